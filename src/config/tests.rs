@@ -1,0 +1,88 @@
+use std::time::Duration;
+
+use super::*;
+use crate::geometry::{Insets, Size};
+use crate::keyboard::parse_shortcut;
+
+const SHIPPED: &str = include_str!("../../resources/config.toml");
+
+#[test]
+fn the_shipped_file_states_the_defaults() {
+    let effect = |config: Config| {
+        let mut shortcuts = config.shortcuts();
+        shortcuts.sort_by_key(|(shortcut, _)| *shortcut);
+        format!("{:?}", (config.input_settings(), config.layout_names(), shortcuts, config.security))
+    };
+    assert_eq!(effect(Config::parse(SHIPPED).unwrap()), effect(Config::default()));
+}
+
+#[test]
+fn every_example_in_the_manual_loads() {
+    let examples: Vec<&str> = include_str!("../../docs/configuration.md").split("```toml\n").skip(1).collect();
+    assert!(!examples.is_empty());
+    examples.iter().for_each(|example| drop(Config::parse(example.split("```").next().unwrap()).unwrap()));
+}
+
+/// Every key of version 1. This text must load, with this meaning, in every later release.
+#[test]
+fn a_version_1_file_opens_whole() {
+    let config = Config::parse(include_str!("../../tests/config-v1.toml")).unwrap();
+
+    let settings = config.input_settings();
+    assert_eq!((settings.dispatch_timeout.as_millis(), settings.repeat_delay.as_millis()), (8000, 300));
+    assert_eq!((settings.repeat_interval, settings.fallbacks.len()), (Some(Duration::from_millis(25)), 1));
+    let names = config.layout_names();
+    assert_eq!([names.layout, names.variant, names.model, names.options], ["de", "nodeadkeys", "pc105", "caps:escape"]);
+
+    let action = |keys| {
+        config
+            .shortcuts()
+            .into_iter()
+            .find(|(shortcut, _)| Ok(*shortcut) == parse_shortcut(keys))
+            .map(|(_, action)| action)
+    };
+    assert_eq!(
+        [action("super+q"), action("super+Return")],
+        [None, Some(Action::Run(vec!["foot".into(), "-m".into()]))]
+    );
+
+    let panel = config.display_info("DSI-1", Size::new(1, 1), 60_000);
+    assert_eq!(
+        (panel.density, panel.cutout, panel.private_to.as_deref()),
+        (240, Insets::new(0, 40, 0, 0), Some("cluster"))
+    );
+    assert_eq!((config.app.len(), config.security.public_socket), (2, false));
+}
+
+#[test]
+fn a_fault_is_named_with_its_line() {
+    let faults = [
+        ("\n[input]\nnot_responding = 3", "line 3: unknown field `not_responding`"),
+        ("[input]\nnot_responding_ms = 3", "line 2: must be from 100 to 3600000"),
+        ("version = 2", "line 1: this Fanlight reads config version 1"),
+        ("[shortcuts]\n'super+nokey' = 'quit'", "line 2: \"nokey\" is not a key"),
+        ("[[app]]\nid = 'a'\ngrant = ['flying']", "line 3: \"flying\" is not a permission"),
+        ("[[display]]\nscale = 0", "line 2: a scale must be from 0.5 to 8"),
+        ("[[app]]\ngrant = []", "line 1: each [[app]] needs"),
+    ];
+
+    for (text, expected) in faults {
+        let fault = Config::parse(text).unwrap_err();
+        assert!(fault.starts_with(expected), "{fault}");
+    }
+}
+
+#[test]
+fn a_file_means_the_same_however_an_editor_saved_it() {
+    let plain = "# café\n[keyboard]\nlayout = 'fr'\n";
+    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect::<Vec<u8>>();
+    let marked = format!("\u{feff}{}", plain.replace('\n', "\r\n"));
+
+    let encodings = [
+        plain.replace('\n', "\r").into(),
+        utf16(plain, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        marked.into(),
+    ];
+    encodings.iter().for_each(|bytes| assert_eq!(text::decode(bytes).unwrap(), plain));
+}

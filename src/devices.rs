@@ -1,0 +1,69 @@
+//! The one door by which real, virtual and injected devices reach the dispatcher.
+
+use std::sync::Arc;
+
+use crate::id::{Counter, DeviceId};
+use crate::input::{DeviceEvent, Key, Outcome, XkbModifiers};
+use crate::keyboard::{Keyboards, Layout};
+use crate::model::{Model, PointerContext};
+use crate::time::Time;
+
+/// What a device has to say.
+pub enum Report {
+    Pointer(DeviceEvent),
+    /// The code is evdev's.
+    Key {
+        code: u32,
+        pressed: bool,
+    },
+    /// From now on the device has a layout and modifiers of its own.
+    Layout(Layout),
+    Modifiers(XkbModifiers),
+    /// The device lets go of all that it holds.
+    Reset,
+    Removed,
+}
+
+pub struct Devices {
+    pub keyboards: Keyboards,
+    ids: Counter,
+}
+
+impl Devices {
+    pub fn new(layout: Layout) -> Self {
+        Self { keyboards: Keyboards::new(layout), ids: Counter::default() }
+    }
+
+    pub fn add(&mut self) -> DeviceId {
+        self.ids.issue()
+    }
+
+    /// Takes a report of something that happened at `time`.
+    pub fn report(&mut self, model: &mut Model, device: DeviceId, report: Report, time: Time, now: Time) {
+        if matches!(report, Report::Reset | Report::Removed) {
+            self.point(model, device, DeviceEvent::Reset, time, None);
+        }
+
+        let keys: Vec<Key> = match report {
+            Report::Pointer(event) => return drop(self.point(model, device, event, time, None)),
+            Report::Key { code, pressed } => Vec::from_iter(self.keyboards.key(device, code, pressed, time)),
+            Report::Layout(layout) => self.keyboards.set_layout(device, layout, time),
+            Report::Modifiers(modifiers) => Vec::from_iter(self.keyboards.set_modifiers(device, modifiers, time)),
+            Report::Reset => self.keyboards.reset(device, time),
+            Report::Removed => self.keyboards.remove(device, time),
+        };
+        keys.into_iter().for_each(|key| model.input.key(key, now));
+    }
+
+    /// Takes a pointer's event, which `only_app` can confine to one app, and says what became of it.
+    pub fn point(
+        &self,
+        model: &mut Model,
+        device: DeviceId,
+        event: DeviceEvent,
+        time: Time,
+        only_app: Option<Arc<str>>,
+    ) -> Vec<Outcome> {
+        model.pointer(device, event, &PointerContext { time, modifiers: self.keyboards.modifiers(), only_app })
+    }
+}

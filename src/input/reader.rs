@@ -1,0 +1,336 @@
+//! Turns what pointing devices report into pointers on displays. Real, virtual and injected
+//! devices all speak [`DeviceEvent`].
+
+use std::collections::BTreeMap;
+
+use fanlight_protocol::{BTN_LEFT, Pointer, Scroll, Tool};
+
+use super::event::PointerAction;
+use crate::geometry::{Point, Rect};
+use crate::id::{DeviceId, DisplayId};
+
+/// Positions stay this far inside the right and bottom edges, which belong to the next pixel.
+const EDGE: f64 = 1.0 / 256.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Position {
+    Pixel(DisplayId, Point),
+    /// From 0 to 1 across one display.
+    Fraction(DisplayId, Point),
+    /// From 0 to 1 across all displays.
+    Anywhere(Point),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum DeviceEvent {
+    MouseBy(Point),
+    MouseTo(Position),
+    /// The code is evdev's.
+    Button {
+        code: u32,
+        pressed: bool,
+    },
+    Scroll(Scroll),
+    TouchDown {
+        slot: u32,
+        at: Position,
+    },
+    TouchMove {
+        slot: u32,
+        at: Position,
+    },
+    TouchUp {
+        slot: u32,
+    },
+    /// The touch moves since the last frame happened together.
+    TouchFrame,
+    Stylus(StylusState),
+    /// The device lets go of everything: it was unplugged, suspended, or cancelled its touches.
+    Reset,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct StylusState {
+    pub at: Position,
+    pub contact: StylusContact,
+    pub is_eraser: bool,
+    pub pressure: f32,
+    pub tilt: (f32, f32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StylusContact {
+    Away,
+    Hovering,
+    Down,
+}
+
+/// A step for the dispatcher, short of the time and the keyboard's modifiers.
+#[derive(Debug)]
+pub struct Reading {
+    pub device: DeviceId,
+    pub display: DisplayId,
+    pub action: PointerAction,
+    pub buttons: u32,
+}
+
+/// The one cursor that all mice move.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Cursor {
+    pub display: DisplayId,
+    pub at: Point,
+}
+
+#[derive(Default)]
+struct Touchscreen {
+    /// Each finger that is down, by slot.
+    fingers: BTreeMap<u32, (DisplayId, Pointer)>,
+    moved: bool,
+}
+
+#[derive(Default)]
+pub struct Reader {
+    /// The displays side by side, for the mouse to cross.
+    layout: Vec<(DisplayId, Rect)>,
+    /// Unset until a mouse is first used.
+    cursor: Option<Cursor>,
+    /// Each held button and the mouse that holds it.
+    buttons: Vec<(DeviceId, u32)>,
+    touchscreens: BTreeMap<DeviceId, Touchscreen>,
+    styluses_down: Vec<DeviceId>,
+    readings: Vec<Reading>,
+}
+
+impl Reader {
+    /// The device that the dispatcher knows all mice as.
+    pub const MOUSE: DeviceId = DeviceId(0);
+
+    pub fn set_layout(&mut self, layout: Vec<(DisplayId, Rect)>) {
+        self.layout = layout;
+        self.cursor = self.cursor.map(|cursor| self.confine(self.to_layout(cursor)));
+    }
+
+    pub fn cursor(&self) -> Option<Cursor> {
+        self.cursor
+    }
+
+    pub fn read(&mut self, device: DeviceId, event: DeviceEvent) -> Vec<Reading> {
+        match event {
+            DeviceEvent::MouseBy(delta) => {
+                let from = self.to_layout(self.cursor_or_centre());
+                self.move_mouse(self.confine(Point::new(from.x + delta.x, from.y + delta.y)));
+            }
+            DeviceEvent::MouseTo(position) => self.move_mouse(self.confine(self.to_layout(self.locate(position)))),
+            DeviceEvent::Button { code, pressed: true } => self.press(device, code),
+            DeviceEvent::Button { code, pressed: false } => self.release(device, code),
+            DeviceEvent::Scroll(scroll) => {
+                let pointer = self.wake_mouse();
+                self.report_mouse(PointerAction::Scroll(pointer, scroll));
+            }
+            DeviceEvent::TouchDown { slot, at } => self.touch_down(device, slot, at),
+            DeviceEvent::TouchMove { slot, at } => self.touch_move(device, slot, at),
+            DeviceEvent::TouchUp { slot } => self.touch_up(device, slot),
+            DeviceEvent::TouchFrame => self.flush_touch_moves(device),
+            DeviceEvent::Stylus(state) => self.stylus(device, state),
+            DeviceEvent::Reset => self.reset(device),
+        }
+        std::mem::take(&mut self.readings)
+    }
+
+    fn move_mouse(&mut self, mut to: Cursor) {
+        // A drag cannot leave its display, as the window that it belongs to cannot.
+        if let Some(from) = self.cursor.filter(|from| !self.buttons.is_empty() && from.display != to.display) {
+            to = self.confine_to(from.display, self.to_layout(to));
+        }
+        self.cursor = Some(to);
+
+        let pointer = self.mouse_pointer();
+        let dragging = !self.buttons.is_empty();
+        self.report_mouse(if dragging { PointerAction::Move(vec![pointer]) } else { PointerAction::Hover(pointer) });
+    }
+
+    /// Makes sure that the window under the cursor knows of it before a click or a scroll.
+    fn wake_mouse(&mut self) -> Pointer {
+        if self.buttons.is_empty() {
+            self.move_mouse(self.cursor_or_centre());
+        }
+        self.mouse_pointer()
+    }
+
+    fn press(&mut self, device: DeviceId, code: u32) {
+        let is_button = (BTN_LEFT..BTN_LEFT + 32).contains(&code);
+        if !is_button || self.buttons.contains(&(device, code)) {
+            return;
+        }
+
+        self.wake_mouse();
+        let before = self.button_mask();
+        self.buttons.push((device, code));
+
+        if before == 0 {
+            self.report_mouse(PointerAction::Down(self.mouse_pointer()));
+        }
+        if before != self.button_mask() {
+            self.report_mouse(PointerAction::Button { code, pressed: true });
+        }
+    }
+
+    fn release(&mut self, device: DeviceId, code: u32) {
+        let before = self.button_mask();
+        self.buttons.retain(|held| *held != (device, code));
+        if before == self.button_mask() {
+            return;
+        }
+
+        self.report_mouse(PointerAction::Button { code, pressed: false });
+        if self.buttons.is_empty() {
+            self.report_mouse(PointerAction::Up(0));
+            self.wake_mouse();
+        }
+    }
+
+    fn button_mask(&self) -> u32 {
+        self.buttons.iter().fold(0, |mask, (_, code)| mask | 1 << (code - BTN_LEFT))
+    }
+
+    fn mouse_pointer(&self) -> Pointer {
+        pointer(0, Tool::Mouse, self.cursor_or_centre().at, if self.buttons.is_empty() { 0.0 } else { 1.0 })
+    }
+
+    fn report_mouse(&mut self, action: PointerAction) {
+        let display = self.cursor_or_centre().display;
+        self.readings.push(Reading { device: Self::MOUSE, display, action, buttons: self.button_mask() });
+    }
+
+    fn touch_down(&mut self, device: DeviceId, slot: u32, at: Position) {
+        self.touch_up(device, slot);
+
+        let Cursor { display, at } = self.locate(at);
+        let fingers = &mut self.touchscreens.entry(device).or_default().fingers;
+        let Some(id) = (0..32).find(|id| fingers.values().all(|(_, finger)| finger.id != *id)) else { return };
+
+        let finger = pointer(id, Tool::Finger, at, 1.0);
+        fingers.insert(slot, (display, finger));
+        self.report(device, display, PointerAction::Down(finger));
+    }
+
+    fn touch_move(&mut self, device: DeviceId, slot: u32, at: Position) {
+        let at = self.locate(at).at;
+        if let Some(screen) = self.touchscreens.get_mut(&device)
+            && let Some((_, finger)) = screen.fingers.get_mut(&slot)
+        {
+            *finger = pointer(finger.id, Tool::Finger, at, 1.0);
+            screen.moved = true;
+        }
+    }
+
+    fn touch_up(&mut self, device: DeviceId, slot: u32) {
+        self.flush_touch_moves(device);
+        let lifted = self.touchscreens.get_mut(&device).and_then(|screen| screen.fingers.remove(&slot));
+        if let Some((display, finger)) = lifted {
+            self.report(device, display, PointerAction::Up(finger.id));
+        }
+    }
+
+    fn flush_touch_moves(&mut self, device: DeviceId) {
+        let Some(screen) = self.touchscreens.get_mut(&device).filter(|screen| screen.moved) else { return };
+        screen.moved = false;
+
+        let (displays, fingers): (Vec<_>, Vec<_>) = screen.fingers.values().copied().unzip();
+        if let Some(display) = displays.first() {
+            self.report(device, *display, PointerAction::Move(fingers));
+        }
+    }
+
+    fn stylus(&mut self, device: DeviceId, state: StylusState) {
+        let Cursor { display, at } = self.locate(state.at);
+        let mut pen = pointer(0, if state.is_eraser { Tool::Eraser } else { Tool::Stylus }, at, state.pressure);
+        (pen.tilt_x, pen.tilt_y) = state.tilt;
+
+        let was_down = self.styluses_down.contains(&device);
+        if was_down && state.contact != StylusContact::Down {
+            self.styluses_down.retain(|other| *other != device);
+            self.report(device, display, PointerAction::Up(0));
+        }
+
+        let action = match state.contact {
+            StylusContact::Away => PointerAction::Cancel,
+            StylusContact::Hovering => PointerAction::Hover(pen),
+            StylusContact::Down if was_down => PointerAction::Move(vec![pen]),
+            StylusContact::Down => {
+                self.styluses_down.push(device);
+                PointerAction::Down(pen)
+            }
+        };
+        self.report(device, display, action);
+    }
+
+    fn reset(&mut self, device: DeviceId) {
+        let held: Vec<u32> = self.buttons.iter().filter(|(by, _)| *by == device).map(|(_, code)| *code).collect();
+        if !held.is_empty() && held.len() == self.buttons.len() {
+            self.buttons.clear();
+            self.report_mouse(PointerAction::Cancel);
+        } else {
+            held.into_iter().for_each(|code| self.release(device, code));
+        }
+
+        self.touchscreens.remove(&device);
+        self.styluses_down.retain(|other| *other != device);
+        self.report(device, DisplayId::DEFAULT, PointerAction::Cancel);
+    }
+
+    fn report(&mut self, device: DeviceId, display: DisplayId, action: PointerAction) {
+        self.readings.push(Reading { device, display, action, buttons: 0 });
+    }
+
+    fn cursor_or_centre(&self) -> Cursor {
+        self.cursor.unwrap_or_else(|| self.locate(Position::Fraction(DisplayId::DEFAULT, Point::new(0.5, 0.5))))
+    }
+
+    fn locate(&self, position: Position) -> Cursor {
+        let across = |area: Rect, fraction: Point| {
+            let x = f64::from(area.left) + fraction.x * f64::from(area.width());
+            Point::new(x, f64::from(area.top) + fraction.y * f64::from(area.height()))
+        };
+
+        match position {
+            Position::Pixel(display, at) => Cursor { display, at },
+            Position::Fraction(display, fraction) => self.confine_to(display, across(self.area(display), fraction)),
+            Position::Anywhere(fraction) => {
+                let whole = self.layout.iter().map(|(_, area)| *area).fold(Rect::EMPTY, Rect::union);
+                self.confine(across(whole, fraction))
+            }
+        }
+    }
+
+    fn to_layout(&self, cursor: Cursor) -> Point {
+        let area = self.area(cursor.display);
+        Point::new(cursor.at.x + f64::from(area.left), cursor.at.y + f64::from(area.top))
+    }
+
+    /// The nearest place on any display to a point of the layout.
+    fn confine(&self, point: Point) -> Cursor {
+        let reached = self.layout.iter().rfind(|(_, area)| f64::from(area.left) <= point.x).or(self.layout.first());
+        self.confine_to(reached.map_or(DisplayId::DEFAULT, |(display, _)| *display), point)
+    }
+
+    fn confine_to(&self, display: DisplayId, point: Point) -> Cursor {
+        let area = self.area(display);
+        let within =
+            |value: f64, start: i32, length: i32| (value - f64::from(start)).min(f64::from(length) - EDGE).max(0.0);
+        Cursor {
+            display,
+            at: Point::new(within(point.x, area.left, area.width()), within(point.y, area.top, area.height())),
+        }
+    }
+
+    fn area(&self, display: DisplayId) -> Rect {
+        self.layout.iter().find(|(id, _)| *id == display).map_or(Rect::EMPTY, |(_, area)| *area)
+    }
+}
+
+fn pointer(id: u32, tool: Tool, at: Point, pressure: f32) -> Pointer {
+    let mut pointer = Pointer::new(id, tool, at.x as f32, at.y as f32);
+    pointer.pressure = pressure;
+    pointer
+}

@@ -1,0 +1,154 @@
+//! Lays out a display's windows from the top down, each against the insets of those above it.
+
+use fanlight_protocol::{
+    Configuration, Frames, InsetsSource, InsetsTypes, LayoutParams, PrivateFlags, Visibility, WindowInsets, WindowType,
+    WindowingMode,
+};
+
+use super::WindowManager;
+use super::display::DisplayContent;
+use super::frames::{self, Inputs};
+use super::insets::Source;
+use super::showing::Hidden;
+use super::tree::Container;
+use super::window::{WindowKind, is_full_size};
+use crate::geometry::Size;
+use crate::id::{DisplayId, WindowId};
+
+impl WindowManager {
+    /// The frames that a new fullscreen activity's window would get, so that an ordinary client
+    /// can be told its size before it has a window.
+    pub fn preview_frames(&self, display: DisplayId, params: &LayoutParams) -> Option<Frames> {
+        let content = self.displays.get(&display)?;
+        let is_lasting = |source: &&Source| source.insets_type != InsetsTypes::IME;
+        let shown = |source: &Source| Source { visible: true, ..source.clone() };
+        let sources: Vec<Source> = content.sources.iter().filter(is_lasting).map(shown).collect();
+
+        let configuration = self.tree.configuration(content.task_area());
+        Some(frames::compute(&inputs(content, params, &configuration, &sources)))
+    }
+
+    pub(super) fn lay_out(&mut self, display: DisplayId, stack: &[WindowId]) {
+        let content = &self.displays[&display];
+        let mut sources: Vec<Source> = Source::cutouts(content.info.cutout, content.bounds()).collect();
+
+        // Each window, with how many of the sources are above it.
+        let mut order = Vec::with_capacity(stack.len());
+        for id in self.order_for_insets(display, stack).into_iter().rev() {
+            order.push((id, sources.len()));
+            if !self.windows[id].params.provided_insets.is_empty() {
+                self.lay_out_window(id, display, &sources);
+                sources.extend(self.sources_of(id, display));
+            }
+        }
+        self.display_mut(display).sources = sources.clone();
+
+        // Sub-windows go last, as they are placed against their parents.
+        order.sort_by_key(|(id, _)| self.windows[*id].parent.is_some());
+        for (id, above) in order {
+            let sees_all =
+                self.windows[id].params.private_flags.contains(PrivateFlags::RECEIVE_INSETS_IGNORING_Z_ORDER);
+            self.lay_out_window(id, display, if sees_all { &sources } else { &sources[..above] });
+        }
+    }
+
+    /// Wherever the input method is drawn, its insets start at its layering target.
+    fn order_for_insets(&self, display: DisplayId, stack: &[WindowId]) -> Vec<WindowId> {
+        let mut order = stack.to_vec();
+        if let Some(target) = self.displays[&display].ime.layering_target {
+            let ime: Vec<WindowId> = order.extract_if(.., |id| self.is_in_ime_container(*id)).collect();
+            let index = order.iter().position(|id| *id == target).map_or(order.len(), |index| index + 1);
+            order.splice(index..index, ime);
+        }
+        order
+    }
+
+    fn sources_of(&self, id: WindowId, display: DisplayId) -> Vec<Source> {
+        let (window, content) = (&self.windows[id], &self.displays[&display]);
+        if window.surface.is_none() || !window.wants_to_show() {
+            return Vec::new();
+        }
+
+        let is_present = matches!(window.hidden, None | Some(Hidden::InsetsHidden));
+        let provided = window.params.provided_insets.iter();
+        let sources =
+            provided.flat_map(|provided| Source::provided(provided, window.layout.frames.frame, content.bounds()));
+
+        let complete = |source: Source| {
+            let visible = is_present && content.visible_insets().contains(source.insets_type);
+            Source { visible, provider: Some(id), ..source }
+        };
+        sources.map(complete).collect()
+    }
+
+    fn lay_out_window(&mut self, id: WindowId, display: DisplayId, sources: &[Source]) {
+        let (window, content) = (&self.windows[id], &self.displays[&display]);
+        let params = &window.params;
+        let configuration = self.tree.configuration(Container::Window(id));
+
+        let sees =
+            |source: &&Source| source.provider != Some(id) && sees_type(params, &configuration, source.insets_type);
+        let sources: Vec<Source> =
+            sources.iter().filter(sees).map(|source| source.as_seen_by(params.window_type)).collect();
+
+        let parent = window.parent.filter(|_| params.window_type != WindowType::APPLICATION_ATTACHED_DIALOG);
+        let inputs = Inputs {
+            attached: parent.map(|parent| self.windows[parent].layout.frames.frame),
+            requested_size: window.requested_size,
+            requested_visible: window.requested_visible,
+            scale: if window.kind == WindowKind::Ordinary { configuration.scale() as f32 } else { 1.0 },
+            ..inputs(content, params, &configuration, &sources)
+        };
+
+        // A window that is leaving or gone keeps its last frame, and a new one has none yet.
+        let is_laid_out = window.last_seq.is_some() && window.visibility != Visibility::Gone && !window.removed;
+        let frames = if is_laid_out { frames::compute(&inputs) } else { window.layout.frames };
+        let covered = if window.last_seq.is_some() { frames.frame } else { configuration.bounds };
+
+        let mut insets = WindowInsets::default();
+        insets.controls = content.controls_of(id);
+        insets.requested_visible = window.requested_visible;
+        insets.sources = sources
+            .iter()
+            .map(|source| {
+                InsetsSource::new(source.insets_type, source.visible, source.frame, source.insets_on(covered))
+            })
+            .collect();
+
+        let layout = &mut self.windows[id].layout;
+        (layout.frames, layout.configuration, layout.insets) = (frames, configuration, insets);
+    }
+}
+
+/// The inputs for a top-level window that has not measured itself.
+fn inputs<'a>(
+    display: &DisplayContent,
+    params: &'a LayoutParams,
+    configuration: &Configuration,
+    sources: &'a [Source],
+) -> Inputs<'a> {
+    Inputs {
+        params,
+        sources,
+        display: display.bounds(),
+        cutout: display.info.cutout,
+        bounds: configuration.bounds,
+        windowing_mode: configuration.windowing_mode,
+        attached: None,
+        requested_size: Size::new(-1, -1),
+        requested_visible: InsetsTypes::DEFAULT_VISIBLE,
+        scale: 1.0,
+    }
+}
+
+fn sees_type(params: &LayoutParams, configuration: &Configuration, insets_type: InsetsTypes) -> bool {
+    if insets_type == InsetsTypes::CAPTION_BAR {
+        return is_full_size(params) && params.fit_insets_types.is_empty();
+    }
+
+    match configuration.windowing_mode {
+        WindowingMode::Freeform => insets_type == InsetsTypes::IME,
+        WindowingMode::Pinned => false,
+        _ => true,
+    }
+}

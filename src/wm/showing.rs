@@ -1,0 +1,213 @@
+//! Whether a window is on screen, and if not, why.
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+use fanlight_protocol::{Animation, InsetsTypes, PrivateFlags, Visibility, WindowType};
+
+use super::WindowManager;
+use super::policy::Access;
+use super::remove::FADE_TIME;
+use super::token::TokenKind;
+use super::tree::Container;
+use super::window::{DrawState, WindowState};
+use crate::id::{DisplayId, TaskId, WindowId};
+use crate::scene::Fade;
+use crate::time::Time;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Hidden {
+    ByClient,
+    NoSurface,
+    NotDrawn,
+    ActivityHidden,
+    ActivityNotDrawn,
+    ParentHidden,
+    OtherUser,
+    PermissionWithdrawn,
+    OverlaysSuppressed,
+    TimedOut,
+    TokenRetired,
+    NoWallpaperTarget,
+    InsetsHidden,
+}
+
+impl fmt::Display for Hidden {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::ByClient => "its client made it invisible",
+            Self::NoSurface => "it has no surface until a relayout",
+            Self::NotDrawn => "it has not drawn yet",
+            Self::ActivityHidden => "its activity is covered",
+            Self::ActivityNotDrawn => "another window of its activity has not drawn yet",
+            Self::ParentHidden => "its parent is hidden",
+            Self::OtherUser => "it belongs to another user",
+            Self::PermissionWithdrawn => "its app has lost the permission for overlays",
+            Self::OverlaysSuppressed => "a window on screen hides apps' overlays",
+            Self::TimedOut => "its hide timeout has passed",
+            Self::TokenRetired => "its token was retired",
+            Self::NoWallpaperTarget => "no window asks for the wallpaper",
+            Self::InsetsHidden => "the window in control does not want this bar or keyboard",
+        })
+    }
+}
+
+impl WindowManager {
+    /// What keeps a window hidden whatever it or its activity does.
+    pub(super) fn hidden_by_policy(&self, id: WindowId, now: Time) -> Option<Hidden> {
+        let window = &self.windows[id];
+        if let Some(parent) = window.parent {
+            // A sub-window is judged as its parent is, and cannot outstay it.
+            let parent_hidden = self.windows[parent].visibility != Visibility::Visible && !self.windows[parent].exiting;
+            if parent_hidden || self.hidden_by_policy(parent, now).is_some() {
+                return Some(Hidden::ParentHidden);
+            }
+        }
+
+        let (params, owner) = (&window.params, self.permissions(window.session));
+        let root = window.parent.map_or(window, |parent| &self.windows[parent]);
+        let is_alert = self.policy.access(params.window_type) == Access::Alert && !window.removed;
+
+        if window.user != self.current_user && !self.policy.shows_for_all_users(&root.params) {
+            Some(Hidden::OtherUser)
+        } else if is_alert && !self.policy.may_show_alert(params.window_type, owner) {
+            Some(Hidden::PermissionWithdrawn)
+        } else if self.overlays_suppressed && self.policy.is_suppressible(params, owner) && !hides_overlays(window) {
+            Some(Hidden::OverlaysSuppressed)
+        } else if window.hide_at.is_some_and(|time| time <= now) {
+            Some(Hidden::TimedOut)
+        } else if matches!(self.tokens[window.token].kind, TokenKind::Registered { retired: true, .. })
+            && !window.exiting
+        {
+            Some(Hidden::TokenRetired)
+        } else {
+            None
+        }
+    }
+
+    /// Whether the window's activity, wallpaper or keyboard is wanted on screen.
+    pub(super) fn is_app_visible(&self, id: WindowId) -> bool {
+        let display = || &self.displays[&self.tree.display_of(Container::Window(id))];
+        match self.root_type(id) {
+            WindowType::WALLPAPER => display().wallpaper_target.is_some(),
+            WindowType::INPUT_METHOD => display().ime.visible,
+            _ => self.activity_of(id).is_none_or(|activity| activity.visible_requested),
+        }
+    }
+
+    /// The parent's type for a sub-window, otherwise the window's own.
+    pub(super) fn root_type(&self, id: WindowId) -> WindowType {
+        self.windows[self.main_window(id)].params.window_type
+    }
+
+    /// Moves draw states along, and decides what is on screen.
+    pub(super) fn update_showing(
+        &mut self,
+        display: DisplayId,
+        tasks: &BTreeSet<TaskId>,
+        stack: &[WindowId],
+        now: Time,
+    ) {
+        for id in stack {
+            let window = &mut self.windows[*id];
+            if window.draw_state == DrawState::CommitDrawPending {
+                window.draw_state = DrawState::ReadyToShow;
+            }
+        }
+
+        self.commit_visibility(display, now);
+        for token in tasks.iter().flat_map(|task| self.tree.child_tokens(Container::Task(*task))).collect::<Vec<_>>() {
+            let visible = self.displays[&display].shown_activities.contains(&token);
+            // What hangs on activities being on screen was decided earlier in this pass.
+            self.dirty |= std::mem::replace(&mut self.activity_mut(token).visible, visible) != visible;
+        }
+
+        let (parents, children): (Vec<WindowId>, _) = stack.iter().partition(|id| self.windows[**id].parent.is_none());
+        for id in parents.into_iter().chain(children) {
+            self.show_if_ready(id, display, now);
+        }
+    }
+
+    fn show_if_ready(&mut self, id: WindowId, display: DisplayId, now: Time) {
+        let mut hidden = self.obstacle(id, now);
+        let window = &mut self.windows[id];
+
+        if hidden.is_none() && window.draw_state == DrawState::ReadyToShow {
+            window.draw_state = DrawState::HasDrawn;
+            if !std::mem::replace(&mut window.surface_shown, true) && window.params.animation == Animation::Fade {
+                window.fade = Some(Fade { from: 0.0, to: 1.0, start: now, duration: FADE_TIME });
+            }
+
+            let is_real = !window.is_starting() && window.parent.is_none();
+            if let Some(activity) = self.tokens[window.token].activity_mut().filter(|_| is_real) {
+                activity.expects_starting_window = false;
+            }
+        }
+
+        if hidden.is_none() && self.is_hidden_by_insets(id, display) {
+            hidden = Some(Hidden::InsetsHidden);
+        }
+
+        let window = &mut self.windows[id];
+        window.hidden = hidden;
+        window.fade.take_if(|fade| !window.exiting && fade.end() <= now);
+
+        // An exit must end on time even if its task has dropped out of the passes by then.
+        if window.exiting {
+            let task = self.activity_of(id).map(|activity| activity.task);
+            self.display_mut(display).stirred_tasks.extend(task);
+        }
+    }
+
+    fn obstacle(&self, id: WindowId, now: Time) -> Option<Hidden> {
+        let window = &self.windows[id];
+        let activity = self.activity_of(id);
+
+        if window.visibility != Visibility::Visible && !window.exiting {
+            return Some(Hidden::ByClient);
+        }
+        if let Some(reason) = self.hidden_by_policy(id, now) {
+            return Some(reason);
+        }
+        if activity.is_some_and(|activity| !activity.visible && !activity.visible_requested) {
+            return Some(Hidden::ActivityHidden);
+        }
+        if window.surface.is_none() {
+            return Some(Hidden::NoSurface);
+        }
+        if !window.is_drawn() {
+            return Some(Hidden::NotDrawn);
+        }
+
+        let may_show_early = window.is_starting() || window.surface_shown;
+        if activity.is_some_and(|activity| !activity.visible || !(activity.all_drawn || may_show_early)) {
+            return Some(Hidden::ActivityNotDrawn);
+        }
+        if window.parent.is_some_and(|parent| !self.windows[parent].is_visible()) {
+            return Some(Hidden::ParentHidden);
+        }
+        if window.params.window_type == WindowType::WALLPAPER && !self.is_app_visible(id) {
+            return Some(Hidden::NoWallpaperTarget);
+        }
+        None
+    }
+
+    /// Whether the window is a bar or keyboard that its controller has put away.
+    fn is_hidden_by_insets(&self, id: WindowId, display: DisplayId) -> bool {
+        let provided = self.windows[id].params.provided_insets.iter().map(|provided| provided.types);
+        let display = &self.displays[&display];
+        let on_screen = display.visible_insets() | display.bars.transient_types();
+        !on_screen.contains(provided.collect::<InsetsTypes>())
+    }
+
+    pub(super) fn update_overlay_suppression(&mut self, visited: &BTreeSet<WindowId>) {
+        let mut windows = visited.iter().filter_map(|id| self.windows.get(*id));
+        let suppressed = windows.any(|window| window.is_visible() && hides_overlays(window));
+        self.dirty |= std::mem::replace(&mut self.overlays_suppressed, suppressed) != suppressed;
+    }
+}
+
+fn hides_overlays(window: &WindowState) -> bool {
+    window.params.private_flags.contains(PrivateFlags::HIDE_NON_SYSTEM_OVERLAY_WINDOWS)
+}
