@@ -1,0 +1,65 @@
+use fanlight_protocol::Size;
+
+use crate::Input;
+
+/// Tells one session's windows apart. See [`Window::id`](crate::Window::id).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct WindowId(pub(crate) u64);
+
+/// Tells one session's focus observers apart. See [`FocusObserver::id`](crate::FocusObserver::id).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ObserverId(pub(crate) u64);
+
+/// Something that has happened. By the time it is read, the window has its new state.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Event {
+    /// Now is the time to call [`Window::draw`](crate::Window::draw). It comes at most once a frame.
+    Redraw(WindowId),
+    Input(Input),
+    /// The window's size, parent frame or configuration changed. A redraw follows.
+    Resized(WindowId),
+    Moved(WindowId),
+    /// A bar, a cutout or the keyboard covers more or less of the window. A redraw follows.
+    InsetsChanged(WindowId),
+    /// The window's activity, wallpaper or keyboard was shown or hidden.
+    AppVisibility(WindowId, bool),
+    /// A wallpaper was scrolled to this position, from 0 to 1 on each axis.
+    WallpaperOffsets(WindowId, f32, f32),
+    /// The user wants the window closed.
+    CloseRequested(WindowId),
+    /// The compositor removed the window, for this reason.
+    Removed(WindowId, String),
+    /// A display appeared or changed.
+    Display(Display),
+    DisplayRemoved(u32),
+    /// A watched window gained or lost focus.
+    FocusObserved(ObserverId, bool),
+    /// Comes only to an [`Organizer`](crate::Organizer).
+    NotResponding(NotResponding),
+    /// The window with this number has caught up, or is gone.
+    Responding(u32),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Display {
+    /// 0 is the default display.
+    pub id: u32,
+    pub name: String,
+    pub size: Size,
+    /// Dots per inch; 160 is a scale of 1.
+    pub density: u32,
+}
+
+/// An app has left input waiting past the deadline.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NotResponding {
+    /// As in [`Window::number`](crate::Window::number). Unset if the app had no window to take a key.
+    pub window: Option<u32>,
+    pub app_id: String,
+    pub pid: i32,
+    /// The event and the wait, for people.
+    pub reason: String,
+}

@@ -1,0 +1,174 @@
+use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::net::UnixStream;
+use std::rc::Rc;
+use std::time::Duration;
+
+use fanlight_protocol::{LayoutParams, WindowType};
+use rustix::event::PollFlags;
+use wayland_client::Connection;
+
+use crate::link::{Link, now, wait_on};
+use crate::{Activity, ActivityOptions, AddOptions, Display, Error, Event, FocusObserver, Organizer, Token, Window};
+
+/// An app's connection to the window manager.
+///
+/// Calls that get an answer wait for it, which takes one exchange with the compositor.
+pub struct Session(Rc<Link>);
+
+impl Session {
+    /// Connects to the compositor that `WAYLAND_DISPLAY` names.
+    pub fn connect() -> Result<Self, Error> {
+        Self::open(Connection::connect_to_env().map_err(|_| Error::NoCompositor)?)
+    }
+
+    /// Uses a socket that is connected to the compositor already.
+    pub fn from_stream(stream: UnixStream) -> Result<Self, Error> {
+        Self::open(Connection::from_socket(stream).map_err(|_| Error::NoCompositor)?)
+    }
+
+    fn open(connection: Connection) -> Result<Self, Error> {
+        let link = Link::new(connection)?;
+        link.roundtrip()?;
+
+        // The displays that are there from the start are no news.
+        link.state().events.clear();
+        Ok(Self(Rc::new(link)))
+    }
+
+    /// The displays that this app may put windows on.
+    pub fn displays(&self) -> Vec<Display> {
+        self.0.state().displays.values().cloned().collect()
+    }
+
+    /// Makes a fullscreen activity in a task of its own, and brings it to the front.
+    pub fn create_activity(&self, app_id: &str) -> Result<Activity, Error> {
+        self.create_activity_with(app_id, &ActivityOptions::default())
+    }
+
+    pub fn create_activity_with(&self, app_id: &str, options: &ActivityOptions) -> Result<Activity, Error> {
+        Activity::create(&self.0, app_id, options)
+    }
+
+    /// Registers a token, as wallpapers, toasts and input methods need. Takes `manage-tokens`.
+    pub fn register_token(&self, window_type: WindowType, display: u32) -> Result<Token, Error> {
+        Token::register(&self.0, window_type, display)
+    }
+
+    /// Adds a window and lays it out. It shows once it has answered its first [`Event::Redraw`].
+    ///
+    /// ```no_run
+    /// # use fanlight_client::*;
+    /// # let session = Session::connect()?;
+    /// let badge = LayoutParams::new(WindowType::APPLICATION_OVERLAY).size(96, 96);
+    /// match session.add_window(badge.place(Gravity::TOP | Gravity::RIGHT, 16, 16)) {
+    ///     Ok(window) => println!("placed at {:?}", window.frames().frame),
+    ///     Err(error) if error.code() == Some(ResultCode::PermissionDenied) => println!("{error}"),
+    ///     Err(error) => return Err(error),
+    /// }
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn add_window(&self, params: LayoutParams) -> Result<Window, Error> {
+        let window = self.add_window_with(params, &AddOptions::default())?;
+        window.set_visibility(AddOptions::default().visibility)?;
+        Ok(window)
+    }
+
+    /// Only adds a window. It has no frame, and shows nothing, until [`Window::relayout`].
+    pub fn add_window_with(&self, params: LayoutParams, options: &AddOptions) -> Result<Window, Error> {
+        Window::add(&self.0, params, options)
+    }
+
+    /// Follows the focus of any process's window, given its [`Window::focus_handle`].
+    pub fn observe_focus(&self, handle: &str) -> Result<FocusObserver, Error> {
+        FocusObserver::watch(&self.0, handle)
+    }
+
+    /// Asks to be told of apps that stop responding. Takes `manage-tasks`.
+    pub fn organize(&self) -> Result<Organizer, Error> {
+        Organizer::bind(&self.0)
+    }
+
+    /// Waits until the compositor has handled all that was sent to it.
+    pub fn sync(&self) -> Result<(), Error> {
+        self.0.roundtrip()
+    }
+
+    /// Waits for the next event.
+    pub fn next_event(&self) -> Result<Event, Error> {
+        loop {
+            if let Some(event) = self.next_event_within(Duration::MAX)? {
+                return Ok(event);
+            }
+        }
+    }
+
+    /// Waits for the next event, but for no longer than `timeout`.
+    pub fn next_event_within(&self, timeout: Duration) -> Result<Option<Event>, Error> {
+        let deadline = now().saturating_add(timeout);
+        loop {
+            let event = self.try_next_event()?;
+            if event.is_some() || !wait_on(self, PollFlags::IN, Some(deadline.saturating_sub(now())))? {
+                return Ok(event);
+            }
+        }
+    }
+
+    /// The next event, if there is one now. Whenever the session's descriptor is readable, call
+    /// this until it gives nothing.
+    ///
+    /// ```no_run
+    /// use calloop::generic::Generic;
+    /// use calloop::{EventLoop, Interest, Mode, PostAction};
+    ///
+    /// let session = fanlight_client::Session::connect()?;
+    /// let mut event_loop = EventLoop::<()>::try_new()?;
+    ///
+    /// let source = Generic::new(session, Interest::READ, Mode::Level);
+    /// event_loop.handle().insert_source(source, |_, session, ()| {
+    ///     while let Some(event) = session.try_next_event().map_err(std::io::Error::other)? {
+    ///         println!("{event:?}");
+    ///     }
+    ///     Ok(PostAction::Continue)
+    /// })?;
+    /// event_loop.run(None, &mut (), |()| {})?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn try_next_event(&self) -> Result<Option<Event>, Error> {
+        if self.0.state().events.is_empty() {
+            self.gather()?;
+            self.0.flush()?;
+        }
+        Ok(self.0.state().events.pop_front())
+    }
+
+    /// Input comes before drawing, so that a frame shows all that the user has done.
+    fn gather(&self) -> Result<(), Error> {
+        let link = &self.0;
+        link.read()?;
+
+        let (readable, now, state) = (link.readable_channels()?, now(), &mut *link.state());
+        for (id, window) in &mut state.windows {
+            window.catch_up();
+            state.events.extend(window.take_input(link, readable.contains(id), now).into_iter().map(Event::Input));
+        }
+        if state.events.is_empty() {
+            let due = state.windows.iter_mut().filter_map(|(id, window)| window.take_redraw().then_some(*id));
+            state.events.extend(due.map(Event::Redraw));
+        }
+
+        let held_input = state.windows.values().filter_map(|window| window.input_deadline()).min();
+        let delay = if state.events.is_empty() {
+            held_input.map(|time| time.saturating_sub(now))
+        } else {
+            Some(Duration::ZERO)
+        };
+        link.wake_after(delay);
+        Ok(())
+    }
+}
+
+impl AsFd for Session {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.0.as_fd()
+    }
+}

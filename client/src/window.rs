@@ -1,0 +1,283 @@
+use std::cell::{RefCell, RefMut};
+use std::os::fd::AsFd;
+use std::rc::Rc;
+use std::time::Duration;
+
+use fanlight_protocol::client::fanlight_window_v1::FanlightWindowV1;
+use fanlight_protocol::{
+    Configuration, Frames, InsetsTypes, LayoutParams, Rect, RelayoutFlags, Size, SoftInputAdjust, Visibility,
+    WindowInsets, to_millionths,
+};
+use wayland_client::protocol::wl_surface::WlSurface;
+
+use crate::buffers::BufferQueue;
+use crate::link::Link;
+use crate::window_state::WindowState;
+use crate::{Canvas, Error, WindowId, params};
+
+/// How a window is added. Start from the default, and set what differs.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct AddOptions {
+    pub visibility: Visibility,
+    /// A window with a token goes to that token's display instead.
+    pub display: u32,
+    /// Whom it shows for. Anyone but the app's own user takes `users`.
+    pub user: Option<u32>,
+}
+
+/// A window, with its buffers and its input channel. Dropping it removes it.
+#[must_use = "dropping a window removes it"]
+pub struct Window {
+    link: Rc<Link>,
+    id: WindowId,
+    proxy: FanlightWindowV1,
+    surface: WlSurface,
+    params: RefCell<LayoutParams>,
+    buffers: RefCell<BufferQueue>,
+}
+
+impl Window {
+    pub(crate) fn add(link: &Rc<Link>, params: LayoutParams, options: &AddOptions) -> Result<Self, Error> {
+        let (object, id) = (params::send(link, &params)?, WindowId(link.state().issue_id()));
+        let surface = link.compositor.create_surface(&link.events, ());
+        let user = options.user.map_or(-1, |user| user as i32);
+        let proxy = link.session.add_to_display(
+            &surface,
+            &object,
+            options.visibility as u32,
+            options.display,
+            user,
+            &link.events,
+            id,
+        );
+        object.destroy();
+
+        link.state().windows.insert(id, WindowState::new(id, proxy.clone(), options.visibility));
+        let window =
+            Self { link: link.clone(), id, proxy, surface, params: params.into(), buffers: RefCell::default() };
+        window.answer(|state| state.added.take())??;
+
+        if let Some(channel) = &window.state().channel {
+            link.watch(channel.as_fd(), id)?;
+        }
+        Ok(window)
+    }
+
+    /// What this session's events call it.
+    pub fn id(&self) -> WindowId {
+        self.id
+    }
+
+    /// What dumps and reports call it.
+    pub fn number(&self) -> u32 {
+        self.state().number
+    }
+
+    /// Whoever has this can attach sub-windows to it, and hand it gestures.
+    pub fn token(&self) -> String {
+        self.state().token.clone()
+    }
+
+    /// Whoever has this can watch its focus, and no more. See [`Session::observe_focus`](crate::Session::observe_focus).
+    pub fn focus_handle(&self) -> String {
+        self.state().focus_handle.clone()
+    }
+
+    /// As last accepted by the window manager.
+    pub fn params(&self) -> LayoutParams {
+        self.params.borrow().clone()
+    }
+
+    pub fn frames(&self) -> Frames {
+        self.state().layout.frames
+    }
+
+    pub fn configuration(&self) -> Configuration {
+        self.state().layout.configuration
+    }
+
+    pub fn insets(&self) -> WindowInsets {
+        self.state().layout.insets.clone()
+    }
+
+    /// Whether its activity, wallpaper or keyboard is wanted on screen.
+    pub fn is_app_visible(&self) -> bool {
+        self.state().is_app_visible
+    }
+
+    /// The part of the window that bars and cutouts leave free, from its frame's corner. The keyboard
+    /// counts too, unless [`LayoutParams::soft_input_adjust`] says otherwise.
+    pub fn content(&self) -> Rect {
+        let mut types = InsetsTypes::SYSTEM_BARS | InsetsTypes::DISPLAY_CUTOUT;
+        let adjust = self.params.borrow().soft_input_adjust;
+        types.set(InsetsTypes::IME, matches!(adjust, SoftInputAdjust::Unspecified | SoftInputAdjust::Resize));
+        Rect::from(self.frames().frame.size()).shrink(self.insets().of(types))
+    }
+
+    /// How far a window that pans should scroll up, to keep a text field clear of the keyboard.
+    pub fn pan_for(&self, field: Rect) -> i32 {
+        let clear = self.frames().frame.height() - self.insets().of(InsetsTypes::IME).bottom;
+        let pans = self.params.borrow().soft_input_adjust == SoftInputAdjust::Pan;
+        if pans { field.bottom.saturating_sub(clear).min(field.top).max(0) } else { 0 }
+    }
+
+    /// Lays the window out anew. What is `None` stays as it was. `size` is what
+    /// [`WRAP_CONTENT`](crate::WRAP_CONTENT) stands for.
+    pub fn relayout(
+        &self,
+        params: Option<LayoutParams>,
+        size: Option<Size>,
+        visibility: Option<Visibility>,
+    ) -> Result<RelayoutFlags, Error> {
+        let object = params.as_ref().map(|params| params::send(&self.link, params)).transpose()?;
+        let before = self.state().wish;
+        let wish = (size.unwrap_or(before.0), visibility.unwrap_or(before.1));
+
+        self.state().relayout(object.as_ref(), wish);
+        object.iter().for_each(|object| object.destroy());
+        let flags = self.answer(WindowState::take_relayout_answer)?.inspect_err(|_| self.state().wish = before)?;
+
+        params.into_iter().for_each(|params| drop(self.params.replace(params)));
+        Ok(flags)
+    }
+
+    /// Moves, resizes or otherwise changes the window.
+    pub fn set_params(&self, params: LayoutParams) -> Result<(), Error> {
+        self.relayout(Some(params), None, None).map(drop)
+    }
+
+    pub fn set_visibility(&self, visibility: Visibility) -> Result<(), Error> {
+        self.relayout(None, None, Some(visibility)).map(drop)
+    }
+
+    /// Asks for an [`Event::Redraw`](crate::Event::Redraw), at the pace of the display.
+    pub fn invalidate(&self) {
+        self.state().needs_redraw = true;
+        self.link.wake_after(Some(Duration::ZERO));
+    }
+
+    /// Shows what `paint` draws. It must draw every pixel, as the canvas holds an older frame.
+    pub fn draw(&self, paint: impl FnOnce(&mut Canvas<'_>)) -> Result<(), Error> {
+        self.draw_unfinished(paint)?;
+        self.finish_drawing();
+        Ok(())
+    }
+
+    /// Draws, but keeps a new window off the screen until [`Self::finish_drawing`].
+    pub fn draw_unfinished(&self, paint: impl FnOnce(&mut Canvas<'_>)) -> Result<(), Error> {
+        let (size, margin) = (self.frames().buffer_size, self.params.borrow().surface_insets);
+        let content = self.content().offset(margin.left, margin.top).intersection(size.into());
+        self.state().needs_redraw = false;
+
+        let mut buffer = self.buffers.borrow_mut().dequeue(&self.link, size)?;
+        paint(&mut buffer.canvas(content));
+        self.buffers.borrow_mut().attach(buffer, &self.surface);
+
+        if !std::mem::replace(&mut self.state().awaits_frame, true) {
+            self.surface.frame(&self.link.events, self.id);
+        }
+        self.surface.commit();
+        self.link.flush()
+    }
+
+    /// Tells the window manager that the frame it is waiting for, if any, has been drawn.
+    pub fn finish_drawing(&self) {
+        if std::mem::take(&mut self.state().owes_report) {
+            self.proxy.finish_drawing();
+            self.link.flush_quietly();
+        }
+    }
+
+    /// Takes touches only in these parts of the frame, or with `None` in all of it. A modal window takes all regardless.
+    pub fn set_touchable_region(&self, parts: Option<&[Rect]>) {
+        let region = parts.map(|parts| {
+            let region = self.link.compositor.create_region(&self.link.events, ());
+            parts.iter().for_each(|part| region.add(part.left, part.top, part.width(), part.height()));
+            region
+        });
+
+        self.proxy.set_touchable_region(region.as_ref());
+        region.iter().for_each(|region| region.destroy());
+        self.link.flush_quietly();
+    }
+
+    /// Shows bars or the keyboard, whenever this window controls them.
+    pub fn show_insets(&self, types: InsetsTypes) {
+        self.request_insets(types, true);
+    }
+
+    /// Hides bars or the keyboard, whenever this window controls them.
+    ///
+    /// ```no_run
+    /// # use fanlight_client::*;
+    /// # fn go_immersive(window: &Window) -> Result<(), Error> {
+    /// let mut params = window.params().edge_to_edge();
+    /// params.bars_behavior = BarsBehavior::TransientOnSwipe;
+    /// window.set_params(params)?;
+    /// window.hide_insets(InsetsTypes::SYSTEM_BARS);
+    /// # Ok(()) }
+    /// ```
+    pub fn hide_insets(&self, types: InsetsTypes) {
+        self.request_insets(types, false);
+    }
+
+    /// Says whether a text field has focus, which [`LayoutParams::soft_input_state`] depends on.
+    pub fn set_text_field_focus(&self, focused: bool) {
+        self.proxy.set_text_field_focus(focused.into());
+        self.link.flush_quietly();
+    }
+
+    /// Scrolls a wallpaper that is larger than the display, from 0 to 1 on each axis.
+    pub fn set_wallpaper_position(&self, x: f32, y: f32) {
+        self.proxy.set_wallpaper_position(to_millionths(x), to_millionths(y));
+        self.link.flush_quietly();
+    }
+
+    /// Takes the pointers that this window holds from all others. Returns whether it held any.
+    pub fn pilfer_pointers(&self) -> Result<bool, Error> {
+        self.proxy.pilfer_pointers();
+        self.answer(|state| state.gesture_done.take())
+    }
+
+    /// Hands this window's gesture to the window with that [`Self::token`]. Returns whether it could.
+    pub fn transfer_gesture(&self, token: &str) -> Result<bool, Error> {
+        self.proxy.transfer_gesture(params::text("the token", token)?);
+        self.answer(|state| state.gesture_done.take())
+    }
+
+    fn request_insets(&self, types: InsetsTypes, visible: bool) {
+        let mut wanted = self.state().requested_visible;
+        wanted.set(types & InsetsTypes::all(), visible);
+        self.state().requested_visible = wanted;
+
+        self.proxy.set_requested_visible_types(wanted.bits());
+        self.link.flush_quietly();
+    }
+
+    /// Waits for an answer, which a window that has been removed never gets.
+    fn answer<T>(&self, mut take: impl FnMut(&mut WindowState) -> Option<T>) -> Result<T, Error> {
+        self.link.wait_for(|state| {
+            let window = state.windows.get_mut(&self.id)?;
+            take(window).map(Ok).or_else(|| window.removed.clone().map(Error::Removed).map(Err))
+        })?
+    }
+
+    fn state(&self) -> RefMut<'_, WindowState> {
+        RefMut::map(self.link.state(), |state| {
+            state.windows.get_mut(&self.id).expect("a window's state lasts as long as it does")
+        })
+    }
+}
+
+impl Drop for Window {
+    fn drop(&mut self) {
+        self.proxy.destroy();
+        self.surface.destroy();
+        self.buffers.take();
+        self.link.flush_quietly();
+
+        let channel = self.link.state().windows.remove(&self.id).and_then(|state| state.channel);
+        channel.iter().for_each(|channel| self.link.unwatch(channel.as_fd()));
+    }
+}

@@ -1,0 +1,277 @@
+//! What a window has been told, and what follows from it: when to draw, and when to hand over input.
+
+use std::os::fd::AsFd;
+use std::time::Duration;
+
+use fanlight_protocol::client::fanlight_layout_params_v1::FanlightLayoutParamsV1;
+use fanlight_protocol::client::fanlight_window_v1::{Event as Message, FanlightWindowV1};
+use fanlight_protocol::{
+    ActivityType, Configuration, Frames, Insets, InsetsSource, InsetsTypes, Rect, Refusal, RelayoutFlags, Size,
+    Visibility, WindowInsets, WindowingMode, from_millionths,
+};
+use wayland_client::protocol::wl_callback::WlCallback;
+
+use crate::channel::Channel;
+use crate::link::{Link, now};
+use crate::state::{on_event, refusal};
+use crate::{Event, Input, WindowId};
+
+#[derive(Clone, Default)]
+pub(crate) struct Layout {
+    pub frames: Frames,
+    pub configuration: Configuration,
+    pub insets: WindowInsets,
+}
+
+pub(crate) struct WindowState {
+    id: WindowId,
+    proxy: FanlightWindowV1,
+    pub number: u32,
+    pub token: String,
+    pub focus_handle: String,
+    pub channel: Option<Channel>,
+    pub removed: Option<String>,
+
+    pub layout: Layout,
+    /// The layout that is being described, until an event says that it is complete.
+    incoming: Layout,
+    pub is_app_visible: bool,
+    /// The size and visibility that relayouts ask for.
+    pub wish: (Size, Visibility),
+    pub requested_visible: InsetsTypes,
+    seq: u32,
+    needs_relayout: bool,
+
+    has_surface: bool,
+    pub needs_redraw: bool,
+    /// The window manager is waiting to hear that the window has drawn.
+    pub owes_report: bool,
+    pub awaits_frame: bool,
+    /// When the awaited frame began, until the input for it has been handed over.
+    frame_time: Option<Duration>,
+
+    pub added: Option<Result<(), Refusal>>,
+    relayout_answer: Option<(u32, Result<RelayoutFlags, Refusal>)>,
+    pub gesture_done: Option<bool>,
+}
+
+impl WindowState {
+    pub fn new(id: WindowId, proxy: FanlightWindowV1, visibility: Visibility) -> Self {
+        Self {
+            id,
+            proxy,
+            number: 0,
+            token: String::new(),
+            focus_handle: String::new(),
+            channel: None,
+            removed: None,
+            layout: Layout::default(),
+            incoming: Layout::default(),
+            is_app_visible: true,
+            wish: (Size::new(-1, -1), visibility),
+            requested_visible: InsetsTypes::DEFAULT_VISIBLE,
+            seq: 0,
+            needs_relayout: false,
+            has_surface: false,
+            needs_redraw: false,
+            owes_report: false,
+            awaits_frame: false,
+            frame_time: None,
+            added: None,
+            relayout_answer: None,
+            gesture_done: None,
+        }
+    }
+
+    pub fn relayout(&mut self, params: Option<&FanlightLayoutParamsV1>, wish: (Size, Visibility)) {
+        (self.wish, self.seq, self.needs_relayout) = (wish, self.seq.saturating_add(1), false);
+        self.proxy.relayout(params, wish.0.width, wish.0.height, wish.1 as u32, self.seq);
+    }
+
+    pub fn take_relayout_answer(&mut self) -> Option<Result<RelayoutFlags, Refusal>> {
+        self.relayout_answer.take_if(|(seq, _)| *seq == self.seq).map(|(_, answer)| answer)
+    }
+
+    /// Lays out a window whose activity has come back, so that the app need not.
+    pub fn catch_up(&mut self) {
+        if self.needs_relayout {
+            self.relayout(None, self.wish);
+        }
+    }
+
+    /// Moves wait for the next frame while the window is drawing, and otherwise go at once.
+    pub fn take_input(&mut self, link: &Link, is_readable: bool, now: Duration) -> Vec<Input> {
+        let is_drawing = self.awaits_frame || (self.needs_redraw && self.can_draw());
+        let frame_time = self.frame_time.take();
+        let Some(channel) = &mut self.channel else { return Vec::new() };
+
+        let mut inputs = Vec::new();
+        if is_readable && !channel.read(&mut inputs, now) {
+            link.unwatch(channel.as_fd());
+        }
+        if frame_time.is_some() || !is_drawing || channel.deadline().is_some_and(|deadline| deadline <= now) {
+            inputs.extend(channel.take_moves(frame_time, now));
+        }
+        inputs
+    }
+
+    pub fn input_deadline(&self) -> Option<Duration> {
+        self.channel.as_ref()?.deadline()
+    }
+
+    pub fn take_redraw(&mut self) -> bool {
+        // A window that has yet to show gets no frame callback to wait for.
+        self.can_draw() && (!self.awaits_frame || self.owes_report) && std::mem::take(&mut self.needs_redraw)
+    }
+
+    fn can_draw(&self) -> bool {
+        self.has_surface && (self.is_app_visible || self.owes_report) && self.removed.is_none()
+    }
+
+    fn handle(&mut self, message: Message) -> Option<Event> {
+        match message {
+            Message::InputChannel { fd } => self.channel = Some(Channel::new(self.id, fd)),
+            Message::Refused { code, reason } => self.added = Some(Err(refusal(code, reason))),
+            Message::Added { number, token, window_id, app_visible } => {
+                (self.number, self.token, self.focus_handle, self.is_app_visible) =
+                    (number, token, window_id, app_visible != 0);
+                self.added = Some(Ok(()));
+                self.adopt_layout();
+            }
+            Message::RelayoutRefused { seq, code, reason } => {
+                self.relayout_answer = Some((seq, Err(refusal(code, reason))))
+            }
+            Message::RelayoutDone { seq, flags } => {
+                let flags = RelayoutFlags::from_bits_truncate(flags);
+                self.has_surface = flags.contains(RelayoutFlags::HAS_SURFACE);
+                self.relayout_answer = Some((seq, Ok(flags)));
+                self.expect_report(flags.contains(RelayoutFlags::FIRST_TIME));
+                self.adopt_layout();
+            }
+            Message::Resized { report_draw } => {
+                self.expect_report(report_draw != 0);
+                self.adopt_layout();
+                return Some(Event::Resized(self.id));
+            }
+            Message::Moved => {
+                self.adopt_layout();
+                return Some(Event::Moved(self.id));
+            }
+            Message::InsetsChanged => {
+                self.adopt_layout();
+                return Some(Event::InsetsChanged(self.id));
+            }
+            Message::AppVisibility { visible } => {
+                self.is_app_visible = visible != 0;
+                self.needs_relayout = self.is_app_visible && self.seq > 0;
+                return Some(Event::AppVisibility(self.id, self.is_app_visible));
+            }
+            Message::WallpaperOffsets { x, y } => {
+                return Some(Event::WallpaperOffsets(self.id, from_millionths(x), from_millionths(y)));
+            }
+            Message::GestureDone { succeeded } => self.gesture_done = Some(succeeded != 0),
+            Message::CloseRequested => return Some(Event::CloseRequested(self.id)),
+            Message::Removed { reason } => {
+                self.removed = Some(reason.clone());
+                return Some(Event::Removed(self.id, reason));
+            }
+            part => self.incoming.take_part(part),
+        }
+        None
+    }
+
+    fn expect_report(&mut self, is_expected: bool) {
+        self.owes_report |= is_expected;
+        self.needs_redraw |= is_expected;
+    }
+
+    fn adopt_layout(&mut self) {
+        let (old, new) = (&self.layout, &self.incoming);
+        let look = |layout: &Layout| (layout.frames.buffer_size, layout.configuration, layout.insets.sources.clone());
+        self.needs_redraw |= look(old) != look(new);
+
+        // A swipe, or the soft input state, can change the window's wishes for it.
+        let changed = old.insets.requested_visible ^ new.insets.requested_visible;
+        self.requested_visible = (self.requested_visible - changed) | (new.insets.requested_visible & changed);
+        self.layout = self.incoming.clone();
+    }
+}
+
+impl Layout {
+    fn take_part(&mut self, part: Message) {
+        match part {
+            Message::Frames {
+                left,
+                top,
+                right,
+                bottom,
+                parent_left,
+                parent_top,
+                parent_right,
+                parent_bottom,
+                display_left,
+                display_top,
+                display_right,
+                display_bottom,
+                buffer_width,
+                buffer_height,
+            } => {
+                self.frames.frame = Rect::new(left, top, right, bottom);
+                self.frames.parent_frame = Rect::new(parent_left, parent_top, parent_right, parent_bottom);
+                self.frames.display_frame = Rect::new(display_left, display_top, display_right, display_bottom);
+                self.frames.buffer_size = Size::new(buffer_width, buffer_height);
+            }
+            Message::Configuration {
+                display,
+                left,
+                top,
+                right,
+                bottom,
+                max_width,
+                max_height,
+                windowing_mode,
+                activity_type,
+                density,
+            } => {
+                let configuration = &mut self.configuration;
+                (configuration.display, configuration.density) = (display, density);
+                configuration.bounds = Rect::new(left, top, right, bottom);
+                configuration.max_bounds = Size::new(max_width, max_height).into();
+                configuration.windowing_mode = WindowingMode::from_wire(windowing_mode).unwrap_or_default();
+                configuration.activity_type = ActivityType::from_wire(activity_type).unwrap_or_default();
+            }
+            Message::Insets { controls, requested_visible } => {
+                self.insets.sources.clear();
+                self.insets.controls = InsetsTypes::from_bits_truncate(controls);
+                self.insets.requested_visible = InsetsTypes::from_bits_truncate(requested_visible);
+            }
+            Message::InsetsSource {
+                insets_type,
+                visible,
+                left,
+                top,
+                right,
+                bottom,
+                inset_left,
+                inset_top,
+                inset_right,
+                inset_bottom,
+            } => {
+                let (kind, frame) = (InsetsTypes::from_bits_truncate(insets_type), Rect::new(left, top, right, bottom));
+                let insets = Insets::new(inset_left, inset_top, inset_right, inset_bottom);
+                self.insets.sources.push(InsetsSource::new(kind, visible != 0, frame, insets));
+            }
+            _ => {}
+        }
+    }
+}
+
+on_event!(FanlightWindowV1, WindowId, |state, message, id| {
+    state.events.extend(state.windows.get_mut(id).and_then(|window| window.handle(message)));
+});
+
+on_event!(WlCallback, WindowId, |state, _, id| {
+    if let Some(window) = state.windows.get_mut(id) {
+        (window.awaits_frame, window.frame_time) = (false, Some(now()));
+    }
+});
