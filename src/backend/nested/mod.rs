@@ -1,0 +1,128 @@
+//! Each display as a window of another compositor, which need offer only `wl_shm` and xdg-shell.
+
+mod seat;
+mod window;
+
+use anyhow::{Context, Result, anyhow};
+use calloop::LoopHandle;
+use calloop_wayland_source::WaylandSource;
+use wayland_client::globals::{GlobalListContents, registry_queue_init};
+use wayland_client::protocol::wl_compositor::WlCompositor;
+use wayland_client::protocol::wl_registry::{self, WlRegistry};
+use wayland_client::protocol::wl_seat::WlSeat;
+use wayland_client::protocol::wl_shm::WlShm;
+use wayland_client::protocol::wl_surface::WlSurface;
+use wayland_client::{Connection, Dispatch, QueueHandle, delegate_noop};
+use wayland_protocols::xdg::shell::client::xdg_wm_base::{self, XdgWmBase};
+
+use self::seat::Seat;
+use self::window::{Window, WindowScreen};
+use super::{Host, Mode, ScreenInfo};
+use crate::devices::Report;
+use crate::geometry::Size;
+use crate::id::{DeviceId, DisplayId, ScreenId};
+use crate::scene::Pacing;
+
+/// What the host compositor's events come to. They are gathered first, as handlers cannot reach the server.
+enum News {
+    Resized(ScreenId, Size),
+    Flipped(ScreenId),
+    Report(DeviceId, Report),
+    Closed,
+}
+
+struct Nested {
+    windows: Vec<Window>,
+    seat: Seat,
+    news: Vec<News>,
+}
+
+pub(super) fn start<H: Host>(
+    handle: &LoopHandle<'static, H>,
+    host: &mut H,
+    connection: Connection,
+    modes: &[Mode],
+) -> Result<()> {
+    let (globals, mut queue) =
+        registry_queue_init::<Nested>(&connection).context("the host compositor does not answer")?;
+    let events = queue.handle();
+    let lacking = |name: &str| format!("the host compositor has no {name}; nest in another, or use --backend headless");
+    let compositor: WlCompositor = globals.bind(&events, 1..=4, ()).with_context(|| lacking("wl_compositor"))?;
+    let shm: WlShm = globals.bind(&events, 1..=1, ()).with_context(|| lacking("wl_shm"))?;
+    let shell: XdgWmBase = globals.bind(&events, 1..=2, ()).with_context(|| lacking("xdg_wm_base"))?;
+
+    let wanted: Vec<Option<Mode>> =
+        if modes.is_empty() { vec![None] } else { modes.iter().copied().map(Some).collect() };
+    let open = |(index, mode)| Window::open(&compositor, &shell, &events, index, mode);
+    let windows = wanted.into_iter().enumerate().map(open).collect();
+
+    let mut nested = Nested { windows, seat: Seat::new(host), news: Vec::new() };
+    while nested.windows.iter().any(|window| !window.is_configured) {
+        queue.blocking_dispatch(&mut nested).context("the host compositor refused our window")?;
+    }
+
+    for (index, window) in nested.windows.iter_mut().enumerate() {
+        let info = ScreenInfo { name: format!("NESTED-{}", index + 1), mode: window.mode, pacing: Pacing::Host };
+        let screen = WindowScreen::new(connection.clone(), events.clone(), shm.clone(), window.surface.clone(), index);
+        let screen = host.add_screen(info, Box::new(screen))?;
+        (window.screen, window.display) = (Some(screen), host.display_on(screen));
+    }
+
+    // A host with no input devices may have no seat.
+    _ = globals.bind::<WlSeat, _, _>(&events, 1..=8, ());
+
+    let inserted = handle.insert_source(WaylandSource::new(connection, queue), move |(), queue, host| {
+        let dispatched = queue.dispatch_pending(&mut nested);
+        nested.news.drain(..).for_each(|news| pass_on(news, host));
+        dispatched
+    });
+    inserted.map(drop).map_err(|error| anyhow!("cannot watch the host compositor: {error}"))
+}
+
+fn pass_on(news: News, host: &mut impl Host) {
+    match news {
+        News::Resized(screen, size) => host.resize_screen(screen, size),
+        News::Flipped(screen) => host.flipped(screen, host.now()),
+        News::Report(device, report) => host.report(device, report, host.now()),
+        News::Closed => host.quit(Ok(())),
+    }
+}
+
+impl Nested {
+    fn display_of(&self, surface: &WlSurface) -> DisplayId {
+        self.windows
+            .iter()
+            .find(|window| window.surface == *surface)
+            .map_or(DisplayId::DEFAULT, |window| window.display)
+    }
+}
+
+impl Dispatch<WlRegistry, GlobalListContents> for Nested {
+    fn event(
+        _: &mut Self,
+        _: &WlRegistry,
+        _: wl_registry::Event,
+        _: &GlobalListContents,
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+    }
+}
+
+impl Dispatch<XdgWmBase, ()> for Nested {
+    fn event(
+        _: &mut Self,
+        shell: &XdgWmBase,
+        event: xdg_wm_base::Event,
+        _: &(),
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        if let xdg_wm_base::Event::Ping { serial } = event {
+            shell.pong(serial);
+        }
+    }
+}
+
+delegate_noop!(Nested: WlCompositor);
+delegate_noop!(Nested: ignore WlShm);

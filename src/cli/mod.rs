@@ -1,0 +1,197 @@
+//! The command line: the compositor itself, and the subcommands that talk to a running one.
+
+mod input;
+mod print;
+mod probe;
+mod serve;
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, anyhow, bail};
+use clap::{Parser, Subcommand};
+
+use crate::config::Config;
+use crate::control::dump::Subject;
+use crate::control::{Client, Request};
+use crate::keyboard::Layout;
+use crate::permission::Permission;
+
+/// Android's window system for plain Linux, as a Wayland compositor.
+///
+/// Without a subcommand, it runs the compositor. Subcommands talk to the one that WAYLAND_DISPLAY names.
+#[derive(Debug, Parser)]
+#[command(name = "fanlight", version, args_conflicts_with_subcommands = true, subcommand_value_name = "SUBCOMMAND")]
+struct CommandLine {
+    #[command(flatten)]
+    serve: serve::Arguments,
+    #[command(subcommand)]
+    subcommand: Option<Command>,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Print the compositor's state
+    Dump {
+        #[arg(value_enum, default_value_t)]
+        subject: Subject,
+        /// Print JSON, whose fields only ever grow
+        #[arg(long)]
+        json: bool,
+        /// In `dump input`, also show key codes and typed text
+        #[arg(long)]
+        keys: bool,
+    },
+    /// Inject touches, keys, text or mouse events
+    Input(input::Arguments),
+    /// Save a display as a PNG; `-` is standard output
+    Screencap {
+        file: PathBuf,
+        #[arg(long, default_value_t = 0, value_name = "ID")]
+        display: u64,
+    },
+    /// Be a client that takes commands as JSON lines, and prints results and events likewise
+    Probe {
+        /// Keep the windows once the input ends
+        #[arg(long)]
+        stay: bool,
+    },
+    /// Change users
+    #[command(subcommand)]
+    Am(Am),
+    /// Change a display
+    #[command(subcommand)]
+    Wm(Wm),
+    /// Grant or withdraw an app's permission, until the compositor exits
+    #[command(subcommand)]
+    Permission(PermissionChange),
+    /// Run a program with the identity, and so the permissions, of an app
+    RunAs {
+        app: String,
+        #[arg(last = true, required = true)]
+        command: Vec<OsString>,
+    },
+    /// Check a config file, without a running compositor
+    CheckConfig { file: PathBuf },
+}
+
+#[derive(Debug, Subcommand)]
+enum Am {
+    /// Make another user current, which hides the windows of all others
+    SwitchUser { user: u32 },
+}
+
+#[derive(Debug, Subcommand)]
+enum Wm {
+    /// Print or set the dots per inch, where 160 is a scale of 1
+    Density {
+        /// From 80 to 1280, or `reset` for the config's
+        density: Option<String>,
+        #[arg(long, default_value_t = 0, value_name = "ID")]
+        display: u64,
+    },
+}
+
+#[derive(Debug, Subcommand)]
+enum PermissionChange {
+    /// APP is an identity, as `dump clients` shows it
+    Grant { app: String, permission: Permission },
+    /// APP is an identity, as `dump clients` shows it
+    Revoke { app: String, permission: Permission },
+}
+
+pub fn main() -> ExitCode {
+    let arguments = match CommandLine::try_parse() {
+        Ok(arguments) => arguments,
+        Err(error) if error.use_stderr() => {
+            eprintln!("fanlight: {}", print::usage_error(&error));
+            return ExitCode::from(2);
+        }
+        Err(help) => help.exit(),
+    };
+
+    match arguments.subcommand.map_or_else(|| serve::run(arguments.serve), run) {
+        Ok(()) => ExitCode::SUCCESS,
+        // Whoever was reading, such as `head`, has seen enough.
+        Err(error) if error.downcast_ref::<print::OutputClosed>().is_some() => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("fanlight: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(command: Command) -> Result<()> {
+    let call = |request: Request| Client::from_env()?.call(&request);
+
+    match command {
+        Command::Dump { subject, json, keys } => {
+            let dump = call(Request::Dump { subject, with_keys: keys })?;
+            print::line(&if json { dump.to_string() } else { print::dump(subject, &dump) })
+        }
+        Command::Input(arguments) => input::run(arguments),
+        Command::Screencap { file, display } => screencap(&file, display),
+        Command::Probe { stay } => probe::run(stay),
+        Command::Am(Am::SwitchUser { user }) => call(Request::SwitchUser { user }).map(drop),
+        Command::Wm(Wm::Density { density, display }) => wm_density(density.as_deref(), display),
+        Command::Permission(PermissionChange::Grant { app, permission }) => {
+            call(Request::ChangePermission { app, permission, granted: true }).map(drop)
+        }
+        Command::Permission(PermissionChange::Revoke { app, permission }) => {
+            call(Request::ChangePermission { app, permission, granted: false }).map(drop)
+        }
+        Command::RunAs { app, command } => {
+            let socket: PathBuf = serde_json::from_value(call(Request::SocketFor { app })?)?;
+            let error =
+                std::process::Command::new(&command[0]).args(&command[1..]).env("WAYLAND_DISPLAY", socket).exec();
+            bail!("cannot start {:?} ({error}); check that it is installed and on PATH", command[0])
+        }
+        Command::CheckConfig { file } => {
+            Layout::from_names(&Config::load(Some(&file))?.layout_names())
+                .map_err(|fault| anyhow!("{}: {fault}", file.display()))?;
+            print::line(&format!("{} is valid", file.display()))
+        }
+    }
+}
+
+fn screencap(file: &Path, display: u64) -> Result<()> {
+    let (size, rgb) = Client::from_env()?.screencap(display)?;
+
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, size.width as u32, size.height as u32);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_compression(png::Compression::Fast);
+    encoder.write_header()?.write_image_data(&rgb)?;
+
+    let written = if file == Path::new("-") { io::stdout().write_all(&bytes) } else { std::fs::write(file, bytes) };
+    written.with_context(|| format!("cannot write {}", file.display()))
+}
+
+fn wm_density(density: Option<&str>, display: u64) -> Result<()> {
+    let mut client = Client::from_env()?;
+    let density = match density {
+        Some("reset") => None,
+        Some(number) => {
+            Some(number.parse().map_err(|_| anyhow!("{number:?} is not a density; give a number, or `reset`"))?)
+        }
+        None => {
+            let displays = client.call(&Request::Dump { subject: Subject::Displays, with_keys: false })?;
+            let found = displays.as_array().and_then(|displays| displays.iter().find(|found| found["id"] == display));
+            return print::line(
+                &found.with_context(|| format!("there is no display {display}"))?["density"].to_string(),
+            );
+        }
+    };
+    client.call(&Request::SetDensity { display, density }).map(drop)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_definition_is_consistent() {
+        <super::CommandLine as clap::CommandFactory>::command().debug_assert();
+    }
+}

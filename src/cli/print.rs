@@ -1,0 +1,106 @@
+//! Dumps and errors as text for people. Apps choose their own titles, so all text is escaped.
+
+use std::fmt::Write as _;
+use std::io::{self, Write};
+
+use anyhow::Result;
+use serde_json::Value;
+
+use crate::control::dump::Subject;
+
+#[derive(Debug, thiserror::Error)]
+#[error("the output was closed")]
+pub(super) struct OutputClosed;
+
+pub(super) fn line(text: &str) -> Result<()> {
+    writeln!(io::stdout(), "{text}").map_err(|error| match error.kind() {
+        io::ErrorKind::BrokenPipe => OutputClosed.into(),
+        _ => error.into(),
+    })
+}
+
+/// clap's complaint as one sentence, with its advice and without the usage.
+pub(super) fn usage_error(error: &clap::Error) -> String {
+    let text = error.render().to_string();
+    if !text.starts_with("error: ") {
+        return format!("a subcommand is missing\n\n{}", text.trim_end());
+    }
+
+    let lines = text.lines().take_while(|line| !line.starts_with("Usage:") && !line.starts_with("For more"));
+    let words: Vec<&str> =
+        lines.map(|line| line.trim().trim_start_matches("error: ")).filter(|line| !line.is_empty()).collect();
+    format!("{}; see --help", words.join(" "))
+}
+
+pub(super) fn dump(subject: Subject, dump: &Value) -> String {
+    let mut text = String::new();
+
+    match subject {
+        Subject::Tree => tree(&mut text, dump, 0),
+        Subject::Windows => items(dump).for_each(|window| _ = writeln!(text, "{}", self::window(window))),
+        Subject::Displays | Subject::Clients => items(dump).for_each(|item| _ = writeln!(text, "{}", fields(item))),
+        Subject::Layers => {
+            _ = writeln!(text, "{}", fields(dump));
+            items(&dump["displays"]).for_each(|root| tree(&mut text, root, 0));
+        }
+        Subject::Input => {
+            _ = writeln!(text, "{}", fields(dump));
+            for section in ["gestures", "queues", "recent"] {
+                _ = writeln!(text, "{section}:");
+                items(&dump[section]).for_each(|item| _ = writeln!(text, "  {}", fields(item)));
+            }
+        }
+    }
+
+    if text.is_empty() { "none".into() } else { text.trim_end().into() }
+}
+
+fn tree(text: &mut String, node: &Value, depth: usize) {
+    let kind = node["kind"].as_str().unwrap_or_default();
+    let details = if kind == "WindowState" { window(node) } else { fields(node) };
+    _ = writeln!(text, "{:indent$}{kind} {details}", "", indent = depth * 2);
+
+    // Most display areas are empty, and would bury what is there.
+    let is_telling = |child: &&Value| child["kind"] != "DisplayArea" || holds_more_than_areas(child);
+    items(&node["children"]).filter(is_telling).for_each(|child| tree(text, child, depth + 1));
+}
+
+fn holds_more_than_areas(node: &Value) -> bool {
+    items(&node["children"]).any(|child| child["kind"] != "DisplayArea" || holds_more_than_areas(child))
+}
+
+fn window(window: &Value) -> String {
+    let [id, kind, app, title, display, frame] =
+        ["id", "type", "app_id", "title", "display", "frame"].map(|name| plain(&window[name]));
+    let mut text = format!("{id} {kind} app={app} title={title} display={display} frame={frame}");
+
+    if window["focused"] == true {
+        text += " focused";
+    }
+    for (label, reason) in [("hidden", "hidden_reason"), ("not responding", "not_responding_reason")] {
+        window[reason].as_str().into_iter().for_each(|reason| _ = write!(text, " ({label}: {reason})"));
+    }
+    text
+}
+
+/// An object's own values. What is unset, or has a section of its own, is left out.
+fn fields(object: &Value) -> String {
+    let is_section = |name: &str| ["kind", "children", "displays", "gestures", "queues", "recent"].contains(&name);
+    let shown = object.as_object().into_iter().flatten().filter(|(name, value)| !value.is_null() && !is_section(name));
+    shown.map(|(name, value)| format!("{name}={}", plain(value))).collect::<Vec<_>>().join(" ")
+}
+
+fn plain(value: &Value) -> String {
+    let is_bare =
+        |text: &str| !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "._-/".contains(c));
+    match value {
+        Value::String(text) if is_bare(text) => text.clone(),
+        Value::String(text) => format!("{text:?}"),
+        Value::Array(values) => format!("[{}]", values.iter().map(plain).collect::<Vec<_>>().join(",")),
+        other => other.to_string(),
+    }
+}
+
+fn items(list: &Value) -> impl Iterator<Item = &Value> {
+    list.as_array().into_iter().flatten()
+}

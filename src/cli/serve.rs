@@ -1,0 +1,105 @@
+//! Running the compositor as a process: its flags, its log, its runtime folder and its signals.
+
+use std::ffi::OsString;
+use std::os::unix::fs::PermissionsExt;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use calloop::signals::{Signal, Signals};
+use clap::builder::NonEmptyStringValueParser;
+use tempfile::TempDir;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
+
+use crate::backend::{Host, Kind, Mode};
+use crate::clock::Clock;
+use crate::config::Config;
+use crate::server::{Compositor, Options};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+enum Renderer {
+    #[default]
+    Auto,
+    Cpu,
+    #[value(hide = true)]
+    Gles,
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Arguments {
+    /// Where to show the displays
+    #[arg(long, value_enum, default_value_t)]
+    backend: Kind,
+    /// What draws
+    #[arg(long, value_enum, default_value_t)]
+    renderer: Renderer,
+    /// Add a headless or nested display of this size
+    #[arg(long, value_name = "WxH[@HZ]")]
+    output: Vec<Mode>,
+    /// Read this config, not the one that the XDG rules find
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Listen under this name, not the first free wayland-N
+    #[arg(long, value_name = "NAME", value_parser = NonEmptyStringValueParser::new())]
+    socket: Option<String>,
+    /// Start no system UI
+    #[arg(long)]
+    bare: bool,
+    /// Give COMMAND no permissions, restart it when it ends, and turn shortcuts off
+    #[arg(long)]
+    kiosk: bool,
+    /// The first app, and its arguments
+    #[arg(last = true)]
+    command: Vec<OsString>,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<()> {
+    ensure!(arguments.renderer != Renderer::Gles, "this Fanlight has no GLES renderer; use --renderer cpu");
+    start_log()?;
+
+    // Before any thread starts, so that all of them leave these signals to the loop.
+    let signals = Signals::new(&[Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP])?;
+    let config = Config::load(arguments.config.as_deref())?;
+    let (runtime_dir, _private_dir) = runtime_dir()?;
+
+    let Arguments { backend, output: outputs, socket, kiosk, command, .. } = arguments;
+    let options = Options { backend, outputs, config, runtime_dir, socket, command, kiosk, clock: Clock::Monotonic };
+    let compositor = Compositor::start(options)?;
+
+    compositor
+        .event_loop
+        .handle()
+        .insert_source(signals, |_, (), server| server.quit(Ok(())))
+        .map_err(|error| error.error)?;
+    compositor.run()
+}
+
+fn start_log() -> Result<()> {
+    let filter = std::env::var("FANLIGHT_LOG").ok().filter(|filter| !filter.is_empty());
+    let targets: Targets = filter.as_deref().unwrap_or("fanlight=info").parse().map_err(|error| {
+        anyhow!("FANLIGHT_LOG is malformed ({error}); write a level such as `debug`, or `fanlight=debug,smithay=info`")
+    })?;
+
+    let lines =
+        tracing_subscriber::fmt::layer().without_time().with_target(filter.is_some()).with_writer(std::io::stderr);
+    tracing_subscriber::registry().with(lines.log_internal_errors(false)).with(targets).init();
+    Ok(())
+}
+
+/// The folder for sockets. One that we had to make goes when it is dropped.
+fn runtime_dir() -> Result<(PathBuf, Option<TempDir>)> {
+    let given = std::env::var_os("XDG_RUNTIME_DIR").map(PathBuf::from).filter(|folder| !folder.as_os_str().is_empty());
+    if let Some(folder) = given.as_ref().filter(|folder| folder.is_absolute() && folder.is_dir()) {
+        return Ok((folder.clone(), None));
+    }
+
+    let private = tempfile::Builder::new().prefix("fanlight-").permissions(PermissionsExt::from_mode(0o700)).tempdir();
+    let private =
+        private.context("there is no folder for sockets; set XDG_RUNTIME_DIR to one that you can write to")?;
+    let fault = if given.is_some() { "is not the absolute path of a folder" } else { "is not set" };
+    tracing::warn!(
+        "XDG_RUNTIME_DIR {fault}, so a private folder stands in: XDG_RUNTIME_DIR={}",
+        private.path().display()
+    );
+    Ok((private.path().to_owned(), Some(private)))
+}

@@ -1,0 +1,83 @@
+//! The control socket, which the subcommands talk to: one JSON request a line, and one reply a line.
+//!
+//! Both ends are this program, so the format is private. What the subcommands print is the interface.
+
+mod client;
+pub mod dump;
+pub mod inject;
+mod line;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+pub use client::Client;
+pub use line::Line;
+use serde::{Deserialize, Serialize};
+
+use self::dump::Subject;
+use self::inject::Step;
+use crate::permission::Permission;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Request {
+    Dump {
+        subject: Subject,
+        with_keys: bool,
+    },
+    /// The steps happen together. Answered with the reasons for any that reached no window.
+    Point {
+        steps: Vec<Step>,
+        display: u64,
+        target: Option<String>,
+    },
+    /// Each stroke is a keysym, and whether it goes down.
+    Type {
+        strokes: Vec<(u32, bool)>,
+        target: Option<String>,
+    },
+    /// Answered with a size, followed by three bytes for each pixel.
+    Screencap {
+        display: u64,
+    },
+    SocketFor {
+        app: String,
+    },
+    ChangePermission {
+        app: String,
+        permission: Permission,
+        granted: bool,
+    },
+    SwitchUser {
+        user: u32,
+    },
+    SetDensity {
+        display: u64,
+        density: Option<u32>,
+    },
+}
+
+impl Request {
+    /// The permission that it takes, and what a refusal calls it.
+    pub fn needs(&self) -> (Permission, &'static str) {
+        match self {
+            Self::Dump { with_keys: true, .. } => (Permission::MonitorInput, "showing what was typed"),
+            Self::Dump { .. } => (Permission::Inspect, "a dump"),
+            Self::Point { .. } | Self::Type { .. } => (Permission::InjectInput, "injecting input"),
+            Self::Screencap { .. } => (Permission::Capture, "a screenshot"),
+            Self::SocketFor { .. } => (Permission::ManagePermissions, "running as another app"),
+            Self::ChangePermission { .. } => (Permission::ManagePermissions, "changing a permission"),
+            Self::SwitchUser { .. } => (Permission::Users, "switching users"),
+            Self::SetDensity { .. } => (Permission::DisplaySettings, "changing a display"),
+        }
+    }
+}
+
+type Reply = Result<serde_json::Value, String>;
+
+/// The control socket that goes with a Wayland socket. Its name must not pass for a display's.
+pub fn control_path(wayland_socket: &Path) -> PathBuf {
+    let mut name = OsString::from("control-");
+    name.push(wayland_socket.file_name().unwrap_or_default());
+    wayland_socket.with_file_name(name)
+}

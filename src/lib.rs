@@ -1,0 +1,25 @@
+//! Fanlight: Android's window system for plain Linux. `docs/architecture.md` is the map.
+//!
+//! This library exists for the binary and its tests. Apps use `fanlight-client`.
+
+pub mod access;
+pub mod backend;
+pub mod cli;
+pub mod clock;
+pub mod config;
+pub mod control;
+pub mod devices;
+pub mod geometry;
+pub mod id;
+pub mod input;
+pub mod keyboard;
+pub mod model;
+pub mod permission;
+pub mod render;
+pub mod scene;
+pub mod server;
+#[cfg(test)]
+mod testing;
+pub mod time;
+pub mod wayland;
+pub mod wm;

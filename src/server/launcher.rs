@@ -1,0 +1,137 @@
+//! Starting apps, reaping them, and keeping a kiosk's app alive.
+
+use std::ffi::OsString;
+use std::os::unix::process::CommandExt;
+use std::path::Path;
+use std::process::{Command, ExitStatus, Stdio};
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result, anyhow};
+use calloop::LoopHandle;
+use calloop::channel::{self, Sender};
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+
+use super::Server;
+use crate::time::Time;
+
+/// The wait before a kiosk's app is restarted doubles from the first to the second. An app that
+/// stays up for longer than the second starts afresh.
+const BACK_OFF: (Duration, Duration) = (Duration::from_millis(250), Duration::from_secs(30));
+
+struct Kiosk {
+    command: Vec<OsString>,
+    pid: u32,
+    started: Time,
+    delay: Duration,
+    restart_at: Option<Time>,
+}
+
+impl Kiosk {
+    fn schedule_restart(&mut self, now: Time) {
+        let has_lasted = now.saturating_sub(self.started) > BACK_OFF.1;
+        self.delay = if has_lasted { BACK_OFF.0 } else { (self.delay * 2).clamp(BACK_OFF.0, BACK_OFF.1) };
+        self.restart_at = Some(now + self.delay);
+    }
+}
+
+pub(super) struct Launcher {
+    exits: Sender<(u32, Arc<str>, ExitStatus)>,
+    /// The limit on descriptors that we were started with, which is what apps expect.
+    descriptor_limit: Rlimit,
+    kiosk: Option<Kiosk>,
+}
+
+/// What a launched program is known as: its file's name.
+pub(super) fn app_name(command: &[OsString]) -> Option<Arc<str>> {
+    let program = command.first()?;
+    Some(Path::new(program).file_name().unwrap_or(program).to_string_lossy().into())
+}
+
+impl Launcher {
+    pub fn new(handle: &LoopHandle<'static, Server>) -> Result<Self> {
+        let (exits, inbox) = channel::channel();
+        let on_exit = |event, (): &mut (), server: &mut Server| {
+            if let channel::Event::Msg((pid, app, status)) = event {
+                server.app_exited(pid, app, status);
+            }
+        };
+        handle.insert_source(inbox, on_exit).map_err(|error| error.error)?;
+
+        // Every client costs two descriptors, and every native window one.
+        let descriptor_limit = getrlimit(Resource::Nofile);
+        _ = setrlimit(Resource::Nofile, Rlimit { current: descriptor_limit.maximum, ..descriptor_limit });
+        Ok(Self { exits, descriptor_limit, kiosk: None })
+    }
+
+    pub fn next_deadline(&self) -> Option<Time> {
+        self.kiosk.as_ref()?.restart_at
+    }
+}
+
+impl Server {
+    pub(super) fn launch_first_app(&mut self, command: &[OsString], is_kiosk: bool) -> Result<()> {
+        if !command.is_empty() {
+            let (pid, started) = (self.launch(command)?, self.frontend.clock.now());
+            self.launcher.kiosk = is_kiosk.then(|| Kiosk {
+                command: command.to_vec(),
+                pid,
+                started,
+                delay: Duration::ZERO,
+                restart_at: None,
+            });
+        }
+        Ok(())
+    }
+
+    /// Starts a program, with no shell, on its app's own socket. Returns its process id.
+    pub(super) fn launch(&mut self, command: &[OsString]) -> Result<u32> {
+        let app = app_name(command).context("there is no program to start")?;
+        let mut process = Command::new(&command[0]);
+        process.args(&command[1..]).stdin(Stdio::null());
+        process.env("WAYLAND_DISPLAY", self.socket_for(app.clone())?).env("XDG_RUNTIME_DIR", &self.sockets.folder);
+        process.env("XDG_SESSION_TYPE", "wayland").env_remove("WAYLAND_SOCKET").env_remove("DISPLAY");
+
+        let descriptor_limit = self.launcher.descriptor_limit;
+        let undo_our_settings = move || {
+            // SAFETY: all zeroes is the empty set of signals, and the call only reads it.
+            unsafe { libc::sigprocmask(libc::SIG_SETMASK, &std::mem::zeroed(), std::ptr::null_mut()) };
+            Ok(setrlimit(Resource::Nofile, descriptor_limit)?)
+        };
+        // SAFETY: between fork and exec, the closure makes two system calls and nothing else.
+        unsafe { process.pre_exec(undo_our_settings) };
+
+        let mut child = process.spawn().map_err(|error| {
+            anyhow!("cannot start {:?} ({error}); check that it is installed and on PATH", command[0])
+        })?;
+        let (pid, exits) = (child.id(), self.launcher.exits.clone());
+        let reap = move || child.wait().into_iter().for_each(|status| _ = exits.send((pid, app.clone(), status)));
+        std::thread::Builder::new().name("reaper".into()).stack_size(64 << 10).spawn(reap)?;
+        Ok(pid)
+    }
+
+    pub(super) fn restart_kiosk_app(&mut self) {
+        let now = self.frontend.clock.now();
+        let Some(mut kiosk) = self.launcher.kiosk.take_if(|kiosk| kiosk.restart_at.is_some_and(|time| time <= now))
+        else {
+            return;
+        };
+        (kiosk.started, kiosk.restart_at) = (now, None);
+
+        match self.launch(&kiosk.command) {
+            Ok(pid) => kiosk.pid = pid,
+            Err(error) => {
+                tracing::warn!("{error:#}");
+                kiosk.schedule_restart(now);
+            }
+        }
+        self.launcher.kiosk = Some(kiosk);
+    }
+
+    fn app_exited(&mut self, pid: u32, app: Arc<str>, status: ExitStatus) {
+        tracing::info!("{app:?} has ended ({status})");
+        if let Some(kiosk) = self.launcher.kiosk.as_mut().filter(|kiosk| kiosk.pid == pid) {
+            kiosk.schedule_restart(self.frontend.clock.now());
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! The event loop, in system_server's role: it owns the parts and carries out their effects.
+
+mod commands;
+mod launcher;
+mod pipeline;
+mod screens;
+mod sockets;
+mod worker;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use calloop::generic::Generic;
+use calloop::{EventLoop, Interest, LoopHandle, PostAction};
+use wayland_server::Display;
+
+use self::commands::Callers;
+use self::launcher::Launcher;
+use self::screens::Screens;
+use self::sockets::Sockets;
+use crate::access::Access;
+use crate::backend::{self, Backend, Mode, VtSwitch};
+use crate::clock::Clock;
+use crate::config::{Action, Config};
+use crate::devices::Devices;
+use crate::input::{Dispatcher, Shortcuts};
+use crate::keyboard::Layout;
+use crate::model::Model;
+use crate::time::{Time, earliest};
+use crate::wayland::{Frontend, Notice};
+use crate::wm::WindowManager;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub backend: backend::Kind,
+    pub outputs: Vec<Mode>,
+    pub config: Config,
+    /// Where the sockets go.
+    pub runtime_dir: PathBuf,
+    /// Unset is the first free `wayland-N`.
+    pub socket: Option<String>,
+    /// The first app.
+    pub command: Vec<OsString>,
+    /// Whether that app gets no permissions, is kept running, and cannot be left by a shortcut.
+    pub kiosk: bool,
+    pub clock: Clock,
+}
+
+pub struct Server {
+    // The drawing threads stop first, while the buffers that they read are still lent.
+    screens: Screens,
+    pub frontend: Frontend,
+    display: Display<Frontend>,
+    handle: LoopHandle<'static, Self>,
+    config: Config,
+    sockets: Sockets,
+    callers: Callers,
+    launcher: Launcher,
+    /// By `ShortcutId`.
+    actions: Vec<Action>,
+    switch_vt: Option<VtSwitch>,
+    outcome: Option<Result<()>>,
+}
+
+/// A running compositor.
+pub struct Compositor {
+    pub server: Server,
+    pub event_loop: EventLoop<'static, Server>,
+}
+
+impl Compositor {
+    pub fn start(options: Options) -> Result<Self> {
+        ensure!(!options.kiosk || !options.command.is_empty(), "--kiosk needs an app; name it after `--`");
+        let backend = Backend::choose(options.backend)?;
+        let event_loop = EventLoop::try_new()?;
+        let handle = event_loop.handle();
+
+        let mut server = Server::new(handle.clone(), &options)?;
+        let public_socket =
+            server.config.security.public_socket.then(|| server.listen_publicly(options.socket.as_deref()));
+        let public_socket = public_socket.transpose()?;
+
+        server.switch_vt = backend.start(&handle, &mut server, &options.outputs)?;
+        server.fill_default_display()?;
+        server.launch_first_app(&options.command, options.kiosk)?;
+        server.catch_up();
+
+        public_socket.iter().for_each(|name| tracing::info!("ready, on WAYLAND_DISPLAY={name}"));
+        Ok(Self { server, event_loop })
+    }
+
+    pub fn run(mut self) -> Result<()> {
+        loop {
+            if let Some(outcome) = self.server.outcome.take() {
+                return outcome;
+            }
+            self.turn(None)?;
+        }
+    }
+
+    /// Waits until there is something to do, or for `limit`, and does it.
+    pub fn turn(&mut self, limit: Option<Duration>) -> Result<()> {
+        let timeout = earliest([limit, self.server.frontend.clock.timeout_until(self.server.next_deadline())]);
+        self.event_loop
+            .dispatch(timeout, &mut self.server)
+            .context("lost the host compositor, the seat or a device")?;
+        self.server.catch_up();
+        Ok(())
+    }
+}
+
+impl Server {
+    fn new(handle: LoopHandle<'static, Self>, options: &Options) -> Result<Self> {
+        let config = options.config.clone();
+        let (shortcuts, actions) = config.shortcuts().into_iter().filter(|_| !options.kiosk).unzip();
+        let layout = Layout::from_names(&config.layout_names()).map_err(|fault| anyhow!(fault))?;
+
+        let wm = WindowManager::new(screens::vacant_display(&config, Mode::default()), Box::new(mint_handle));
+        let model = Model::new(wm, Dispatcher::new(config.input_settings(), Shortcuts::new(shortcuts)));
+        let kiosk_app = launcher::app_name(&options.command).filter(|_| options.kiosk);
+        let access = Access::new(rustix::process::geteuid().as_raw(), kiosk_app, config.app.clone());
+
+        let display = Display::new()?;
+        let frontend = Frontend::new(&display, model, Devices::new(layout), access, options.clock.clone())?;
+        let clients = Generic::new(frontend.poll_fd().try_clone_to_owned()?, Interest::READ, calloop::Mode::Level);
+        let on_requests = |_, _: &mut _, server: &mut Self| {
+            server.frontend.dispatch(&mut server.display);
+            Ok(PostAction::Continue)
+        };
+        handle.insert_source(clients, on_requests).map_err(|error| error.error)?;
+
+        Ok(Self {
+            screens: Screens::new(&handle)?,
+            launcher: Launcher::new(&handle)?,
+            sockets: Sockets::new(options.runtime_dir.clone()),
+            callers: Callers::default(),
+            switch_vt: None,
+            outcome: None,
+            frontend,
+            display,
+            handle,
+            config,
+            actions,
+        })
+    }
+
+    /// When the server next has something to do by itself.
+    pub fn next_deadline(&self) -> Option<Time> {
+        earliest([self.frontend.model.next_deadline(), self.screens.next_deadline(), self.launcher.next_deadline()])
+    }
+
+    pub fn is_quitting(&self) -> bool {
+        self.outcome.is_some()
+    }
+
+    /// Does all that follows from the events so far. Input goes out before any frame is begun.
+    fn catch_up(&mut self) {
+        self.restart_kiosk_app();
+
+        loop {
+            self.frontend.settle();
+            self.frontend.flush();
+
+            let notices = self.frontend.take_notices();
+            let mut has_changed = !notices.is_empty();
+            notices.into_iter().for_each(|notice| self.act_on(notice));
+
+            has_changed = has_changed || self.frontend.bury_dead_clients(&mut self.display) || self.run_frames();
+            if !has_changed {
+                return;
+            }
+        }
+    }
+
+    fn act_on(&mut self, notice: Notice) {
+        let action = match notice {
+            Notice::KeySettled { ticket, outcome } => return self.key_settled(ticket, &outcome),
+            Notice::Shortcut(shortcut) => self.actions[shortcut.0].clone(),
+        };
+
+        match action {
+            Action::CloseWindow => {
+                self.frontend.model.focus().into_iter().for_each(|window| self.frontend.request_close(window))
+            }
+            Action::NextTask => self.frontend.model.wm.cycle_tasks(),
+            Action::Quit => self.outcome = Some(Ok(())),
+            Action::SwitchVt(vt) => self.switch_vt.iter_mut().for_each(|switch| switch(vt)),
+            Action::Run(words) => {
+                let command: Vec<OsString> = words.into_iter().map(OsString::from).collect();
+                self.launch(&command).map_or_else(|error| tracing::warn!("{error:#}"), drop);
+            }
+            Action::None => {}
+        }
+    }
+}
+
+fn mint_handle() -> u128 {
+    let mut bytes = [0; 16];
+    getrandom::fill(&mut bytes).expect("the kernel has random numbers");
+    u128::from_ne_bytes(bytes)
+}

@@ -1,0 +1,199 @@
+//! The connection layer: who each client is, whether its socket has room, and what goes when it dies.
+
+use std::io;
+use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::net::UnixStream;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+use rustc_hash::FxHashMap;
+use smithay::wayland::compositor::CompositorClientState;
+use wayland_server::backend::{ClientData, ClientId, DisconnectReason, Handle};
+use wayland_server::{Client, Display, DisplayHandle};
+
+use super::Frontend;
+use super::poller::{Origin, Poller, Watched};
+use crate::access::{Access, Identity};
+use crate::id::SessionId;
+use crate::permission::{Permission, Permissions};
+
+/// A client that leaves this much unread, on top of a full socket, is disconnected. Input does not
+/// count, as that waits in the dispatcher.
+const MAX_UNREAD_BYTES: usize = 4 << 20;
+
+/// How many input events are written before the socket is tried again for room.
+const EVENTS_PER_FLUSH: u32 = 32;
+
+type Death = (SessionId, DisconnectReason);
+
+/// What the Wayland library keeps for each client.
+pub(super) struct Peer {
+    pub session: SessionId,
+    pub compositor: CompositorClientState,
+    /// A copy of the session's, for the registry, which cannot reach the model.
+    permissions: AtomicU32,
+    deaths: Sender<Death>,
+}
+
+impl Peer {
+    pub fn of(client: &Client) -> &Self {
+        client.get_data().expect("every client is inserted with a peer")
+    }
+
+    pub fn permissions(&self) -> Permissions {
+        Permissions(self.permissions.load(Ordering::Relaxed))
+    }
+}
+
+impl ClientData for Peer {
+    fn disconnected(&self, _: ClientId, reason: DisconnectReason) {
+        _ = self.deaths.send((self.session, reason));
+    }
+}
+
+struct Link {
+    client: Client,
+    identity: Identity,
+    /// A duplicate of the library's descriptor.
+    socket: Watched,
+    unflushed_events: u32,
+}
+
+pub(super) struct Clients {
+    pub poller: Poller,
+    backend: Handle,
+    access: Access,
+    links: FxHashMap<SessionId, Link>,
+    deaths: (Sender<Death>, Receiver<Death>),
+}
+
+impl Clients {
+    pub fn new(handle: &DisplayHandle, access: Access) -> io::Result<Self> {
+        handle.set_default_max_buffer_size(MAX_UNREAD_BYTES);
+        let backend = handle.backend_handle();
+        Ok(Self { poller: Poller::new()?, backend, access, links: FxHashMap::default(), deaths: channel() })
+    }
+
+    /// Whether one more input event may be written to a client now.
+    pub fn claim_room(&mut self, session: SessionId) -> bool {
+        let Some(link) = self.links.get_mut(&session) else { return false };
+        if link.unflushed_events >= EVENTS_PER_FLUSH {
+            link.flush(&mut self.backend, &self.poller);
+        }
+
+        link.unflushed_events += u32::from(!link.socket.is_full());
+        !link.socket.is_full()
+    }
+}
+
+impl Link {
+    fn flush(&mut self, backend: &mut Handle, poller: &Poller) {
+        let is_full =
+            backend.flush(Some(self.client.id())).is_err_and(|error| error.kind() == io::ErrorKind::WouldBlock);
+        poller.set_full(&mut self.socket, is_full);
+        self.unflushed_events = 0;
+    }
+}
+
+impl Frontend {
+    /// Becomes readable when `dispatch` has something to do.
+    pub fn poll_fd(&self) -> BorrowedFd<'_> {
+        self.clients.poller.as_fd()
+    }
+
+    /// Takes a new client. `launched_as` is the app whose socket it came through.
+    pub fn connect(&mut self, stream: UnixStream, launched_as: Option<Arc<str>>) -> io::Result<()> {
+        let identity = Identity::of(&stream, launched_as)?;
+        let permissions = self.permissions_of(&identity);
+        let session = self.model.wm.open_session(identity.app(), identity.pid, permissions);
+
+        let peer = Peer {
+            session,
+            compositor: CompositorClientState::default(),
+            permissions: AtomicU32::new(permissions.0),
+            deaths: self.clients.deaths.0.clone(),
+        };
+        let link = stream.try_clone().and_then(|duplicate| {
+            let socket = self.clients.poller.watch(duplicate.into(), Origin::Client(session))?;
+            let client = self.handle.insert_client(stream, Arc::new(peer))?;
+            Ok(Link { client, identity, socket, unflushed_events: 0 })
+        });
+
+        let link = link.inspect_err(|_| self.model.wm.close_session(session, self.clock.now()))?;
+        self.clients.links.insert(session, link);
+        Ok(())
+    }
+
+    /// Serves the requests and acknowledgements that have arrived.
+    pub fn dispatch(&mut self, display: &mut Display<Self>) {
+        for origin in self.clients.poller.ready() {
+            match origin {
+                Origin::Channel(window) => self.read_channel(window),
+                Origin::Client(session) => {
+                    let Some(link) = self.clients.links.get_mut(&session) else { continue };
+                    if link.socket.is_full() {
+                        link.flush(&mut self.clients.backend, &self.clients.poller);
+                    }
+
+                    let id = link.client.id();
+                    _ = display.backend().dispatch_single_client(self, id);
+                }
+            }
+        }
+    }
+
+    /// Removes all trace of the clients that have died or been ended. Returns whether there were any.
+    pub fn bury_dead_clients(&mut self, display: &mut Display<Self>) -> bool {
+        let mut found = false;
+
+        while let Ok((session, reason)) = self.clients.deaths.1.try_recv() {
+            let Some(link) = self.clients.links.remove(&session) else { continue };
+            if let DisconnectReason::ProtocolError(error) = reason {
+                let (app, interface) = (link.identity.app().name, error.object_interface);
+                tracing::warn!(
+                    "disconnected {app:?} for a bad request to {interface}: {}",
+                    error.message.escape_debug()
+                );
+            }
+
+            // The library runs a dead client's destructors only at the end of a dispatch.
+            _ = display.backend().dispatch_single_client(self, link.client.id());
+            self.model.wm.close_session(session, self.clock.now());
+            self.seat.forget_client(session);
+            self.clients.poller.unwatch(link.socket);
+            found = true;
+        }
+        found
+    }
+
+    /// Writes what is buffered for each client. A full socket is left until it has room.
+    pub fn flush(&mut self) {
+        let Clients { links, backend, poller, .. } = &mut self.clients;
+        links.values_mut().filter(|link| !link.socket.is_full()).for_each(|link| link.flush(backend, poller));
+    }
+
+    pub fn is_backed_up(&self, session: SessionId) -> bool {
+        self.clients.links.get(&session).is_some_and(|link| link.socket.is_full())
+    }
+
+    pub fn permissions_of(&self, identity: &Identity) -> Permissions {
+        self.clients.access.permissions_of(identity)
+    }
+
+    /// Grants or withdraws a permission, for an app's present clients and its future ones.
+    pub fn change_permission(&mut self, app: &str, permission: Permission, granted: bool) {
+        self.clients.access.change(app, permission, granted);
+
+        for (session, link) in &self.clients.links {
+            let permissions = self.clients.access.permissions_of(&link.identity);
+            Peer::of(&link.client).permissions.store(permissions.0, Ordering::Relaxed);
+            self.model.wm.set_permissions(*session, permissions);
+        }
+    }
+
+    /// A client may have bound a global before it lost the permission for it.
+    pub(super) fn may(&self, session: SessionId, permission: Permission) -> bool {
+        self.model.wm.permissions(session).has(permission)
+    }
+}

@@ -1,0 +1,63 @@
+//! Carries the dispatcher's queues to clients: by channel for native windows, by `wl_seat` for the rest.
+
+use super::Frontend;
+use super::clients::Clients;
+use super::native::Native;
+use super::seat::{Addressee, Seat};
+use super::surface::Surfaces;
+use super::xdg::Shell;
+use crate::id::WindowId;
+use crate::input::{Delivery, Message, Transport, Written};
+use crate::keyboard::Keyboards;
+
+struct Courier<'a> {
+    clients: &'a mut Clients,
+    native: &'a mut Native,
+    seat: &'a mut Seat,
+    shell: &'a Shell,
+    surfaces: &'a Surfaces,
+    keyboards: &'a Keyboards,
+    /// The ordinary windows that were written to, each with the last event's number.
+    written: Vec<(WindowId, u64)>,
+}
+
+impl Transport for Courier<'_> {
+    fn write(&mut self, window: WindowId, delivery: &Delivery) -> Written {
+        let Some(main) = self.shell.layer_of(window).and_then(|layer| self.surfaces.get(layer)) else {
+            return self.native.write(window, delivery, &self.clients.poller);
+        };
+        if !self.clients.claim_room(main.session) {
+            return Written::Full;
+        }
+
+        let surface = match &delivery.message {
+            Message::Motion { layer, .. } => self.surfaces.get(*layer),
+            Message::Key(_) | Message::Focus(_) => Some(main),
+        };
+        let addressee = Addressee { window, surface: surface.map(|surface| &surface.resource) };
+        self.seat.emit(main.session, addressee, &delivery.message, self.keyboards);
+
+        self.written.retain(|(other, _)| *other != window);
+        self.written.push((window, delivery.seq));
+        Written::Done
+    }
+}
+
+impl Frontend {
+    pub(super) fn deliver_input(&mut self) {
+        let mut courier = Courier {
+            clients: &mut self.clients,
+            native: &mut self.native,
+            seat: &mut self.seat,
+            shell: &self.shell,
+            surfaces: &self.surfaces,
+            keyboards: &self.devices.keyboards,
+            written: Vec::new(),
+        };
+        self.model.input.pump(&mut courier, self.clock.now());
+
+        for (window, seq) in courier.written {
+            self.ping_after(window, seq);
+        }
+    }
+}

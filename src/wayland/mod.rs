@@ -1,0 +1,189 @@
+//! The Wayland side: each request is checked and becomes a call on the model, and what the model
+//! decides becomes events.
+
+mod buffers;
+mod clients;
+mod clipboard;
+mod courier;
+mod cursor;
+mod frames;
+mod native;
+mod object;
+mod output;
+mod poller;
+mod screencopy;
+mod seat;
+mod shm;
+mod surface;
+mod virtual_keyboard;
+mod virtual_pointer;
+mod xdg;
+
+pub use buffers::Loan;
+pub use frames::{Feedback, Presentation};
+pub use screencopy::ClientCapture;
+use wayland_server::{Display, DisplayHandle};
+
+use self::buffers::Buffers;
+use self::clients::Clients;
+use self::clipboard::Clipboard;
+use self::cursor::Cursor;
+use self::native::Native;
+use self::output::Outputs;
+use self::screencopy::Screencopy;
+use self::seat::Seat;
+use self::surface::Surfaces;
+use self::xdg::Shell;
+use crate::access::Access;
+use crate::clock::Clock;
+use crate::devices::{Devices, Report};
+use crate::id::{DeviceId, SessionId, WindowId};
+use crate::input::{self, Outcome, ShortcutId};
+use crate::model::{Event, Model};
+use crate::time::Time;
+use crate::wm::{self, WindowEvent};
+
+/// What only the server can act on.
+#[derive(Debug)]
+pub enum Notice {
+    Shortcut(ShortcutId),
+    KeySettled { ticket: u64, outcome: Outcome },
+}
+
+/// The state that requests are dispatched to: the model, and one part for each protocol.
+pub struct Frontend {
+    pub model: Model,
+    pub devices: Devices,
+    pub clock: Clock,
+    handle: DisplayHandle,
+    clients: Clients,
+    surfaces: Surfaces,
+    buffers: Buffers,
+    outputs: Outputs,
+    seat: Seat,
+    cursor: Cursor,
+    shell: Shell,
+    native: Native,
+    clipboard: Clipboard,
+    screencopy: Screencopy,
+    notices: Vec<Notice>,
+}
+
+impl Frontend {
+    /// Offers every global on `display`.
+    pub fn new(
+        display: &Display<Self>,
+        mut model: Model,
+        devices: Devices,
+        access: Access,
+        clock: Clock,
+    ) -> anyhow::Result<Self> {
+        let handle = display.handle();
+        shm::offer(&handle);
+        frames::offer(&handle);
+        virtual_keyboard::offer(&handle);
+        virtual_pointer::offer(&handle);
+
+        let mut surfaces = Surfaces::new(&handle);
+        let mut buffers = Buffers::default();
+        Ok(Self {
+            clients: Clients::new(&handle, access)?,
+            outputs: Outputs::new(&handle),
+            seat: Seat::new(&handle, model.input.settings()),
+            cursor: Cursor::new(&mut model.scene, &mut surfaces, &mut buffers)?,
+            shell: Shell::new(&handle),
+            native: Native::new(&handle),
+            clipboard: Clipboard::new(&handle),
+            screencopy: Screencopy::new(&handle),
+            notices: Vec::new(),
+            model,
+            devices,
+            clock,
+            handle,
+            surfaces,
+            buffers,
+        })
+    }
+
+    /// Takes a report from a device that the user has in hand, as opposed to a virtual one.
+    pub fn report_physical(&mut self, device: DeviceId, report: Report, time: Time) {
+        if let Report::Pointer(event) = &report {
+            self.cursor.observe(event);
+        }
+        self.devices.report(&mut self.model, device, report, time, self.clock.now());
+    }
+
+    pub fn report_virtual(&mut self, device: DeviceId, report: Report) {
+        let now = self.clock.now();
+        self.devices.report(&mut self.model, device, report, now, now);
+    }
+
+    /// Lets the model act on all that has happened, and tells clients what follows from it.
+    pub fn settle(&mut self) {
+        loop {
+            let events = self.model.settle(self.clock.now());
+            let is_quiet = events.is_empty();
+
+            events.into_iter().for_each(|event| self.follow(event));
+            self.deliver_input();
+            if is_quiet && !self.model.input.has_work() {
+                break;
+            }
+        }
+
+        self.place_cursor();
+        self.buffers.forget(self.model.scene.take_dropped_buffers());
+    }
+
+    pub fn take_notices(&mut self) -> Vec<Notice> {
+        std::mem::take(&mut self.notices)
+    }
+
+    /// Asks a window's client to close it.
+    pub fn request_close(&self, window: WindowId) {
+        let main = self.model.wm.main_window(window);
+        self.native.request_close(main);
+        self.shell.request_close(main);
+    }
+
+    fn focused_session(&self) -> Option<SessionId> {
+        Some(self.model.wm.window(self.model.focus()?)?.session)
+    }
+
+    fn follow(&mut self, event: Event) {
+        match event {
+            Event::Wm(wm::Effect::Window(window, event)) => {
+                if let WindowEvent::Removed(_) = event {
+                    self.seat.forget_window(window, self.clock.now());
+                }
+                self.tell_ordinary_window(window, &event);
+                self.tell_native_window(window, event);
+            }
+            Event::Wm(wm::Effect::DisplayChanged(display) | wm::Effect::DisplayRemoved(display)) => {
+                self.update_outputs();
+                self.announce_display(display);
+            }
+            Event::FocusChanged { from, to } => {
+                self.offer_selection_to_focus();
+                self.activate_toplevels(from, to);
+                self.native.tell_focus_observers(from, to);
+            }
+            Event::Input(effect) => self.follow_input(effect),
+        }
+    }
+
+    fn follow_input(&mut self, effect: input::Effect) {
+        match effect {
+            input::Effect::PointerDown { window, .. } => self.dismiss_popups_for_press_on(window),
+            input::Effect::NotResponding { window, reason } => self.report_not_responding(window, reason),
+            input::Effect::Responding(window) => self.report_responding(window),
+            input::Effect::NoFocusedWindow { activity, reason } => self.report_no_window(activity, &reason),
+            input::Effect::ChannelBroken { window, reason } => {
+                tracing::debug!("the input channel of window {window} is broken: {reason}");
+                self.close_channel(window);
+            }
+            input::Effect::Shortcut(shortcut) => self.notices.push(Notice::Shortcut(shortcut)),
+            input::Effect::KeySettled { ticket, outcome } => self.notices.push(Notice::KeySettled { ticket, outcome }),
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! A native window's input channel: events out, acknowledgements in.
+
+use std::io;
+use std::os::fd::OwnedFd;
+
+use fanlight_protocol::InputEvent;
+use fanlight_protocol::packet::{self, Finished};
+use rustix::io::Errno;
+use rustix::net::{self, AddressFamily, RecvFlags, SendFlags, SocketFlags, SocketType, sockopt};
+
+use super::Native;
+use crate::id::WindowId;
+use crate::input::{Delivery, Message, Written};
+use crate::wayland::Frontend;
+use crate::wayland::poller::{Origin, Poller};
+use crate::wayland::seat::next_serial;
+
+/// Small, so that a slow app's events wait where moves can still be merged.
+const SOCKET_BYTES: usize = 32 << 10;
+
+/// How many acknowledgements are read before other sockets get a turn.
+const READ_BUDGET: usize = 256;
+
+pub(super) fn pair() -> io::Result<(OwnedFd, OwnedFd)> {
+    let flags = SocketFlags::CLOEXEC | SocketFlags::NONBLOCK;
+    let (ours, theirs) = net::socketpair(AddressFamily::UNIX, SocketType::SEQPACKET, flags, None)?;
+    sockopt::set_socket_send_buffer_size(&ours, SOCKET_BYTES)?;
+    Ok((ours, theirs))
+}
+
+impl Native {
+    pub fn write(&mut self, window: WindowId, delivery: &Delivery, poller: &Poller) -> Written {
+        let Some(channel) = self.channels.get_mut(&window) else { return Written::Broken("the window is gone".into()) };
+
+        let mut event = match &delivery.message {
+            Message::Key(key) => InputEvent::Key(key.event.clone()),
+            Message::Motion { event, .. } => InputEvent::Motion(event.clone()),
+            Message::Focus(focused) => InputEvent::Focus(*focused),
+        };
+        match &mut event {
+            InputEvent::Key(key) => key.serial = next_serial(),
+            InputEvent::Motion(motion) => motion.serial = next_serial(),
+            _ => {}
+        }
+
+        let bytes = packet::encode_event(delivery.seq as u32, &event);
+        let sent = net::send(&*channel, &bytes, SendFlags::DONTWAIT | SendFlags::NOSIGNAL);
+        poller.set_full(channel, sent == Err(Errno::AGAIN));
+        match sent {
+            Ok(_) => Written::Done,
+            Err(Errno::AGAIN) => Written::Full,
+            Err(error) => Written::Broken(format!("it cannot be written to: {error}")),
+        }
+    }
+}
+
+impl Frontend {
+    pub(super) fn watch_channel(&mut self, window: WindowId, socket: OwnedFd) {
+        match self.clients.poller.watch(socket, Origin::Channel(window)) {
+            Ok(channel) => _ = self.native.channels.insert(window, channel),
+            Err(error) => {
+                self.model.input.break_channel(window, format!("it cannot be watched: {error}"), self.clock.now())
+            }
+        }
+    }
+
+    pub(in crate::wayland) fn close_channel(&mut self, window: WindowId) {
+        self.native.channels.remove(&window).into_iter().for_each(|channel| self.clients.poller.unwatch(channel));
+    }
+
+    pub(in crate::wayland) fn read_channel(&mut self, window: WindowId) {
+        let Some(channel) = self.native.channels.get_mut(&window) else { return };
+        let (now, mut bytes) = (self.clock.now(), [0; packet::MAX_SIZE]);
+
+        // The next write finds out whether there is room now.
+        self.clients.poller.set_full(channel, false);
+
+        for _ in 0..READ_BUDGET {
+            let answer = match net::recv(&*channel, &mut bytes, RecvFlags::DONTWAIT) {
+                Err(Errno::AGAIN | Errno::INTR) => return,
+                Ok((0, _)) | Err(_) => Err("its client closed it".to_owned()),
+                Ok((length, _)) => Finished::decode(&bytes[..length]).map_err(|fault| fault.to_string()),
+            };
+
+            match answer {
+                Ok(Finished { seq, handled }) => self.model.input.finish(window, seq, handled, now),
+                Err(reason) => return self.model.input.break_channel(window, reason, now),
+            }
+        }
+    }
+}

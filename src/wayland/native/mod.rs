@@ -1,0 +1,61 @@
+//! Fanlight's own protocol, as `protocols/fanlight.xml` describes it.
+
+mod activity;
+mod channel;
+mod manager;
+mod organizer;
+mod params;
+mod session;
+mod window;
+
+use std::collections::BTreeMap;
+
+use fanlight_protocol::server::fanlight_activity_manager_v1::FanlightActivityManagerV1;
+use fanlight_protocol::server::fanlight_organizer_v1::FanlightOrganizerV1;
+use fanlight_protocol::server::fanlight_session_v1::FanlightSessionV1;
+use fanlight_protocol::server::fanlight_window_id_v1::FanlightWindowIdV1;
+use fanlight_protocol::server::fanlight_window_manager_v1::FanlightWindowManagerV1;
+use fanlight_protocol::server::fanlight_window_v1::FanlightWindowV1;
+use rustc_hash::FxHashMap;
+use wayland_server::DisplayHandle;
+
+use super::object::{self, Violation};
+use super::poller::Watched;
+use crate::id::{SessionId, WindowId};
+use crate::permission::Permission;
+
+pub(super) struct Native {
+    sessions: FxHashMap<SessionId, FanlightSessionV1>,
+    windows: FxHashMap<WindowId, FanlightWindowV1>,
+    channels: FxHashMap<WindowId, Watched>,
+    focus_observers: Vec<(WindowId, FanlightWindowIdV1)>,
+    organizers: Vec<(SessionId, FanlightOrganizerV1)>,
+    /// The windows that are not responding, native or not, and what each has left waiting.
+    complaints: BTreeMap<WindowId, String>,
+}
+
+impl Native {
+    pub fn new(handle: &DisplayHandle) -> Self {
+        object::offer::<FanlightWindowManagerV1>(handle, 1, None);
+        object::offer::<FanlightActivityManagerV1>(handle, 1, None);
+        object::offer::<FanlightOrganizerV1>(handle, 1, Some(Permission::ManageTasks));
+
+        Self {
+            sessions: FxHashMap::default(),
+            windows: FxHashMap::default(),
+            channels: FxHashMap::default(),
+            focus_observers: Vec::new(),
+            organizers: Vec::new(),
+            complaints: BTreeMap::new(),
+        }
+    }
+
+    pub fn request_close(&self, window: WindowId) {
+        self.windows.get(&window).into_iter().for_each(FanlightWindowV1::close_requested);
+    }
+}
+
+/// Reads an enum's value or a set of flags. What `parse` does not know is the error `code`.
+fn known<T>(what: &str, value: u32, parse: fn(u32) -> Option<T>, code: impl Into<u32>) -> Result<T, Violation> {
+    parse(value).ok_or_else(|| Violation::new(code, format!("{value:#x} is not valid as {what}")))
+}

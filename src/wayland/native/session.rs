@@ -1,0 +1,110 @@
+//! `fanlight_session_v1`: adding windows, and the list of displays.
+
+use std::os::fd::{AsFd, OwnedFd};
+
+use fanlight_protocol::server::fanlight_session_v1::{Error, FanlightSessionV1, Request};
+use fanlight_protocol::server::fanlight_window_v1::FanlightWindowV1;
+use fanlight_protocol::{InputFeatures, Refusal, ResultCode, Visibility};
+use smithay::wayland::compositor;
+use wayland_server::backend::ClientId;
+
+use super::window::{send_configuration, send_insets};
+use super::{channel, known, params};
+use crate::id::{DisplayId, SessionId, WindowId};
+use crate::wayland::Frontend;
+use crate::wayland::object::{Call, Handled, Object, ensure};
+use crate::wayland::surface::{Role, layer_of};
+use crate::wm::{AddRequest, UserId, WindowKind};
+
+impl Object<FanlightSessionV1> for SessionId {
+    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, FanlightSessionV1>, request: Request) -> Handled {
+        let Request::AddToDisplay { id, surface, params, visibility, display, user } = request else { return Ok(()) };
+        let visibility = known("a visibility", visibility, Visibility::from_wire, Error::InvalidValue)?;
+        ensure(
+            compositor::give_role(&surface, "fanlight_window").is_ok(),
+            Error::Role,
+            "the surface has another role",
+        )?;
+
+        let request = AddRequest {
+            kind: WindowKind::Native,
+            session: *self,
+            content: layer_of(&surface),
+            params: params::copy_of(&params),
+            visibility,
+            display: DisplayId(display.into()),
+            user: (user != -1).then_some(UserId(user as u32)),
+        };
+
+        match frontend.add_native_window(request) {
+            Ok((window, channel)) => frontend.welcome(window, call.init.init(id, Some(window)), channel),
+            Err(refusal) => call.init.init(id, None::<WindowId>).refused(refusal.code as i32, refusal.reason),
+        }
+        frontend.settle();
+        Ok(())
+    }
+
+    fn destroyed(&self, frontend: &mut Frontend, _: &FanlightSessionV1, _: ClientId) {
+        frontend.native.sessions.remove(self);
+
+        let windows = frontend.model.wm.session(*self).map(|session| session.windows.clone()).unwrap_or_default();
+        for window in windows.into_iter().rev().filter(|window| frontend.native.windows.contains_key(window)) {
+            frontend.model.wm.remove_window(window, "its session was closed", frontend.clock.now());
+        }
+    }
+}
+
+impl Frontend {
+    pub(super) fn open_native_session(&mut self, session: SessionId, resource: FanlightSessionV1) {
+        self.model.wm.displays().for_each(|(display, _)| self.describe_display(display, session, &resource));
+        self.native.sessions.insert(session, resource);
+    }
+
+    /// Tells every session that a display has appeared, changed or gone.
+    pub(in crate::wayland) fn announce_display(&self, display: DisplayId) {
+        for (session, resource) in &self.native.sessions {
+            match self.model.wm.display(display) {
+                Some(_) => self.describe_display(display, *session, resource),
+                None => resource.display_removed(display.0 as u32),
+            }
+        }
+    }
+
+    fn describe_display(&self, id: DisplayId, session: SessionId, resource: &FanlightSessionV1) {
+        if let Ok(display) = self.model.wm.check_display(id, session) {
+            let info = &display.info;
+            resource.display(id.0 as u32, info.name.clone(), info.size.width, info.size.height, info.density);
+        }
+    }
+
+    /// Returns the window, and the client's end of its channel.
+    fn add_native_window(&mut self, request: AddRequest) -> Result<(WindowId, Option<OwnedFd>), Refusal> {
+        let wants_channel = !request.params.input_features.contains(InputFeatures::NO_INPUT_CHANNEL);
+        let no_channel =
+            |error| Refusal::new(ResultCode::LimitReached, format!("no input channel can be made: {error}"));
+        let (ours, theirs) = wants_channel.then(channel::pair).transpose().map_err(no_channel)?.unzip();
+
+        let layer = request.content;
+        let window = self.model.add_window(request, self.clock.now())?;
+        self.surfaces.set_role(layer, Role::Native(window));
+
+        ours.into_iter().for_each(|socket| self.watch_channel(window, socket));
+        Ok((window, theirs))
+    }
+
+    fn welcome(&mut self, id: WindowId, resource: FanlightWindowV1, channel: Option<OwnedFd>) {
+        channel.iter().for_each(|socket| resource.input_channel(socket.as_fd()));
+
+        match self.model.wm.window(id) {
+            Some(window) => {
+                send_configuration(&resource, &window.layout.configuration);
+                send_insets(&resource, &window.layout.insets);
+                let (token, window_id) = (window.token_handle.to_string(), window.id_handle.to_string());
+                resource.added(id.0 as u32, token, window_id, window.is_app_visible().into());
+                self.native.windows.insert(id, resource);
+            }
+            // A starting window is dismissed in the very pass that adds it, if its activity is hidden.
+            None => resource.refused(ResultCode::AppExiting as i32, "the activity is hidden".into()),
+        }
+    }
+}

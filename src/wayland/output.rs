@@ -1,0 +1,151 @@
+//! `wl_output` and `xdg_output`: one for each display, side by side.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use smithay::output::{Mode, Output, PhysicalProperties, Scale, Subpixel};
+use smithay::reexports::wayland_protocols::xdg::xdg_output::zv1::server::zxdg_output_manager_v1::{
+    self, ZxdgOutputManagerV1,
+};
+use smithay::reexports::wayland_protocols::xdg::xdg_output::zv1::server::zxdg_output_v1::ZxdgOutputV1;
+use smithay::utils::Transform;
+use smithay::wayland::compositor;
+use smithay::wayland::output::{OutputHandler, OutputManagerState, OutputUserData, WlOutputData, XdgOutputUserData};
+use wayland_server::backend::GlobalId;
+use wayland_server::protocol::wl_output::WlOutput;
+use wayland_server::{DisplayHandle, delegate_dispatch, delegate_global_dispatch};
+
+use super::Frontend;
+use super::object::{Call, Handled, Object};
+use super::surface::Role;
+use crate::id::{DisplayId, LayerId};
+use crate::wm::DisplayInfo;
+
+/// A client may bind a global before it hears of its removal, so the latest few stay bindable.
+const RETIRED_GLOBALS: usize = 16;
+
+pub(super) struct Outputs {
+    live: BTreeMap<DisplayId, (Output, GlobalId)>,
+    retired: VecDeque<GlobalId>,
+}
+
+impl Outputs {
+    pub fn new(handle: &DisplayHandle) -> Self {
+        OutputManagerState::new_with_xdg_output::<Frontend>(handle);
+        Self { live: BTreeMap::new(), retired: VecDeque::new() }
+    }
+
+    pub fn get(&self, display: DisplayId) -> Option<&Output> {
+        self.live.get(&display).map(|(output, _)| output)
+    }
+
+    pub fn display_of(&self, resource: &WlOutput) -> Option<DisplayId> {
+        self.live.iter().find(|(_, (output, _))| output.owns(resource)).map(|(display, _)| *display)
+    }
+}
+
+impl Frontend {
+    pub(super) fn update_outputs(&mut self) {
+        let (wm, Outputs { live, retired }) = (&self.model.wm, &mut self.outputs);
+
+        // An output cannot be renamed, so a display that has moved to another screen gets a new one.
+        let is_current =
+            |id: DisplayId, output: &Output| wm.display(id).is_some_and(|display| display.info.name == output.name());
+        live.retain(|id, (output, global)| {
+            if !is_current(*id, output) {
+                self.handle.disable_global::<Self>(global.clone());
+                retired.push_back(global.clone());
+            }
+            is_current(*id, output)
+        });
+        for global in retired.drain(..retired.len().saturating_sub(RETIRED_GLOBALS)) {
+            self.handle.remove_global::<Self>(global);
+        }
+
+        let mut left = 0;
+        for (id, display) in wm.displays() {
+            let (output, _) = live.entry(id).or_insert_with(|| create(&self.handle, &display.info));
+            describe(output, &display.info, left);
+            left += (f64::from(display.info.size.width) / display.info.scale()).round() as i32;
+        }
+    }
+
+    /// Tells a surface which display it is on, and what scale suits that.
+    pub(super) fn enter_display(&mut self, layer: LayerId, display: DisplayId) {
+        let (Some(surface), Some(output)) = (self.surfaces.get_mut(layer), self.outputs.get(display)) else { return };
+
+        let before = surface.display.replace(display).filter(|before| *before != display);
+        if let Some(before) = before.and_then(|before| self.outputs.get(before)) {
+            before.leave(&surface.resource);
+        }
+        output.enter(&surface.resource);
+        self.suggest_scale(layer, display);
+    }
+
+    /// A native window's unit is one pixel at any scale.
+    pub(super) fn suggest_scale(&self, layer: LayerId, display: DisplayId) {
+        let (Some(surface), Some(output)) = (self.surfaces.get(layer), self.outputs.get(display)) else { return };
+
+        if !matches!(surface.role, Role::Native(_)) {
+            let scale = output.current_scale().integer_scale();
+            compositor::with_states(&surface.resource, |states| {
+                compositor::send_surface_state(&surface.resource, states, scale, Transform::Normal);
+            });
+        }
+    }
+}
+
+fn create(handle: &DisplayHandle, info: &DisplayInfo) -> (Output, GlobalId) {
+    let physical = PhysicalProperties {
+        size: (0, 0).into(),
+        subpixel: Subpixel::Unknown,
+        make: "Fanlight".into(),
+        model: info.name.clone(),
+    };
+
+    let output = Output::new(info.name.clone(), physical);
+    let global = output.create_global::<Frontend>(handle);
+    (output, global)
+}
+
+fn describe(output: &Output, info: &DisplayInfo, left: i32) {
+    let mode = Mode { size: (info.size.width, info.size.height).into(), refresh: info.refresh_mhz as i32 };
+    let before = output.current_mode();
+    if (before, output.current_scale().fractional_scale(), output.current_location().x)
+        == (Some(mode), info.scale(), left)
+    {
+        return;
+    }
+
+    before.into_iter().for_each(|before| output.delete_mode(before));
+    output.set_preferred(mode);
+    output.change_current_state(Some(mode), None, Some(Scale::Fractional(info.scale())), Some((left, 0).into()));
+}
+
+impl OutputHandler for Frontend {}
+
+delegate_global_dispatch!(Frontend: [WlOutput: WlOutputData] => OutputManagerState);
+delegate_global_dispatch!(Frontend: [ZxdgOutputManagerV1: ()] => OutputManagerState);
+delegate_dispatch!(Frontend: [WlOutput: OutputUserData] => OutputManagerState);
+delegate_dispatch!(Frontend: [ZxdgOutputV1: XdgOutputUserData] => OutputManagerState);
+
+impl Object<ZxdgOutputManagerV1> for () {
+    fn request(
+        &self,
+        frontend: &mut Frontend,
+        call: Call<'_, '_, ZxdgOutputManagerV1>,
+        request: zxdg_output_manager_v1::Request,
+    ) -> Handled {
+        match request {
+            // smithay would panic on an output that is gone.
+            zxdg_output_manager_v1::Request::GetXdgOutput { id, output }
+                if Output::from_resource(&output).is_none() =>
+            {
+                call.init.init(id, ());
+                Ok(())
+            }
+            request => call.pass_to::<OutputManagerState, _>(frontend, self, request),
+        }
+    }
+}
+
+impl Object<ZxdgOutputV1> for () {}

@@ -1,0 +1,187 @@
+//! `zwlr_screencopy_manager_v1`: copies of a display, for clients with the `capture` permission.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rustc_hash::FxHashMap;
+use smithay::reexports::wayland_protocols_wlr::screencopy::v1::server::zwlr_screencopy_frame_v1::{
+    self as frame, ZwlrScreencopyFrameV1,
+};
+use smithay::reexports::wayland_protocols_wlr::screencopy::v1::server::zwlr_screencopy_manager_v1::{
+    self as manager, ZwlrScreencopyManagerV1,
+};
+use wayland_server::backend::{ClientId, ObjectId};
+use wayland_server::protocol::wl_shm::Format;
+use wayland_server::{DisplayHandle, Resource};
+
+use super::Frontend;
+use super::buffers::ShmBuffer;
+use super::object::{self, Call, Handled, Object, Violation, ensure};
+use crate::geometry::{Placement, Rect, Region, Size};
+use crate::id::{DisplayId, SessionId};
+use crate::permission::Permission;
+use crate::render::Pixels;
+use crate::time::Time;
+
+/// A copy that a client is waiting for. Dropping it tells the client that it failed.
+pub struct ClientCapture {
+    pub display: DisplayId,
+    pub area: Rect,
+    pub with_cursor: bool,
+    pub target: Pixels,
+    frame: Option<ZwlrScreencopyFrameV1>,
+    session: SessionId,
+    manager: ObjectId,
+    /// Whether it waits until something in its area has changed.
+    awaits_damage: bool,
+    damage: Region,
+}
+
+impl ClientCapture {
+    pub fn succeed(mut self, time: Time) {
+        let Some(frame) = self.frame.take() else { return };
+        frame.flags(frame::Flags::empty());
+
+        for rect in self.damage.rects().iter().map(|rect| rect.offset(-self.area.left, -self.area.top)) {
+            frame.damage(rect.left as u32, rect.top as u32, rect.width() as u32, rect.height() as u32);
+        }
+        frame.ready((time.as_secs() >> 32) as u32, time.as_secs() as u32, time.subsec_nanos());
+    }
+}
+
+impl Drop for ClientCapture {
+    fn drop(&mut self) {
+        self.frame.iter().for_each(ZwlrScreencopyFrameV1::failed);
+    }
+}
+
+pub(super) struct Screencopy {
+    waiting: Vec<ClientCapture>,
+    /// What has changed on a display since each manager last copied it.
+    unseen: FxHashMap<(ObjectId, DisplayId), Region>,
+}
+
+impl Screencopy {
+    pub fn new(handle: &DisplayHandle) -> Self {
+        object::offer::<ZwlrScreencopyManagerV1>(handle, 3, Some(Permission::Capture));
+        Self { waiting: Vec::new(), unseen: FxHashMap::default() }
+    }
+
+    pub fn note_damage(&mut self, display: DisplayId, damage: &Region) {
+        for (_, unseen) in self.unseen.iter_mut().filter(|((_, watched), _)| *watched == display) {
+            damage.rects().iter().for_each(|rect| unseen.add_roughly(*rect));
+        }
+    }
+}
+
+impl Frontend {
+    /// The copies that have nothing more to wait for.
+    pub fn take_captures(&mut self) -> Vec<ClientCapture> {
+        let mut due = Vec::new();
+
+        for mut capture in std::mem::take(&mut self.screencopy.waiting) {
+            if !self.may(capture.session, Permission::Capture) || self.model.wm.display(capture.display).is_none() {
+                continue;
+            }
+
+            if capture.awaits_damage {
+                let key = (capture.manager.clone(), capture.display);
+                let unseen = self.screencopy.unseen.entry(key).or_insert(capture.area.into());
+                capture.damage = unseen.clipped(capture.area);
+                unseen.subtract(capture.area);
+            }
+
+            let is_due = !capture.awaits_damage || !capture.damage.is_empty();
+            if is_due { &mut due } else { &mut self.screencopy.waiting }.push(capture);
+        }
+        due
+    }
+}
+
+impl Object<ZwlrScreencopyManagerV1> for () {
+    fn request(
+        &self,
+        frontend: &mut Frontend,
+        call: Call<'_, '_, ZwlrScreencopyManagerV1>,
+        request: manager::Request,
+    ) -> Handled {
+        let (id, output, cursor, region) = match request {
+            manager::Request::CaptureOutput { frame, overlay_cursor, output } => (frame, output, overlay_cursor, None),
+            manager::Request::CaptureOutputRegion { frame, overlay_cursor, output, x, y, width, height } => {
+                (frame, output, overlay_cursor, Some(Rect::at(x, y, Size::new(width, height))))
+            }
+            _ => return Ok(()),
+        };
+
+        let subject = frontend.outputs.display_of(&output).and_then(|id| {
+            let display = frontend.model.wm.check_display(id, call.session).ok()?;
+            let to_pixels = Placement::default().scaled(display.info.scale(), display.info.scale());
+            let area = region.map_or(display.bounds(), |region| to_pixels.rect_to_outer(region).round());
+            Some((id, area.intersection(display.bounds()))).filter(|(_, area)| !area.is_empty())
+        });
+        let order =
+            Order { subject, with_cursor: cursor != 0, manager: call.resource.id(), used: AtomicBool::new(false) };
+        let frame = call.init.init(id, order);
+
+        match subject {
+            Some((_, area)) => {
+                frame.buffer(Format::Xrgb8888, area.width() as u32, area.height() as u32, area.width() as u32 * 4);
+                if frame.version() >= frame::EVT_BUFFER_DONE_SINCE {
+                    frame.buffer_done();
+                }
+            }
+            None => frame.failed(),
+        }
+        Ok(())
+    }
+
+    fn destroyed(&self, frontend: &mut Frontend, manager: &ZwlrScreencopyManagerV1, _: ClientId) {
+        frontend.screencopy.unseen.retain(|(watcher, _), _| *watcher != manager.id());
+    }
+}
+
+/// What a frame object is to copy, once it is given a buffer.
+struct Order {
+    subject: Option<(DisplayId, Rect)>,
+    with_cursor: bool,
+    manager: ObjectId,
+    used: AtomicBool,
+}
+
+impl Object<ZwlrScreencopyFrameV1> for Order {
+    fn request(
+        &self,
+        frontend: &mut Frontend,
+        call: Call<'_, '_, ZwlrScreencopyFrameV1>,
+        request: frame::Request,
+    ) -> Handled {
+        let (buffer, awaits_damage) = match request {
+            frame::Request::Copy { buffer } => (buffer, false),
+            frame::Request::CopyWithDamage { buffer } => (buffer, true),
+            _ => return Ok(()),
+        };
+        let Some((display, area)) = self.subject else { return Ok(()) };
+        ensure(!self.used.swap(true, Ordering::Relaxed), frame::Error::AlreadyUsed, "the frame was copied already")?;
+
+        let target = buffer
+            .data::<ShmBuffer>()
+            .map(|buffer| buffer.pixels.clone())
+            .filter(|pixels| pixels.size() == area.size());
+        frontend.screencopy.waiting.push(ClientCapture {
+            target: target
+                .ok_or(Violation::new(frame::Error::InvalidBuffer, "the buffer is not of the announced size"))?,
+            display,
+            area,
+            with_cursor: self.with_cursor,
+            frame: Some(call.resource.clone()),
+            session: call.session,
+            manager: self.manager.clone(),
+            awaits_damage,
+            damage: Region::default(),
+        });
+        Ok(())
+    }
+
+    fn destroyed(&self, frontend: &mut Frontend, frame: &ZwlrScreencopyFrameV1, _: ClientId) {
+        frontend.screencopy.waiting.retain(|capture| capture.frame.as_ref() != Some(frame));
+    }
+}

@@ -1,0 +1,125 @@
+//! `wl_seat`, which only emits: the dispatcher has decided who gets what.
+//!
+//! Each client has a record of what it has been told, because a backed-up client hears of events
+//! long after the others. Nothing is sent that does not fit that record.
+
+mod keyboard;
+mod pointer;
+mod touch;
+
+use fanlight_protocol::Tool;
+pub(super) use pointer::CursorImage;
+use rustc_hash::FxHashMap;
+use smithay::utils::SERIAL_COUNTER;
+use wayland_server::protocol::wl_seat::{self, Capability, WlSeat};
+use wayland_server::protocol::wl_surface::WlSurface;
+use wayland_server::{DisplayHandle, Resource};
+
+use self::keyboard::{Keyboard, KeymapFile};
+use self::pointer::Pointer;
+use self::touch::Touch;
+use super::Frontend;
+use super::object::{self, Call, Handled, Object};
+use crate::id::{SessionId, WindowId};
+use crate::input::{Message, Settings};
+use crate::keyboard::Keyboards;
+use crate::time::Time;
+
+/// The window that an event is for, and its surface unless that has been destroyed meanwhile.
+#[derive(Clone, Copy)]
+pub(super) struct Addressee<'a> {
+    pub window: WindowId,
+    pub surface: Option<&'a WlSurface>,
+}
+
+#[derive(Default)]
+struct ClientSeat {
+    keyboard: Keyboard,
+    pointer: Pointer,
+    touch: Touch,
+}
+
+pub(super) struct Seat {
+    clients: FxHashMap<SessionId, ClientSeat>,
+    /// Whose each window is that has been sent anything.
+    owners: FxHashMap<WindowId, SessionId>,
+    /// The client that the pointer last entered.
+    hovered: Option<SessionId>,
+    keymap_file: KeymapFile,
+    /// Repeats a second, and milliseconds before the first.
+    repeat: (i32, i32),
+}
+
+impl Seat {
+    pub fn new(handle: &DisplayHandle, settings: &Settings) -> Self {
+        object::offer::<WlSeat>(handle, 9, None);
+
+        let rate = settings.repeat_interval.map_or(0, |interval| interval.as_secs_f64().recip().round() as i32);
+        Self {
+            clients: FxHashMap::default(),
+            owners: FxHashMap::default(),
+            hovered: None,
+            keymap_file: KeymapFile::default(),
+            repeat: (rate, settings.repeat_delay.as_millis() as i32),
+        }
+    }
+
+    pub fn emit(&mut self, session: SessionId, to: Addressee<'_>, message: &Message, keyboards: &Keyboards) {
+        self.owners.insert(to.window, session);
+        let client = self.clients.entry(session).or_default();
+
+        match message {
+            Message::Focus(true) => client.keyboard.enter(to, &keyboards.initial_state(), &mut self.keymap_file),
+            Message::Focus(false) => client.keyboard.leave(to.window),
+            Message::Key(key) => client.keyboard.key(to.window, key, &mut self.keymap_file),
+            Message::Motion { event, .. } if event.pointer().tool == Tool::Finger => client.touch.motion(to, event),
+            Message::Motion { event, .. } => {
+                client.pointer.motion(to, event);
+                self.hovered = if client.pointer.is_inside() { Some(session) } else { self.hovered };
+            }
+        }
+    }
+
+    /// Ends what a window's client was told had begun, as its queue is gone with it.
+    pub fn forget_window(&mut self, window: WindowId, now: Time) {
+        if let Some(client) = self.owners.remove(&window).and_then(|session| self.clients.get_mut(&session)) {
+            client.keyboard.leave(window);
+            client.pointer.leave_window(window, now);
+            client.touch.lift_window(window, now);
+        }
+    }
+
+    pub fn forget_client(&mut self, session: SessionId) {
+        self.clients.remove(&session);
+    }
+}
+
+pub(super) fn next_serial() -> u32 {
+    SERIAL_COUNTER.next_serial().into()
+}
+
+impl Object<WlSeat> for () {
+    /// Every capability is always there, as a virtual device can appear and act in the same instant.
+    fn bound(&self, _: &mut Frontend, seat: WlSeat, _: SessionId) {
+        if seat.version() >= wl_seat::EVT_NAME_SINCE {
+            seat.name("seat0".into());
+        }
+        seat.capabilities(Capability::Pointer | Capability::Keyboard | Capability::Touch);
+    }
+
+    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, WlSeat>, request: wl_seat::Request) -> Handled {
+        let Seat { clients, keymap_file, repeat, .. } = &mut frontend.seat;
+        let client = clients.entry(call.session).or_default();
+
+        match request {
+            wl_seat::Request::GetPointer { id } => client.pointer.add(call.init.init(id, ())),
+            wl_seat::Request::GetTouch { id } => client.touch.add(call.init.init(id, ())),
+            wl_seat::Request::GetKeyboard { id } => {
+                let initial = frontend.devices.keyboards.initial_state().keymap;
+                client.keyboard.add(call.init.init(id, ()), initial, *repeat, keymap_file);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}

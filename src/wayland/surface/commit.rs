@@ -1,0 +1,156 @@
+//! From `wl_surface.commit` to changes in the scene.
+
+use smithay::wayland::compositor::{self, BufferAssignment, Damage, SurfaceAttributes, SurfaceData};
+use smithay::wayland::presentation::{PresentationFeedbackCachedState, PresentationFeedbackCallback};
+use smithay::wayland::viewporter::{ViewportCachedState, ensure_viewport_valid};
+use wayland_server::protocol::wl_callback::WlCallback;
+
+use super::checks::MAX_DAMAGE_RECTS;
+use super::subsurface::Position;
+use super::{Role, rect_of, shape_of};
+use crate::geometry::{Orientation, Point, Rect, RectF, Region, Shape, Size};
+use crate::id::LayerId;
+use crate::scene::{Buffer, Change, Content, Input};
+use crate::wayland::Frontend;
+use crate::wayland::buffers::Attached;
+
+/// A surface's whole state at one commit, in the scene's terms.
+#[derive(Default)]
+pub(super) struct Commit {
+    buffer: Option<Buffer>,
+    damage: Vec<Rect>,
+    input: Shape,
+    offset: (i32, i32),
+    callbacks: Vec<WlCallback>,
+    feedback: Vec<PresentationFeedbackCallback>,
+    subsurfaces: Vec<Position>,
+}
+
+impl Commit {
+    /// Takes over what an earlier commit, which was never applied, leaves undone.
+    fn supersede(&mut self, mut earlier: Self) {
+        self.damage.append(&mut earlier.damage);
+        if self.damage.len() > MAX_DAMAGE_RECTS {
+            self.damage = vec![self.damage.iter().copied().fold(Rect::EMPTY, Rect::union)];
+        }
+
+        earlier.callbacks.append(&mut self.callbacks);
+        self.callbacks = earlier.callbacks;
+        earlier.feedback.into_iter().for_each(PresentationFeedbackCallback::discarded);
+    }
+}
+
+impl Frontend {
+    pub(super) fn commit_surface(&mut self, layer: LayerId) {
+        let subsurfaces = self.surfaces.subsurface_positions(layer);
+        let Some(surface) = self.surfaces.get_mut(layer) else { return };
+        let replaced = surface.buffer.map(|buffer| buffer.id);
+
+        let mut commit = compositor::with_states(&surface.resource, |states| {
+            match states.cached_state.get::<SurfaceAttributes>().current().buffer.take() {
+                Some(BufferAssignment::NewBuffer(buffer)) => surface.buffer = self.buffers.attach(buffer),
+                Some(BufferAssignment::Removed) => surface.buffer = None,
+                None => {}
+            }
+            Commit { subsurfaces, ..take_commit(states, surface.buffer) }
+        });
+
+        if let Some(earlier) = surface.cached.take() {
+            commit.supersede(earlier);
+
+            // A buffer that never reached the scene will not be reported as dropped by it.
+            let shown = self.model.scene.layer(layer).and_then(|layer| layer.content.buffer_id());
+            let kept = surface.buffer.map(|buffer| buffer.id);
+            self.buffers.forget(replaced.filter(|id| ![shown, kept].contains(&Some(*id))));
+        }
+
+        surface.cached = Some(commit);
+        if !self.surfaces.is_synchronized(layer) {
+            self.apply_cached(layer);
+        }
+    }
+
+    /// Applies what a surface has committed, and then what its subsurfaces were holding back for it.
+    pub(super) fn apply_cached(&mut self, layer: LayerId) {
+        let Some(surface) = self.surfaces.get_mut(layer) else { return };
+        let Some(commit) = surface.cached.take() else { return };
+
+        surface.size = commit.buffer.as_ref().map(|buffer| buffer.layer_size);
+        surface.callbacks.extend(commit.callbacks);
+        std::mem::replace(&mut surface.feedback, commit.feedback)
+            .into_iter()
+            .for_each(PresentationFeedbackCallback::discarded);
+
+        let awaits_frame = !surface.callbacks.is_empty() || !surface.feedback.is_empty();
+        let changes = [
+            Change::Hidden(commit.buffer.is_none()),
+            Change::Content(commit.buffer.map_or(Content::None, Content::Buffer), commit.damage),
+            Change::Input(Input::Surface(commit.input)),
+        ];
+        self.change_layer(layer, changes.into_iter().chain(awaits_frame.then_some(Change::RequestFrame)));
+        self.arrange_subsurfaces(layer, commit.subsurfaces);
+
+        match self.surfaces.get(layer).map(|surface| &surface.role) {
+            Some(Role::Toplevel) => self.toplevel_committed(layer),
+            Some(Role::Popup) => self.popup_committed(layer),
+            Some(Role::Cursor) => self.seat.move_hotspot(layer, commit.offset),
+            _ => {}
+        }
+    }
+}
+
+fn take_commit(states: &SurfaceData, attached: Option<Attached>) -> Commit {
+    let mut attributes = states.cached_state.get::<SurfaceAttributes>();
+    let attributes = attributes.current();
+    let damage = std::mem::take(&mut attributes.damage);
+
+    let mut commit = Commit {
+        buffer: attached.map(|attached| describe(attached, attributes, states)),
+        offset: attributes.buffer_delta.take().map_or((0, 0), |delta| (delta.x, delta.y)),
+        callbacks: std::mem::take(&mut attributes.frame_callbacks),
+        feedback: std::mem::take(&mut states.cached_state.get::<PresentationFeedbackCachedState>().current().callbacks),
+        ..Commit::default()
+    };
+
+    if let Some(buffer) = &commit.buffer {
+        let whole = Rect::from(buffer.layer_size);
+        let in_layer = |damage: Damage| match damage {
+            Damage::Surface(rect) => rect_of(rect).intersection(whole),
+            Damage::Buffer(rect) => buffer.to_layer(rect_of(rect)).intersection(whole),
+        };
+
+        commit.damage = damage.into_iter().map(in_layer).collect();
+        commit.input = attributes.input_region.as_ref().map_or(whole.into(), |region| shape_of(region).clipped(whole));
+    }
+    commit
+}
+
+/// How a buffer fills its surface, through its transform, its scale and the viewport.
+fn describe(attached: Attached, attributes: &SurfaceAttributes, states: &SurfaceData) -> Buffer {
+    let transform = u32::from(attributes.buffer_transform);
+    let orientation = Orientation { flipped: transform >= 4, quarter_turns: (transform % 4) as u8 };
+    let (upright, scale) = (orientation.turn_size(attached.size), attributes.buffer_scale);
+    let natural = Size::new((upright.width / scale).max(1), (upright.height / scale).max(1));
+
+    let is_valid = ensure_viewport_valid(states, (natural.width, natural.height).into());
+    let viewport =
+        if is_valid { *states.cached_state.get::<ViewportCachedState>().current() } else { Default::default() };
+
+    let source = viewport.src.map_or(upright.into(), |src| {
+        let in_pixels = |x: f64, y: f64| Point::new(x * f64::from(scale), y * f64::from(scale));
+        RectF { min: in_pixels(src.loc.x, src.loc.y), max: in_pixels(src.loc.x + src.size.w, src.loc.y + src.size.h) }
+    });
+    let layer_size = viewport.size().map_or(natural, |size| Size::new(size.w.max(1), size.h.max(1)));
+
+    let promised = attributes.opaque_region.as_ref().map(|region| shape_of(region).clipped(layer_size.into()));
+    let opaque: Region = promised.and_then(|shape| shape.to_simple_region()).unwrap_or_default();
+    Buffer {
+        id: attached.id,
+        size: attached.size,
+        orientation,
+        has_alpha: attached.has_alpha,
+        source,
+        layer_size,
+        opaque,
+    }
+}

@@ -1,0 +1,175 @@
+//! `wl_surface`: each is a layer of the scene, and its role decides where that layer hangs.
+
+mod checks;
+mod commit;
+mod subsurface;
+
+use rustc_hash::FxHashMap;
+use smithay::wayland::compositor::{
+    self, CompositorClientState, CompositorHandler, CompositorState, RectangleKind, RegionAttributes,
+};
+use smithay::wayland::presentation::PresentationFeedbackCallback;
+use smithay::wayland::viewporter::ViewporterState;
+use wayland_server::backend::ObjectId;
+use wayland_server::protocol::wl_callback::WlCallback;
+use wayland_server::protocol::wl_surface::WlSurface;
+use wayland_server::{Client, DisplayHandle, Resource};
+
+use self::commit::Commit;
+use self::subsurface::Subsurface;
+use super::Frontend;
+use super::buffers::Attached;
+use super::clients::Peer;
+use crate::geometry::{Rect, Shape, Size};
+use crate::id::{Counter, DisplayId, LayerId, SessionId, WindowId};
+use crate::scene::{Change, Transaction};
+
+#[derive(Debug)]
+pub(super) enum Role {
+    /// It has never had one, or the object that gave it one is gone.
+    None,
+    Subsurface(Subsurface),
+    Toplevel,
+    Popup,
+    Native(WindowId),
+    Cursor,
+}
+
+pub(super) struct Surface {
+    pub resource: WlSurface,
+    pub session: SessionId,
+    pub role: Role,
+    /// Of the content that has been applied, in the surface's own units.
+    pub size: Option<Size>,
+    /// Both wait for the next frame that the surface is in.
+    pub callbacks: Vec<WlCallback>,
+    pub feedback: Vec<PresentationFeedbackCallback>,
+    /// The display that it has been told it is on.
+    pub display: Option<DisplayId>,
+    /// The last buffer committed, whether or not that commit has been applied.
+    buffer: Option<Attached>,
+    /// What a synchronised subsurface has committed, while it waits for its parent.
+    cached: Option<Commit>,
+    /// Its subsurfaces and itself from bottom to top, as its next commit will arrange them.
+    stack: Vec<LayerId>,
+}
+
+pub(super) struct Surfaces {
+    smithay: CompositorState,
+    by_layer: FxHashMap<LayerId, Surface>,
+    layer_ids: Counter,
+    /// How many rectangles each `wl_region` has.
+    region_sizes: FxHashMap<ObjectId, usize>,
+}
+
+impl Surfaces {
+    pub fn new(handle: &DisplayHandle) -> Self {
+        ViewporterState::new::<Frontend>(handle);
+        Self {
+            smithay: CompositorState::new_v6::<Frontend>(handle),
+            by_layer: FxHashMap::default(),
+            // The odd ids are the window manager's.
+            layer_ids: Counter::new(2, 2),
+            region_sizes: FxHashMap::default(),
+        }
+    }
+
+    pub fn issue_layer_id(&mut self) -> LayerId {
+        self.layer_ids.issue()
+    }
+
+    pub fn get(&self, layer: LayerId) -> Option<&Surface> {
+        self.by_layer.get(&layer)
+    }
+
+    pub fn get_mut(&mut self, layer: LayerId) -> Option<&mut Surface> {
+        self.by_layer.get_mut(&layer)
+    }
+
+    pub fn set_role(&mut self, layer: LayerId, role: Role) {
+        if let Some(surface) = self.get_mut(layer) {
+            surface.role = role;
+        }
+    }
+}
+
+pub(super) fn layer_of(surface: &WlSurface) -> LayerId {
+    compositor::with_states(surface, |states| *states.data_map.get().expect("every surface is given a layer"))
+}
+
+pub(super) fn rect_of<Space>(rect: smithay::utils::Rectangle<i32, Space>) -> Rect {
+    Rect::at(rect.loc.x, rect.loc.y, Size::new(rect.size.w, rect.size.h))
+}
+
+pub(super) fn shape_of(region: &RegionAttributes) -> Shape {
+    Shape::new(region.rects.iter().map(|(kind, rect)| (rect_of(*rect), matches!(kind, RectangleKind::Add))))
+}
+
+impl Frontend {
+    pub(super) fn change_layer(&mut self, layer: LayerId, changes: impl IntoIterator<Item = Change>) {
+        let mut transaction = Transaction::default();
+        changes.into_iter().for_each(|change| _ = transaction.set(layer, change));
+        self.model.scene.apply(transaction);
+    }
+}
+
+impl CompositorHandler for Frontend {
+    fn compositor_state(&mut self) -> &mut CompositorState {
+        &mut self.surfaces.smithay
+    }
+
+    fn client_compositor_state<'a>(&self, client: &'a Client) -> &'a CompositorClientState {
+        &Peer::of(client).compositor
+    }
+
+    fn new_surface(&mut self, resource: &WlSurface) {
+        let layer = self.surfaces.issue_layer_id();
+        compositor::with_states(resource, |states| states.data_map.insert_if_missing_threadsafe(|| layer));
+        let Some(client) = resource.client() else { return };
+
+        let surface = Surface {
+            resource: resource.clone(),
+            session: Peer::of(&client).session,
+            role: Role::None,
+            size: None,
+            callbacks: Vec::new(),
+            feedback: Vec::new(),
+            display: None,
+            buffer: None,
+            cached: None,
+            stack: vec![layer],
+        };
+        self.surfaces.by_layer.insert(layer, surface);
+        self.change_layer(layer, [Change::Create, Change::Hidden(true)]);
+    }
+
+    fn commit(&mut self, resource: &WlSurface) {
+        self.commit_surface(layer_of(resource));
+    }
+
+    fn destroyed(&mut self, resource: &WlSurface) {
+        let layer = layer_of(resource);
+        match self.surfaces.get(layer).map(|surface| &surface.role) {
+            Some(Role::Subsurface(_)) => self.detach_subsurface(layer),
+            Some(Role::Toplevel) => self.forget_toplevel(layer),
+            Some(Role::Popup) => self.forget_popup(layer),
+            Some(&Role::Native(window)) => {
+                self.model.wm.remove_window(window, "its surface was destroyed", self.clock.now())
+            }
+            Some(Role::Cursor) => self.change_layer(layer, [Change::Parent(None)]),
+            Some(Role::None) | None => {}
+        }
+
+        // What is cached goes to the scene, which is what lets go of buffers.
+        self.apply_cached(layer);
+        self.change_layer(layer, [Change::Release]);
+
+        let Some(surface) = self.surfaces.by_layer.remove(&layer) else { return };
+        surface.feedback.into_iter().for_each(PresentationFeedbackCallback::discarded);
+        if let Some(output) = surface.display.and_then(|display| self.outputs.get(display)) {
+            output.leave(resource);
+        }
+    }
+}
+
+smithay::delegate_viewporter!(Frontend);

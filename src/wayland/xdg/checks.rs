@@ -1,0 +1,82 @@
+//! What is checked before smithay sees a request of xdg-shell. It asserts that sizes are not
+//! negative, and adds a positioner's numbers without a thought for overflow.
+
+use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_popup::XdgPopup;
+use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_positioner::{self, XdgPositioner};
+use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_surface::{self, XdgSurface};
+use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::{self, XdgToplevel};
+use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_wm_base::XdgWmBase;
+use smithay::wayland::shell::xdg::{
+    XdgPositionerUserData, XdgShellState, XdgShellSurfaceUserData, XdgSurfaceUserData, XdgWmBaseUserData,
+};
+use wayland_server::backend::ClientId;
+use wayland_server::{Dispatch, delegate_dispatch, delegate_global_dispatch};
+
+use crate::wayland::Frontend;
+use crate::wayland::object::{Call, Handled, Object, ensure};
+use crate::wm::{MAX_LENGTH, MAX_OFFSET};
+
+delegate_global_dispatch!(Frontend: [XdgWmBase: ()] => XdgShellState);
+delegate_dispatch!(Frontend: [XdgWmBase: XdgWmBaseUserData] => XdgShellState);
+delegate_dispatch!(Frontend: [XdgPopup: XdgShellSurfaceUserData] => XdgShellState);
+
+impl Object<XdgSurface> for XdgSurfaceUserData {
+    fn request(
+        &self,
+        frontend: &mut Frontend,
+        call: Call<'_, '_, XdgSurface>,
+        request: xdg_surface::Request,
+    ) -> Handled {
+        if let xdg_surface::Request::SetWindowGeometry { width, height, .. } = request {
+            ensure(width > 0 && height > 0, xdg_surface::Error::InvalidSize, "a window's geometry must have an area")?;
+        }
+        call.pass_to::<XdgShellState, _>(frontend, self, request)
+    }
+}
+
+impl Object<XdgToplevel> for XdgShellSurfaceUserData {
+    fn request(
+        &self,
+        frontend: &mut Frontend,
+        call: Call<'_, '_, XdgToplevel>,
+        request: xdg_toplevel::Request,
+    ) -> Handled {
+        use xdg_toplevel::Request::{SetMaxSize, SetMinSize};
+
+        if let SetMinSize { width, height } | SetMaxSize { width, height } = request {
+            ensure(width >= 0 && height >= 0, xdg_toplevel::Error::InvalidSize, "a size cannot be negative")?;
+        }
+        call.pass_to::<XdgShellState, _>(frontend, self, request)
+    }
+
+    fn destroyed(&self, frontend: &mut Frontend, toplevel: &XdgToplevel, client: ClientId) {
+        <XdgShellState as Dispatch<XdgToplevel, Self, Frontend>>::destroyed(frontend, client, toplevel, self);
+    }
+}
+
+impl Object<XdgPositioner> for XdgPositionerUserData {
+    fn request(
+        &self,
+        frontend: &mut Frontend,
+        call: Call<'_, '_, XdgPositioner>,
+        request: xdg_positioner::Request,
+    ) -> Handled {
+        use xdg_positioner::Request::{SetAnchorRect, SetOffset, SetParentSize, SetSize};
+
+        let offset = |value: i32| value.clamp(-MAX_OFFSET, MAX_OFFSET);
+        let length = |value: i32| value.min(MAX_LENGTH);
+        // The protocol allows an anchor with no area, but smithay does not.
+        let anchor_length = |value: i32| if value == 0 { 1 } else { length(value) };
+
+        let request = match request {
+            SetSize { width, height } => SetSize { width: length(width), height: length(height) },
+            SetOffset { x, y } => SetOffset { x: offset(x), y: offset(y) },
+            SetAnchorRect { x, y, width, height } => {
+                SetAnchorRect { x: offset(x), y: offset(y), width: anchor_length(width), height: anchor_length(height) }
+            }
+            SetParentSize { .. } => return Ok(()),
+            other => other,
+        };
+        call.pass_to::<XdgShellState, _>(frontend, self, request)
+    }
+}

@@ -1,0 +1,216 @@
+//! xdg-shell, translated into the same add and relayout calls that native windows make.
+
+mod checks;
+mod ping;
+mod popup;
+mod toplevel;
+
+use std::collections::BTreeMap;
+
+use fanlight_protocol::{LayoutParams, Refusal, Visibility};
+use rustc_hash::FxHashMap;
+use smithay::input::{SeatHandler, SeatState};
+use smithay::reexports::wayland_protocols::xdg::decoration::zv1::server::zxdg_toplevel_decoration_v1::Mode;
+use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::WmCapabilities;
+use smithay::utils::Serial;
+use smithay::wayland::compositor;
+use smithay::wayland::shell::xdg::decoration::{XdgDecorationHandler, XdgDecorationState};
+use smithay::wayland::shell::xdg::{
+    PopupSurface, PositionerState, ShellClient, SurfaceCachedState, ToplevelSurface, XdgShellHandler, XdgShellState,
+};
+use wayland_server::DisplayHandle;
+use wayland_server::protocol::wl_output::WlOutput;
+use wayland_server::protocol::wl_seat::WlSeat;
+use wayland_server::protocol::wl_surface::WlSurface;
+
+use self::popup::Popup;
+use self::toplevel::Toplevel;
+use super::Frontend;
+use super::surface::{layer_of, rect_of};
+use crate::geometry::{Placement, Rect, Size};
+use crate::id::{DisplayId, LayerId, SessionId, WindowId};
+use crate::scene::Change;
+use crate::wm::{AddRequest, MAX_LENGTH, RelayoutRequest, WindowEvent, WindowKind};
+
+pub(super) struct Shell {
+    smithay: XdgShellState,
+    /// smithay's popups demand one. It never has a seat in it.
+    no_seats: SeatState<Frontend>,
+    toplevels: FxHashMap<LayerId, Toplevel>,
+    popups: BTreeMap<LayerId, Popup>,
+    /// The main surface of each window.
+    windows: FxHashMap<WindowId, LayerId>,
+}
+
+impl Shell {
+    pub fn new(handle: &DisplayHandle) -> Self {
+        XdgDecorationState::new::<Frontend>(handle);
+        Self {
+            smithay: XdgShellState::new_with_capabilities::<Frontend>(handle, [WmCapabilities::Fullscreen]),
+            no_seats: SeatState::new(),
+            toplevels: FxHashMap::default(),
+            popups: BTreeMap::new(),
+            windows: FxHashMap::default(),
+        }
+    }
+
+    pub fn layer_of(&self, window: WindowId) -> Option<LayerId> {
+        self.windows.get(&window).copied()
+    }
+
+    pub fn request_close(&self, window: WindowId) {
+        if let Some(toplevel) = self.layer_of(window).and_then(|layer| self.toplevels.get(&layer)) {
+            toplevel.surface.send_close();
+        }
+    }
+}
+
+impl Frontend {
+    pub(super) fn tell_ordinary_window(&mut self, window: WindowId, event: &WindowEvent) {
+        let Some(layer) = self.shell.layer_of(window) else { return };
+
+        match event {
+            WindowEvent::Removed(_) => {
+                self.shell.windows.remove(&window);
+                self.toplevel_lost_window(layer, window);
+                self.popup_lost_window(layer, window);
+            }
+            WindowEvent::Resized { .. } | WindowEvent::AppVisibility(_) => {
+                if let Some(state) = self.model.wm.window(window).filter(|state| state.is_app_visible()) {
+                    self.lay_out(window, None, state.requested_size);
+                }
+                self.configure_toplevel(layer, false);
+            }
+            _ => {}
+        }
+    }
+
+    /// The part of a surface that counts as its window, unless it has no content. The surface is
+    /// placed so that this part fills the window's frame.
+    fn align_geometry(&mut self, layer: LayerId) -> Option<Size> {
+        let surface = self.surfaces.get(layer)?;
+        let declared = compositor::with_states(&surface.resource, |states| {
+            states.cached_state.get::<SurfaceCachedState>().current().geometry
+        });
+
+        let whole = Rect::from(surface.size?);
+        let clamped = declared.and_then(|declared| Some(rect_of(declared).intersection(self.surfaces.extent(layer)?)));
+        let geometry = clamped.filter(|geometry| !geometry.is_empty()).unwrap_or(whole);
+
+        self.change_layer(
+            layer,
+            [Change::Placement(Placement::at(-f64::from(geometry.left), -f64::from(geometry.top)))],
+        );
+        Some(Size::new(geometry.width().min(MAX_LENGTH), geometry.height().min(MAX_LENGTH)))
+    }
+
+    fn add_ordinary_window(
+        &mut self,
+        session: SessionId,
+        layer: LayerId,
+        params: LayoutParams,
+        display: DisplayId,
+    ) -> Result<WindowId, Refusal> {
+        let (kind, visibility) = (WindowKind::Ordinary, Visibility::Visible);
+        let request = AddRequest { kind, session, content: layer, params, visibility, display, user: None };
+
+        let window = self.model.add_window(request, self.clock.now())?;
+        self.shell.windows.insert(window, layer);
+        Ok(window)
+    }
+
+    /// An ordinary window has a buffer for as long as it exists, so it has drawn as soon as it is laid out.
+    fn lay_out(&mut self, window: WindowId, params: Option<LayoutParams>, size: Size) {
+        let request = RelayoutRequest { params, size, visibility: Visibility::Visible, seq: 0 };
+        if let Err(refusal) = self.model.wm.relayout(window, request, self.clock.now()) {
+            tracing::error!("the layout of ordinary window {window} was refused: {refusal}");
+        }
+        self.model.wm.finish_drawing(window);
+    }
+}
+
+impl XdgShellHandler for Frontend {
+    fn xdg_shell_state(&mut self) -> &mut XdgShellState {
+        &mut self.shell.smithay
+    }
+
+    fn client_pong(&mut self, client: ShellClient) {
+        self.take_pong(&client);
+    }
+
+    fn new_toplevel(&mut self, surface: ToplevelSurface) {
+        self.add_toplevel(surface);
+    }
+
+    fn toplevel_destroyed(&mut self, surface: ToplevelSurface) {
+        self.forget_toplevel(layer_of(surface.wl_surface()));
+    }
+
+    fn title_changed(&mut self, surface: ToplevelSurface) {
+        self.name_toplevel(layer_of(surface.wl_surface()));
+    }
+
+    fn app_id_changed(&mut self, surface: ToplevelSurface) {
+        self.name_toplevel(layer_of(surface.wl_surface()));
+    }
+
+    fn maximize_request(&mut self, surface: ToplevelSurface) {
+        self.configure_toplevel(layer_of(surface.wl_surface()), true);
+    }
+
+    fn unmaximize_request(&mut self, surface: ToplevelSurface) {
+        self.configure_toplevel(layer_of(surface.wl_surface()), true);
+    }
+
+    fn fullscreen_request(&mut self, surface: ToplevelSurface, output: Option<WlOutput>) {
+        let display = output.and_then(|output| self.outputs.display_of(&output));
+        self.set_fullscreen(layer_of(surface.wl_surface()), true, display);
+    }
+
+    fn unfullscreen_request(&mut self, surface: ToplevelSurface) {
+        self.set_fullscreen(layer_of(surface.wl_surface()), false, None);
+    }
+
+    fn new_popup(&mut self, surface: PopupSurface, positioner: PositionerState) {
+        self.add_popup(surface, positioner);
+    }
+
+    fn popup_destroyed(&mut self, surface: PopupSurface) {
+        self.forget_popup(layer_of(surface.wl_surface()));
+    }
+
+    fn grab(&mut self, surface: PopupSurface, _: WlSeat, _: Serial) {
+        self.grab_for_popup(layer_of(surface.wl_surface()));
+    }
+
+    fn reposition_request(&mut self, surface: PopupSurface, positioner: PositionerState, token: u32) {
+        self.reposition_popup(layer_of(surface.wl_surface()), positioner, token);
+    }
+}
+
+/// Windows have no decorations here, and claiming to draw them is how an app is told to leave its own off.
+impl XdgDecorationHandler for Frontend {
+    fn new_decoration(&mut self, surface: ToplevelSurface) {
+        self.unset_mode(surface);
+    }
+
+    fn request_mode(&mut self, surface: ToplevelSurface, _: Mode) {
+        self.unset_mode(surface);
+    }
+
+    fn unset_mode(&mut self, surface: ToplevelSurface) {
+        self.configure_toplevel(layer_of(surface.wl_surface()), true);
+    }
+}
+
+smithay::delegate_xdg_decoration!(Frontend);
+
+impl SeatHandler for Frontend {
+    type KeyboardFocus = WlSurface;
+    type PointerFocus = WlSurface;
+    type TouchFocus = WlSurface;
+
+    fn seat_state(&mut self) -> &mut SeatState<Self> {
+        &mut self.shell.no_seats
+    }
+}

@@ -1,0 +1,229 @@
+//! `xdg_popup`: a panel of its toplevel's window, however deep it is nested.
+
+use fanlight_protocol::{Gravity, LayoutParams, WRAP_CONTENT, WindowFlags, WindowType};
+use smithay::reexports::wayland_protocols::xdg::shell::server::{xdg_surface, xdg_wm_base};
+use smithay::utils::Rectangle;
+use smithay::wayland::compositor;
+use smithay::wayland::shell::xdg::{PopupSurface, PositionerState, XdgPopupSurfaceData};
+use wayland_server::Resource;
+
+use crate::geometry::{Placement, Size};
+use crate::id::{DisplayId, LayerId, WindowId};
+use crate::wayland::Frontend;
+use crate::wayland::surface::{Role, layer_of};
+use crate::wm::MAX_OFFSET;
+
+pub(super) struct Popup {
+    pub surface: PopupSurface,
+    /// Unset once it has been dismissed.
+    attachment: Option<Attachment>,
+    window: Option<WindowId>,
+    /// From the corner of its toplevel's frame.
+    origin: (i32, i32),
+    grabs: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Attachment {
+    parent: LayerId,
+    /// The toplevel's window.
+    main: WindowId,
+}
+
+impl Popup {
+    fn params(&self) -> LayoutParams {
+        let (x, y) = self.origin;
+        let flags = WindowFlags::LAYOUT_NO_LIMITS
+            | if self.grabs { WindowFlags::NOT_TOUCH_MODAL } else { WindowFlags::NOT_FOCUSABLE };
+        let params = LayoutParams::new(WindowType::APPLICATION_PANEL).size(WRAP_CONTENT, WRAP_CONTENT);
+        params.place(Gravity::LEFT | Gravity::TOP, x, y).flags(flags)
+    }
+
+    /// Where its client has agreed to be, from its parent's corner.
+    fn acknowledged_position(&self) -> Option<(i32, i32)> {
+        compositor::with_states(self.surface.wl_surface(), |states| {
+            let data = states.data_map.get::<XdgPopupSurfaceData>()?.lock().ok()?;
+            data.last_acked.map(|state| state.geometry.loc.into())
+        })
+    }
+}
+
+impl Frontend {
+    pub(super) fn add_popup(&mut self, surface: PopupSurface, positioner: PositionerState) {
+        let layer = layer_of(surface.wl_surface());
+        let Some(state) = self.surfaces.get_mut(layer) else { return };
+        if !matches!(state.role, Role::None) {
+            return surface
+                .xdg_popup()
+                .post_error(xdg_surface::Error::AlreadyConstructed, "the surface is a popup already");
+        }
+        state.role = Role::Popup;
+
+        let attachment = surface.get_parent_surface().map(|parent| layer_of(&parent)).and_then(|parent| {
+            let of_toplevel = self.shell.toplevels.get(&parent).and_then(|toplevel| toplevel.window);
+            let main = of_toplevel.or_else(|| Some(self.shell.popups.get(&parent)?.attachment?.main))?;
+            Some(Attachment { parent, main })
+        });
+        if attachment.is_none() {
+            surface.send_popup_done();
+        }
+
+        self.shell.popups.insert(layer, Popup { surface, attachment, window: None, origin: (0, 0), grabs: false });
+        self.position_popup(layer, positioner);
+    }
+
+    pub(in crate::wayland) fn forget_popup(&mut self, layer: LayerId) {
+        self.unmap_popup(layer);
+        if self.shell.popups.remove(&layer).is_some() {
+            self.surfaces.set_role(layer, Role::None);
+        }
+    }
+
+    pub(super) fn grab_for_popup(&mut self, layer: LayerId) {
+        self.shell.popups.entry(layer).and_modify(|popup| popup.grabs = true);
+    }
+
+    pub(super) fn reposition_popup(&mut self, layer: LayerId, positioner: PositionerState, token: u32) {
+        self.position_popup(layer, positioner);
+        if let Some(popup) = self.shell.popups.get(&layer).filter(|popup| popup.attachment.is_some()) {
+            popup.surface.send_repositioned(token);
+        }
+    }
+
+    /// Works out where the next configure puts a popup, so that it stays within the room its toplevel has.
+    fn position_popup(&self, layer: LayerId, positioner: PositionerState) {
+        let Some(popup) = self.shell.popups.get(&layer) else { return };
+        if positioner.rect_size.is_empty() || positioner.anchor_rect.is_empty() {
+            return popup
+                .surface
+                .xdg_popup()
+                .post_error(xdg_wm_base::Error::InvalidPositioner, "the positioner needs a size and an anchor");
+        }
+
+        let Some(Attachment { parent, main }) = popup.attachment else { return };
+        let Some(layout) = self.model.wm.window(main).map(|main| &main.layout) else { return };
+        let (frames, scale, (x, y)) = (layout.frames, layout.configuration.scale(), self.origin_of(parent));
+
+        let to_display = Placement::at(frames.frame.left, frames.frame.top).scaled(scale, scale);
+        let room = to_display.rect_to_inner(frames.parent_frame).round().offset(-x, -y);
+        let room = Rectangle::new((room.left, room.top).into(), (room.width().max(1), room.height().max(1)).into());
+        popup.surface.with_pending_state(|pending| {
+            (pending.positioner, pending.geometry) = (positioner, positioner.get_unconstrained_geometry(room));
+        });
+    }
+
+    pub(in crate::wayland) fn popup_committed(&mut self, layer: LayerId) {
+        let size = self.align_geometry(layer);
+        let Some(popup) = self.shell.popups.get(&layer) else { return };
+        let Some(attachment) = popup.attachment else { return };
+
+        match size {
+            None if popup.window.is_some() => {
+                popup.surface.reset_initial_configure_sent();
+                self.unmap_popup(layer);
+            }
+            None if !popup.surface.is_initial_configure_sent() => _ = popup.surface.send_configure(),
+            Some(size) if popup.surface.ensure_configured() => self.show_popup(layer, attachment, size),
+            _ => {}
+        }
+    }
+
+    fn show_popup(&mut self, layer: LayerId, Attachment { parent, main }: Attachment, size: Size) {
+        let (left, top) = self.origin_of(parent);
+        let Some(popup) = self.shell.popups.get_mut(&layer) else { return };
+        let (x, y) = popup.acknowledged_position().unwrap_or_default();
+
+        let within_reach = |offset: i32| offset.clamp(-MAX_OFFSET, MAX_OFFSET);
+        popup.origin = (within_reach(left + x), within_reach(top + y));
+        let params = popup.params();
+
+        if let Some(window) = popup.window {
+            if self
+                .model
+                .wm
+                .window(window)
+                .is_some_and(|state| (&state.params, state.requested_size) != (&params, size))
+            {
+                self.lay_out(window, Some(params), size);
+            }
+            return;
+        }
+
+        let owner = self.model.wm.window(main).map(|main| (main.session, main.token_handle.to_string()));
+        let added = owner.and_then(|(session, token)| {
+            self.add_ordinary_window(session, layer, params.token(token), DisplayId::DEFAULT).ok()
+        });
+        let Some(window) = added else { return self.dismiss_popup(layer) };
+
+        self.shell.popups.entry(layer).and_modify(|popup| popup.window = Some(window));
+        self.lay_out(window, None, size);
+        self.settle();
+    }
+
+    fn origin_of(&self, parent: LayerId) -> (i32, i32) {
+        self.shell.popups.get(&parent).map_or((0, 0), |parent| parent.origin)
+    }
+
+    fn unmap_popup(&mut self, layer: LayerId) {
+        self.dismiss_children_of(layer);
+        self.remove_popup_window(layer);
+    }
+
+    fn remove_popup_window(&mut self, layer: LayerId) {
+        if let Some(window) = self.shell.popups.get_mut(&layer).and_then(|popup| popup.window.take()) {
+            self.model.wm.remove_window(window, "the popup was closed", self.clock.now());
+        }
+    }
+
+    pub(super) fn popup_lost_window(&mut self, layer: LayerId, window: WindowId) {
+        if self.shell.popups.get(&layer).is_some_and(|popup| popup.window == Some(window)) {
+            self.dismiss_popup(layer);
+        }
+    }
+
+    /// A press on anything but the client's own windows closes its menus.
+    pub(in crate::wayland) fn dismiss_popups_for_press_on(&mut self, pressed: Option<WindowId>) {
+        let owner = |window: WindowId| self.model.wm.window(window).map(|window| window.session);
+        let outsiders = self.grabbing_popups(|main| owner(main) != pressed.and_then(owner));
+        outsiders.into_iter().for_each(|layer| self.dismiss_popup(layer));
+    }
+
+    pub(super) fn dismiss_popups_without_focus(&mut self) {
+        let focused = self.model.focus().map(|focus| self.model.wm.main_window(focus));
+        self.grabbing_popups(|main| Some(main) != focused).into_iter().for_each(|layer| self.dismiss_popup(layer));
+    }
+
+    /// The menus of the chosen main windows.
+    fn grabbing_popups(&self, chosen: impl Fn(WindowId) -> bool) -> Vec<LayerId> {
+        let is_chosen =
+            |popup: &Popup| popup.grabs && popup.attachment.is_some_and(|attachment| chosen(attachment.main));
+        self.shell.popups.iter().filter(|(_, popup)| is_chosen(popup)).map(|(layer, _)| *layer).collect()
+    }
+
+    fn dismiss_popup(&mut self, layer: LayerId) {
+        self.dismiss_children_of(layer);
+        self.detach_popup(layer);
+    }
+
+    /// Dismisses all descendants, the deepest first.
+    pub(super) fn dismiss_children_of(&mut self, layer: LayerId) {
+        let mut family = vec![layer];
+        let mut next = 0;
+        while let Some(&parent) = family.get(next) {
+            let is_child = |popup: &Popup| popup.attachment.is_some_and(|attachment| attachment.parent == parent);
+            family.extend(self.shell.popups.iter().filter(|(_, popup)| is_child(popup)).map(|(layer, _)| *layer));
+            next += 1;
+        }
+
+        family[1..].iter().rev().for_each(|descendant| self.detach_popup(*descendant));
+    }
+
+    fn detach_popup(&mut self, layer: LayerId) {
+        self.remove_popup_window(layer);
+        if let Some(popup) = self.shell.popups.get_mut(&layer)
+            && popup.attachment.take().is_some()
+        {
+            popup.surface.send_popup_done();
+        }
+    }
+}
