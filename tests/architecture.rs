@@ -1,0 +1,86 @@
+//! The shape of the source: the model is pure, and imports run one way.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+/// A module may use only those before it.
+const ORDER: [&str; 19] = [
+    "id",
+    "time",
+    "geometry",
+    "permission",
+    "input",
+    "scene",
+    "wm",
+    "model",
+    "keyboard",
+    "config",
+    "access",
+    "clock",
+    "devices",
+    "render",
+    "wayland",
+    "backend",
+    "control",
+    "server",
+    "cli",
+];
+
+/// The modules up to this one are the model.
+const LAST_PURE: &str = "model";
+
+const IMPURE: [&str; 12] = [
+    "wayland_",
+    "smithay",
+    "calloop",
+    "rustix",
+    "libc",
+    "tracing",
+    "Instant",
+    "SystemTime",
+    "std::fs",
+    "std::os",
+    "std::env",
+    "std::thread",
+];
+
+fn sources(path: PathBuf) -> Vec<PathBuf> {
+    match fs::read_dir(&path) {
+        Ok(entries) => entries.flat_map(|entry| sources(entry.unwrap().path())).collect(),
+        Err(_) => vec![path.with_extension("rs")],
+    }
+}
+
+/// Each file of a module with its text, leaving out tests.
+fn code_of(module: &str) -> Vec<(PathBuf, String)> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let is_test = |file: &PathBuf| file.strip_prefix(&root).unwrap().to_str().unwrap().contains("tests");
+    let files = sources(root.join(module)).into_iter().filter(|file| !is_test(file));
+    files.map(|file| (file.clone(), fs::read_to_string(file).unwrap())).collect()
+}
+
+#[test]
+fn the_model_touches_no_socket_file_or_clock() {
+    let pure = ORDER.split_inclusive(|module| *module == LAST_PURE).next().unwrap();
+    for (file, code) in pure.iter().flat_map(|module| code_of(module)) {
+        assert_eq!(IMPURE.iter().find(|name| code.contains(*name)), None, "in {}", file.display());
+    }
+}
+
+#[test]
+fn imports_run_one_way() {
+    let declared =
+        include_str!("../src/lib.rs").lines().filter_map(|line| line.strip_prefix("pub mod ")?.strip_suffix(';'));
+    assert_eq!(
+        declared.filter(|module| !ORDER.contains(module)).collect::<Vec<_>>(),
+        [""; 0],
+        "modules without a place"
+    );
+
+    for (index, module) in ORDER.iter().enumerate() {
+        for (file, code) in code_of(module) {
+            let later = ORDER[index + 1..].iter().find(|later| code.contains(&format!("crate::{later}::")));
+            assert_eq!(later, None, "in {}", file.display());
+        }
+    }
+}

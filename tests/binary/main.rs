@@ -1,0 +1,9 @@
+//! The real binary, with real programs.
+
+mod command_line;
+mod examples;
+mod probe;
+mod programs;
+mod running;
+#[path = "../support/mod.rs"]
+mod support;

@@ -1,0 +1,138 @@
+use std::fs;
+use std::os::unix::process::CommandExt;
+use std::process::Stdio;
+use std::time::{Duration, Instant};
+
+use rustix::process::{Signal, geteuid};
+
+use crate::running::{Place, Process, Running};
+use crate::support::*;
+
+const GREEN: u32 = 0x00_ff00;
+
+/// sway refuses to run as root.
+const NOBODY: u32 = 65534;
+
+#[test]
+fn headless_foot_appears_runs_a_typed_command_and_shows_the_result() {
+    let fanlight = Running::headless(&["--", "foot", "sh"]);
+    let window = fanlight.await_window("foot");
+    assert_eq!((&window["frame"], &window["focused"]), (&serde_json::json!([0, 0, 640, 480]), &true.into()));
+    assert!(!fanlight.screenshot("headless").is_mostly(GREEN));
+
+    fanlight.fanlight(&["input", "text", GREEN_COMMAND]);
+    wait_until("the answer", || fanlight.place.read("answer") == "42\n");
+    wait_until("a green screen", || fanlight.screenshot("headless").is_mostly(GREEN));
+
+    let tree = fanlight.fanlight(&["dump", "tree"]);
+    let names = ["RootWindowContainer", "DisplayContent", "TaskDisplayArea", "Task ", "ActivityRecord", "WindowState"];
+    assert!(names.map(|name| tree.find(name).unwrap()).is_sorted(), "{tree}");
+}
+
+#[test]
+fn nested_under_sway_foot_runs_a_command_typed_on_the_hosts_keyboard() {
+    let host = Place::new();
+    fs::write(host.file("config"), "output * mode 800x600\nxwayland disable\nswaybg_command -\ndefault_border none\n")
+        .unwrap();
+    let mut sway = host.command("sway");
+    sway.args(["-c", "config"])
+        .env("WLR_BACKENDS", "headless")
+        .env("WLR_RENDERER", "pixman")
+        .env_remove("WAYLAND_DISPLAY");
+    if geteuid().is_root() {
+        std::os::unix::fs::chown(host.folder.path(), Some(NOBODY), Some(NOBODY)).unwrap();
+        sway.uid(NOBODY).gid(NOBODY);
+    }
+    let _sway = Process::start(sway.stderr(Stdio::null()));
+    wait_until("sway's socket", || std::os::unix::net::UnixStream::connect(host.file("wayland-1")).is_ok());
+
+    let place = Place::new();
+    let mut command = place.command(FANLIGHT);
+    command.env("WAYLAND_DISPLAY", host.file("wayland-1"));
+    let fanlight = Running::start(place, command);
+    let _foot = fanlight.terminal();
+    wait_until("the host's size", || fanlight.await_window("foot")["frame"][2] == 800);
+
+    // sway's seat has a keyboard only while wtype runs, so wtype waits on its input until we have bound it.
+    let mut wtype = Process::start(host.command("wtype").args(["-k", "Shift_L", "-s", "500", "-k", "Shift_L", "-"]));
+    wait_until("the host's keyboard", || fanlight.fanlight(&["dump", "input"]).contains("key up"));
+    std::io::Write::write_all(&mut wtype.child.stdin.take().unwrap(), GREEN_COMMAND.as_bytes()).unwrap();
+
+    wait_until("the answer", || fanlight.place.read("answer") == "42\n");
+    wait_until("a green window on the host", || {
+        run(host.command("grim").arg(keepsake("nested")));
+        Screenshot::read(&keepsake("nested")).is_mostly(GREEN)
+    });
+}
+
+#[test]
+fn a_stopped_foot_is_reported_after_five_seconds_and_runs_the_command_once_continued() {
+    let fanlight = Running::headless(&[]);
+    let foot = fanlight.terminal();
+    foot.signal(Signal::STOP);
+
+    let typed = Instant::now();
+    fanlight.fanlight(&["input", "text", GREEN_COMMAND]);
+    wait_until("the report", || fanlight.windows()[0]["responsive"] == false);
+    assert!(typed.elapsed() >= Duration::from_millis(4500));
+    assert!(fanlight.place.read("log").contains("\"foot\" is not responding: waited 5"));
+    assert_eq!(fanlight.place.read("answer"), "");
+
+    foot.signal(Signal::CONT);
+    wait_until("the answer", || fanlight.place.read("answer") == "42\n");
+    wait_until("recovery", || fanlight.windows()[0]["responsive"] == true);
+}
+
+#[test]
+fn any_text_and_chords_reach_a_terminal() {
+    let fanlight = Running::headless(&[]);
+    let _foot = fanlight.terminal();
+    let text = "Ünïcödé: ΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩ абвгдежзийклмноп 日本語 🙂 <&'\"\\>";
+
+    fanlight.fanlight(&["input", "text", &format!("cat >typed\n{text}\nforgotten")]);
+    fanlight.fanlight(&["input", "key", "ctrl+u", "shift+a", "Return"]);
+    wait_until("the text", || fanlight.place.read("typed") == format!("{text}\nA\n"));
+}
+
+#[test]
+fn wtype_grim_and_wl_clipboard_work_unchanged() {
+    let fanlight = Running::headless(&[]);
+    let _foot = fanlight.terminal();
+    run(fanlight.place.command("wtype").arg(GREEN_COMMAND));
+    wait_until("a green capture", || {
+        run(fanlight.place.command("grim").arg("grim.png"));
+        Screenshot::read(&fanlight.place.file("grim.png")).is_mostly(GREEN)
+    });
+
+    let _owner = fanlight.spawn("wl-copy", &["--foreground", "copied"]);
+    wait_until("the clipboard", || output_of(&mut fanlight.place.command("wl-paste")).stdout == b"copied\n");
+}
+
+#[test]
+fn clients_that_die_leave_no_descriptor_behind() {
+    let fanlight = Running::headless(&[]);
+    let descriptors = || fs::read_dir(format!("/proc/{}/fd", fanlight.process.child.id())).unwrap().count();
+    let open_and_kill = || {
+        let clients = (fanlight.terminal(), fanlight.spawn(example("dialog"), &[]));
+        fanlight.await_window("Panel");
+        drop(clients);
+        wait_until("the windows to go", || fanlight.windows().is_empty());
+    };
+
+    // The first keyboard makes the one file that all clients' keymaps come from.
+    let before = descriptors() + 1;
+    (0..3).for_each(|_| open_and_kill());
+    wait_until("the descriptors to close", || descriptors() == before);
+}
+
+#[test]
+fn a_kiosks_app_has_no_permissions_and_is_restarted() {
+    let script = format!("{FANLIGHT} dump windows 2>>refusals");
+    let fanlight = Running::headless(&["--kiosk", "--", "sh", "-c", &script]);
+    wait_until("a restart", || fanlight.place.read("refusals").matches("needs the `inspect` permission").count() >= 2);
+
+    fanlight.fanlight(&["run-as", "trusted", "--", FANLIGHT, "dump", "windows"]);
+    let refused =
+        output_of(fanlight.place.command(FANLIGHT).args(["run-as", "sh", "--", FANLIGHT, "input", "tap", "1", "1"]));
+    assert!(String::from_utf8_lossy(&refused.stderr).contains("`inject-input`") && !refused.status.success());
+}

@@ -1,0 +1,139 @@
+//! A compositor's process, and the programs that are started under it.
+
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader};
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc;
+use std::time::Duration;
+
+use rustix::process::{Pid, Signal, kill_process};
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::support::{FANLIGHT, Screenshot, keepsake, run, wait_for, wait_until};
+
+/// A process that is ended when it is dropped.
+pub struct Process {
+    pub child: Child,
+    lines: mpsc::Receiver<String>,
+}
+
+impl Process {
+    pub fn start(command: &mut Command) -> Self {
+        let spawned = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
+        let mut child =
+            spawned.unwrap_or_else(|error| panic!("cannot run {command:?}; scripts/setup installs it: {error}"));
+
+        let (output, (sender, lines)) = (BufReader::new(child.stdout.take().unwrap()), mpsc::channel());
+        std::thread::spawn(move || output.lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
+        Self { child, lines }
+    }
+
+    #[track_caller]
+    pub fn next_line(&self) -> String {
+        self.lines.recv_timeout(Duration::from_secs(60)).expect("a line of output")
+    }
+
+    pub fn signal(&self, signal: Signal) {
+        kill_process(Pid::from_child(&self.child), signal).unwrap();
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        _ = self.child.kill();
+        _ = self.child.wait();
+    }
+}
+
+/// Where one compositor's sockets, and everything else of a test's, go.
+pub struct Place {
+    pub folder: TempDir,
+}
+
+impl Place {
+    pub fn new() -> Self {
+        Self { folder: tempfile::tempdir().unwrap() }
+    }
+
+    pub fn file(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.file(name)).unwrap_or_default()
+    }
+
+    /// A command that knows of no compositor but the one here, and of none of the user's settings.
+    pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command.env_clear().envs(std::env::var_os("PATH").map(|path| ("PATH", path))).current_dir(self.folder.path());
+        command.envs(["XDG_RUNTIME_DIR", "HOME", "XDG_CONFIG_DIRS"].map(|name| (name, self.folder.path())));
+        command.env("LANG", "C.UTF-8").env("WAYLAND_DISPLAY", "wayland-1");
+        command
+    }
+}
+
+pub struct Running {
+    pub process: Process,
+    pub place: Place,
+}
+
+impl Running {
+    pub fn headless(arguments: &[&str]) -> Self {
+        let place = Place::new();
+        let mut command = place.command(FANLIGHT);
+        command.args(["--backend", "headless", "--output", "640x480"]).args(arguments);
+        Self::start(place, command)
+    }
+
+    pub fn start(place: Place, mut command: Command) -> Self {
+        let mut process = Process::start(command.stderr(File::create(place.file("log")).unwrap()));
+        wait_until("the socket", || {
+            assert!(process.child.try_wait().unwrap().is_none(), "it has exited: {}", place.read("log"));
+            place.read("log").contains("ready")
+        });
+        Self { process, place }
+    }
+
+    pub fn spawn(&self, program: impl AsRef<OsStr>, arguments: &[&str]) -> Process {
+        Process::start(self.place.command(program).args(arguments))
+    }
+
+    #[track_caller]
+    pub fn fanlight(&self, arguments: &[&str]) -> String {
+        run(self.place.command(FANLIGHT).args(arguments))
+    }
+
+    pub fn windows(&self) -> Vec<Value> {
+        serde_json::from_str(&self.fanlight(&["dump", "windows", "--json"])).unwrap()
+    }
+
+    /// Waits for a window with this title or app id to be visible.
+    #[track_caller]
+    pub fn await_window(&self, name: &str) -> Value {
+        let is_it = |window: &Value| (window["title"] == name || window["app_id"] == name) && window["visible"] == true;
+        wait_for(name, || self.windows().into_iter().find(is_it))
+    }
+
+    pub fn terminal(&self) -> Process {
+        let terminal = self.spawn("foot", &["--log-level=error", "sh"]);
+        self.await_window("foot");
+        terminal
+    }
+
+    pub fn screenshot(&self, name: &str) -> Screenshot {
+        self.fanlight(&["screencap", keepsake(name).to_str().unwrap()]);
+        Screenshot::read(&keepsake(name))
+    }
+}
+
+impl Drop for Running {
+    /// An error in the log always means a fault of the compositor's.
+    fn drop(&mut self) {
+        let log = self.place.read("log");
+        assert!(std::thread::panicking() || !(log.contains("ERROR") || log.contains("panicked")), "{log}");
+    }
+}

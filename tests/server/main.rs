@@ -1,0 +1,5 @@
+//! The real server and real Wayland clients in one process, on a clock that the tests move.
+
+mod native;
+mod ordinary;
+mod rig;

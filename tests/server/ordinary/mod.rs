@@ -1,0 +1,9 @@
+//! Apps that speak only the standard protocols.
+
+mod bad_requests;
+mod popups;
+mod seat;
+mod sharing;
+mod surfaces;
+mod toplevels;
+mod virtual_devices;

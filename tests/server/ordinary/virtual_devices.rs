@@ -1,0 +1,89 @@
+use std::io::Write;
+use std::os::fd::AsFd;
+
+use fanlight::control::Request;
+use fanlight::permission::Permission;
+use smithay::input::keyboard::xkb;
+use wayland_client::protocol::wl_pointer::{Axis, ButtonState};
+use wayland_protocols_misc::zwp_virtual_keyboard_v1::client::zwp_virtual_keyboard_manager_v1::ZwpVirtualKeyboardManagerV1;
+use wayland_protocols_misc::zwp_virtual_keyboard_v1::client::zwp_virtual_keyboard_v1::ZwpVirtualKeyboardV1;
+use wayland_protocols_wlr::virtual_pointer::v1::client::zwlr_virtual_pointer_manager_v1::ZwlrVirtualPointerManagerV1;
+
+use crate::rig::wayland::Client;
+use crate::rig::*;
+
+fn keyboard(client: &Client<'_>, layout: &str) -> ZwpVirtualKeyboardV1 {
+    let keymap = xkb::Keymap::new_from_names(&xkb::Context::new(0), "", "", layout, "", None, 0).unwrap();
+    let (text, mut file) = (keymap.get_as_string(xkb::KEYMAP_FORMAT_TEXT_V1), tempfile::tempfile().unwrap());
+    file.write_all(text.as_bytes()).unwrap();
+
+    let keyboard =
+        client.bind::<ZwpVirtualKeyboardManagerV1>(1).create_virtual_keyboard(&client.seat, &client.events, ());
+    keyboard.keymap(1, file.as_fd(), text.len() as u32);
+    keyboard
+}
+
+#[test]
+fn a_virtual_keyboard_that_leaves_releases_its_keys_and_keymaps_do_not_mix() {
+    let rig = Rig::new();
+    let (client, first, second) = (rig.client("app"), rig.client("first"), rig.client("second"));
+    let _window = client.window("app", 0);
+    keyboard(&first, "us").key(0, KEY_CTRL, 1);
+    first.sync().unwrap();
+    drop(first);
+    assert_eq!(client.input(), ["Control_L down", "ctrl+Control_L up"]);
+
+    // The French layout has Q where the American one has A.
+    let french = keyboard(&second, "fr");
+    [(KEY_A, 1), (KEY_A, 0)].into_iter().for_each(|(code, state)| french.key(0, code, state));
+    second.sync().unwrap();
+    [true, false].into_iter().for_each(|pressed| rig.key(KEY_A, pressed));
+    assert_eq!(client.input(), ["q down", "q up", "a down", "a up"]);
+
+    [(KEY_SUPER, 1), (KEY_A, 1)].into_iter().for_each(|(code, state)| french.key(0, code, state));
+    second.sync().unwrap();
+    assert_eq!(client.log(), ["app close"]);
+}
+
+#[test]
+fn a_virtual_pointer_works_for_as_long_as_its_client_may_inject() {
+    let rig = Rig::new();
+    let (client, remote) = (rig.client("app"), rig.client("remote"));
+    let _window = client.window("app", 0);
+    let pointer = remote.bind::<ZwlrVirtualPointerManagerV1>(2).create_virtual_pointer(None, &remote.events, ());
+    pointer.motion_absolute(0, 1, 3, 4, 4);
+    pointer.motion(0, 10.0, 0.0);
+    pointer.axis_discrete(0, Axis::VerticalScroll, 15.0, 1);
+    pointer.frame();
+    pointer.button(0, fanlight_client::BTN_LEFT, ButtonState::Pressed);
+    remote.sync().unwrap();
+    assert_eq!(client.input(), ["enter app 250,750", "motion 260,750", "wheel 120", "scroll 15", "pressed"]);
+
+    rig.command(Request::ChangePermission {
+        app: "remote".into(),
+        permission: Permission::InjectInput,
+        granted: false,
+    });
+    pointer.motion(0, 10.0, 0.0);
+    remote.sync().unwrap();
+    assert_eq!(client.input(), ["released", "leave app"]);
+}
+
+#[test]
+fn privileged_globals_are_hidden_from_an_untrusted_client() {
+    let rig = Rig::new();
+    let globals = |app| {
+        rig.client(app).globals.contents().clone_list().into_iter().map(|global| global.interface).collect::<Vec<_>>()
+    };
+    let (all, public) = (globals("app"), globals("untrusted"));
+
+    let mut hidden: Vec<&String> = all.iter().filter(|name| !public.contains(name)).collect();
+    hidden.sort();
+    let privileged = [
+        "fanlight_organizer_v1",
+        "zwlr_screencopy_manager_v1",
+        "zwlr_virtual_pointer_manager_v1",
+        "zwp_virtual_keyboard_manager_v1",
+    ];
+    assert_eq!(hidden, privileged);
+}
