@@ -799,7 +799,7 @@
     </event>
 
     <event name="resized">
-      <description summary="the size, parent frame or configuration changed">
+      <description summary="its size, its parent frame's size or its configuration changed">
         Follows frames, configuration and insets. No relayout is needed.
       </description>
       <arg name="report_draw" type="uint" summary="1 if the next buffer must be followed by finish_drawing"/>

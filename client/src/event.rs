@@ -17,7 +17,7 @@ pub enum Event {
     /// Now is the time to call [`Window::draw`](crate::Window::draw). It comes at most once a frame.
     Redraw(WindowId),
     Input(Input),
-    /// The window's size, parent frame or configuration changed. A redraw follows.
+    /// The window's size, its room or its configuration changed. A redraw follows.
     Resized(WindowId),
     Moved(WindowId),
     /// A bar, a cutout or the keyboard covers more or less of the window. A redraw follows.

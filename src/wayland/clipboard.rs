@@ -17,6 +17,10 @@ use crate::id::SessionId;
 
 const MAX_MIME_TYPES: usize = 128;
 
+/// Text that is not UTF-8 grows as it is decoded, and a message that outgrew Wayland's limit would
+/// end the client that it was passed on to. Longer types are ignored.
+const MAX_MIME_TYPE_BYTES: usize = 1024;
+
 pub(super) struct Clipboard {
     devices: Vec<(SessionId, WlDataDevice)>,
     selection: Option<WlDataSource>,
@@ -129,7 +133,7 @@ impl Object<WlDataSource> for MimeTypes {
             return Err(Violation::uncoded(format!("a source can offer {MAX_MIME_TYPES} types")));
         }
 
-        types.push(mime_type);
+        types.extend(Some(mime_type).filter(|mime_type| mime_type.len() <= MAX_MIME_TYPE_BYTES));
         Ok(())
     }
 
@@ -152,7 +156,7 @@ impl Object<WlDataOffer> for WlDataSource {
 
         // Descriptors must not pile up for an owner that has stopped reading. The reader sees an empty file.
         let is_reading = self.client().is_some_and(|owner| !frontend.is_backed_up(Peer::of(&owner).session));
-        if is_reading && frontend.clipboard.selection.as_ref() == Some(self) {
+        if is_reading && mime_type.len() <= MAX_MIME_TYPE_BYTES && frontend.clipboard.selection.as_ref() == Some(self) {
             self.send(mime_type, fd.as_fd());
         }
         Ok(())

@@ -138,7 +138,7 @@ impl WindowManager {
 }
 
 fn changes(old: &Layout, new: &Layout, report_draw: bool) -> Vec<WindowEvent> {
-    let shape = |frames: &Frames| (frames.frame.size(), frames.buffer_size, frames.parent_frame);
+    let shape = |frames: &Frames| (frames.frame.size(), frames.buffer_size, frames.parent_frame.size());
     if shape(&old.frames) != shape(&new.frames) || old.configuration != new.configuration {
         return vec![WindowEvent::Resized { layout: Box::new(new.clone()), report_draw }];
     }

@@ -61,5 +61,5 @@ impl Frontend {
 
 /// An app picks its own id, and one that fills a Wayland message would leave no room for the rest of ours.
 fn shortened(app_id: &str) -> String {
-    app_id.chars().take(255).collect()
+    app_id.chars().filter(|character| *character != '\0').take(255).collect()
 }

@@ -103,7 +103,7 @@ fn a_sub_window_moves_and_hides_with_its_parent() {
     let panel = app.show(sub_window(WindowType::APPLICATION_PANEL, "panel", &parent));
 
     parent.set_params(pane("parent", Rect::new(300, 0, 500, 200))).unwrap();
-    assert_eq!((app.news(), panel.frames().frame), (vec!["panel resized".into()], Rect::new(350, 50, 450, 150)));
+    assert_eq!((app.news(), panel.frames().frame), (vec!["panel moved".into()], Rect::new(350, 50, 450, 150)));
     parent.set_visibility(Visibility::Invisible).unwrap();
     assert_eq!(rig.window("panel")["hidden"], "parent_hidden");
 }
