@@ -86,3 +86,12 @@ fn a_file_means_the_same_however_an_editor_saved_it() {
     ];
     encodings.iter().for_each(|bytes| assert_eq!(text::decode(bytes).unwrap(), plain));
 }
+
+#[test]
+fn a_legacy_encoding_is_refused_only_where_it_matters() {
+    let config = Config::parse(&text::decode(b"# caf\xe9\n[keyboard]\nlayout = 'fr' # \xe0").unwrap()).unwrap();
+    assert_eq!(config.layout_names().layout, "fr");
+    assert!(
+        text::decode(b"# caf\xe9\n[[app]]\nid = '# caf\xe9'").unwrap_err().starts_with("line 3: the text is not UTF-8")
+    );
+}

@@ -1,17 +1,36 @@
 //! From a file's bytes to text, however an editor saved it.
 
+use std::borrow::Cow;
+
+use toml_parser::Source;
+use toml_parser::lexer::{Token, TokenKind};
+
 /// UTF-8, or UTF-16 in either byte order, with or without a byte-order mark and with any line ending.
 pub(super) fn decode(bytes: &[u8]) -> Result<String, String> {
     let text = match bytes {
         [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
         [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(bytes, u16::from_be_bytes)?,
-        _ => String::from_utf8(bytes.to_vec()).map_err(|error| {
-            let line = bytes[..error.utf8_error().valid_up_to()].split(|byte| *byte == b'\n').count();
-            format!("line {line}: the text is not UTF-8; save the file as UTF-8")
-        })?,
+        _ => utf8(bytes)?,
     };
 
     Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// A comment in a legacy encoding does no harm. In a key or a value, we would have to guess.
+fn utf8(bytes: &[u8]) -> Result<String, String> {
+    let Cow::Owned(text) = String::from_utf8_lossy(bytes) else { return Ok(String::from_utf8_lossy(bytes).into()) };
+
+    let is_damaged = |token: &Token| {
+        token.kind() != TokenKind::Comment
+            && text[token.span().start()..token.span().end()].contains(char::REPLACEMENT_CHARACTER)
+    };
+    match Source::new(&text).lex().find(is_damaged) {
+        Some(token) => {
+            let line = text[..token.span().start()].split('\n').count();
+            Err(format!("line {line}: the text is not UTF-8; save the file as UTF-8"))
+        }
+        None => Ok(text),
+    }
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
