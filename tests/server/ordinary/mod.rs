@@ -2,6 +2,7 @@
 
 mod bad_requests;
 mod popups;
+mod random_requests;
 mod seat;
 mod sharing;
 mod surfaces;

@@ -1,0 +1,222 @@
+//! Well-typed but senseless requests to every interface that the server offers. Most clients are
+//! ended for them. The server must only survive, and be left as it was.
+
+use std::collections::BTreeSet;
+use std::os::fd::{AsRawFd, OwnedFd};
+use std::sync::{Arc, Mutex};
+
+use fanlight::control::dump::Subject;
+use proptest::prelude::Rng;
+use proptest::test_runner::{RngAlgorithm, TestRng};
+use wayland_client::Proxy;
+use wayland_client::backend::protocol::{AllowNull, Argument, ArgumentType, Interface, Message};
+use wayland_client::backend::{Backend, ObjectData, ObjectId};
+use wayland_client::protocol::*;
+use wayland_protocols::{wp, xdg};
+
+use crate::rig::wayland::Client;
+use crate::rig::{KEY_A, Rig};
+
+const NUMBERS: [i32; 14] = [0, 0, 0, 1, 1, 1, 2, 4, 16, 100, 2038, -1, i32::MIN, i32::MAX];
+
+fn globals() -> [&'static Interface; 17] {
+    use fanlight_protocol::client as native;
+    [
+        wl_compositor::WlCompositor::interface(),
+        wl_subcompositor::WlSubcompositor::interface(),
+        wl_shm::WlShm::interface(),
+        wl_seat::WlSeat::interface(),
+        wl_output::WlOutput::interface(),
+        wl_data_device_manager::WlDataDeviceManager::interface(),
+        xdg::shell::client::xdg_wm_base::XdgWmBase::interface(),
+        xdg::xdg_output::zv1::client::zxdg_output_manager_v1::ZxdgOutputManagerV1::interface(),
+        xdg::decoration::zv1::client::zxdg_decoration_manager_v1::ZxdgDecorationManagerV1::interface(),
+        wp::viewporter::client::wp_viewporter::WpViewporter::interface(),
+        wp::presentation_time::client::wp_presentation::WpPresentation::interface(),
+        wayland_protocols_wlr::screencopy::v1::client::zwlr_screencopy_manager_v1::ZwlrScreencopyManagerV1::interface(),
+        wayland_protocols_wlr::virtual_pointer::v1::client::zwlr_virtual_pointer_manager_v1::ZwlrVirtualPointerManagerV1::interface(),
+        wayland_protocols_misc::zwp_virtual_keyboard_v1::client::zwp_virtual_keyboard_manager_v1::ZwpVirtualKeyboardManagerV1::interface(),
+        native::fanlight_window_manager_v1::FanlightWindowManagerV1::interface(),
+        native::fanlight_activity_manager_v1::FanlightActivityManagerV1::interface(),
+        native::fanlight_organizer_v1::FanlightOrganizerV1::interface(),
+    ]
+}
+
+/// Keeps the texts that events carry, as some of them are tokens, and acknowledges configures.
+#[derive(Default)]
+struct Listener(Mutex<Vec<std::ffi::CString>>);
+
+impl ObjectData for Listener {
+    fn event(self: Arc<Self>, backend: &Backend, message: Message<ObjectId, OwnedFd>) -> Option<Arc<dyn ObjectData>> {
+        if let ("xdg_surface", [Argument::Uint(serial)]) = (message.sender_id.interface().name, &message.args[..]) {
+            let (opcode, args) = (xdg::shell::client::xdg_surface::REQ_ACK_CONFIGURE_OPCODE, [Argument::Uint(*serial)]);
+            _ = backend.send_request(
+                Message { sender_id: message.sender_id.clone(), opcode, args: args.into_iter().collect() },
+                None,
+                None,
+            );
+        }
+
+        let texts = message
+            .args
+            .iter()
+            .filter_map(|argument| if let Argument::Str(text) = argument { text.as_deref().cloned() } else { None });
+        self.0.lock().unwrap().extend(texts);
+        message.args.iter().any(|argument| matches!(argument, Argument::NewId(_))).then(|| self as Arc<dyn ObjectData>)
+    }
+
+    fn destroyed(&self, _: ObjectId) {}
+}
+
+struct Monkey {
+    random: TestRng,
+    backend: Backend,
+    objects: Vec<ObjectId>,
+    listener: Arc<Listener>,
+    file: std::fs::File,
+}
+
+impl Monkey {
+    /// It starts with a window and a subsurface on screen, which it would seldom come by itself.
+    fn new(client: &Client<'_>, seed: u32) -> Self {
+        let window = client.toplevel("");
+        let (child, role) = client.subsurface("", &window.surface);
+        let buffer = client.buffer_of("", 16, &[0x8000_0080; 256]).0;
+        client.commit(&child, &buffer);
+        client.map(&window.surface, 100, 100, 0);
+
+        let positioner = client.shell.create_positioner(&client.events, ());
+        positioner.set_size(16, 16);
+        positioner.set_anchor_rect(0, 0, 1, 1);
+
+        let mut monkey = Self {
+            random: TestRng::from_seed(RngAlgorithm::ChaCha, &seed.to_le_bytes().repeat(8)),
+            backend: client.seat.backend().upgrade().unwrap(),
+            objects: vec![
+                window.surface.id(),
+                window.xdg.id(),
+                window.role.id(),
+                child.id(),
+                role.id(),
+                buffer.id(),
+                positioner.id(),
+            ],
+            listener: Arc::new(Listener(Mutex::new(vec![c"text".into()]))),
+            file: tempfile::tempfile().unwrap(),
+        };
+        monkey.file.set_len(4096).unwrap();
+        monkey.bind_all(client);
+        monkey
+    }
+
+    fn bind_all(&mut self, client: &Client<'_>) {
+        for global in client.globals.contents().clone_list() {
+            let interface = globals()
+                .into_iter()
+                .find(|known| known.name == global.interface)
+                .expect("a global that this test knows");
+            let version =
+                if self.below(4) == 0 { 1 + self.below(global.version as usize) as u32 } else { global.version };
+
+            let name = Argument::Str(Some(Box::new(std::ffi::CString::new(interface.name).unwrap())));
+            let args = [Argument::Uint(global.name), name, Argument::Uint(version), Argument::NewId(ObjectId::null())];
+            let message =
+                Message { sender_id: client.globals.registry().id(), opcode: 0, args: args.into_iter().collect() };
+            self.objects.push(
+                self.backend.send_request(message, Some(self.listener.clone()), Some((interface, version))).unwrap(),
+            );
+        }
+    }
+
+    fn below(&mut self, count: usize) -> usize {
+        self.random.next_u32() as usize % count.max(1)
+    }
+
+    /// Newer objects are likelier, so that requests build on each other.
+    fn object(&mut self, interface: Option<&Interface>) -> Option<ObjectId> {
+        let fits = |object: &&ObjectId| interface.is_none_or(|interface| interface.name == object.interface().name);
+        let candidates: Vec<ObjectId> = self.objects.iter().filter(fits).cloned().collect();
+        candidates.get(self.below(candidates.len()).max(self.below(candidates.len()))).cloned()
+    }
+
+    /// Returns the name of the request that it sent, if it could make one up.
+    fn send_one(&mut self) -> Option<String> {
+        let sender = self.object(None)?;
+        let opcode = self.below(sender.interface().requests.len());
+        let request = sender.interface().requests.get(opcode)?;
+        if request.since > self.backend.info(sender.clone()).ok()?.version
+            || (request.is_destructor && self.below(4) > 0)
+        {
+            return None;
+        }
+
+        // Wild numbers end a client so soon that it would never get far.
+        let (mut interfaces, choices) =
+            (request.arg_interfaces.iter(), if self.below(4) == 0 { NUMBERS.len() } else { 6 });
+        let mut argument = |kind: &ArgumentType| {
+            let number = NUMBERS[self.below(choices)];
+            Some(match kind {
+                ArgumentType::Int => Argument::Int(number.saturating_add((choices == 6).into())),
+                ArgumentType::Uint => Argument::Uint(number as u32),
+                ArgumentType::Fixed => Argument::Fixed(number),
+                ArgumentType::Array => Argument::Array(Box::default()),
+                ArgumentType::Fd => Argument::Fd(self.file.as_raw_fd()),
+                ArgumentType::NewId => Argument::NewId(ObjectId::null()),
+                ArgumentType::Str(_) => {
+                    let texts = self.listener.0.lock().unwrap().clone();
+                    Argument::Str(Some(Box::new(texts[self.below(texts.len())].clone())))
+                }
+                ArgumentType::Object(nullable) => {
+                    let object = self.object(interfaces.next().copied());
+                    Argument::Object(if *nullable == AllowNull::Yes && number == 0 {
+                        ObjectId::null()
+                    } else {
+                        object?
+                    })
+                }
+            })
+        };
+
+        let message = Message {
+            sender_id: sender.clone(),
+            opcode: opcode as u16,
+            args: request.signature.iter().map(&mut argument).collect::<Option<_>>()?,
+        };
+        let listener = request.child_interface.map(|_| self.listener.clone() as Arc<dyn ObjectData>);
+        let child = self.backend.send_request(message, listener, None).ok()?;
+
+        self.objects.retain(|object| !(request.is_destructor && *object == sender));
+        self.objects.extend(Some(child).filter(|child| !child.is_null() && !child.interface().requests.is_empty()));
+        Some(format!("{}.{}", sender.interface().name, request.name))
+    }
+}
+
+#[test]
+fn no_sequence_of_requests_harms_the_server_or_leaves_a_trace() {
+    let number = |name: &str, default: u32| std::env::var(name).map_or(default, |text| text.parse().unwrap());
+    let (first, count) = (number("FANLIGHT_TEST_SEED", 1) * 1_000_000, number("FANLIGHT_TEST_CASES", 150));
+
+    let rig = Rig::with("", &["120x120"]);
+    let state = || [Subject::Tree, Subject::Layers, Subject::Clients].map(|subject| rig.dump(subject));
+    let (before, mut tried) = (state(), BTreeSet::new());
+
+    for seed in first..first + count {
+        let client = rig.client("monkey");
+        let mut monkey = Monkey::new(&client, seed);
+
+        for round in 0..40 {
+            tried.extend((0..12).filter_map(|_| monkey.send_one()));
+            if client.sync().is_err() {
+                break;
+            }
+            rig.advance(20);
+            rig.tap(60, 60);
+            rig.key(KEY_A, round % 2 == 0);
+        }
+
+        drop((monkey, client));
+        rig.advance(200);
+        assert_eq!(state(), before, "after seed {seed}");
+    }
+    assert!(tried.len() > 120, "only {} kinds of request were tried", tried.len());
+}
