@@ -30,7 +30,8 @@
       requests that no correct client sends.
     - Arguments that take an enum's values are plain numbers whose summary names the enum. Later
       versions add values, so ignore those that you do not know.
-    - Permissions are named in the compositor's config. They are quoted like `overlays`.
+    - Permissions are named in the compositor's config. They are quoted like `overlays`. A window
+      is hidden while one that it needs is withdrawn.
   </description>
 
   <interface name="fanlight_window_manager_v1" version="1">
@@ -252,7 +253,7 @@
       <entry name="layout_size_extended_by_cutout" value="0x1000" summary="grows by the cutout that it lies in"/>
       <entry name="layout_child_window_in_parent_frame" value="0x4000" summary="not shrunk to its parent frame in multi-window"/>
       <entry name="hide_non_system_overlay_windows" value="0x80000" summary="hides apps' overlays and toasts while shown; `hide-overlays`"/>
-      <entry name="is_rounded_corners_overlay" value="0x100000" summary="layer 36; `system-windows`"/>
+      <entry name="is_rounded_corners_overlay" value="0x100000" summary="puts a system window on layer 36; `system-windows`"/>
       <entry name="trusted_overlay" value="0x20000000" summary="never blocks or taints touches; `system-windows`"/>
       <entry name="inset_parent_frame_by_ime" value="0x40000000" summary="the parent frame keeps clear of the keyboard"/>
     </enum>
@@ -398,7 +399,7 @@
     <request name="set_alpha">
       <description summary="default: 1, 1">
         Both are from 0 to 1. An untouchable overlay that is not trusted is shown at 0.8 at most,
-        so that touches may pass through it.
+        so that touches may pass through it. An app's dim counts toward that limit as its windows do.
       </description>
       <arg name="alpha" type="int" summary="the window's opacity, in millionths"/>
       <arg name="dim_amount" type="int" summary="the strength of dim_behind, in millionths"/>
@@ -511,7 +512,8 @@
     </event>
 
     <event name="display_removed">
-      <description summary="a display went">
+      <description summary="a display went, or is not for this client">
+        Ignore one that was never announced.
         Its activities move to the default display, unless it was private. Its other windows are
         removed.
       </description>
@@ -940,7 +942,7 @@
     <event name="not_responding">
       <description summary="an app left input waiting past the deadline">
         The compositor never ends the app for this. Window 0 means that a key was dropped because
-        the app in front had no window to take it; no responding event follows that.
+        the app that should get keys had no drawn window to take it; no responding event follows that.
       </description>
       <arg name="window" type="uint" summary="the window's id in dumps"/>
       <arg name="app_id" type="string"/>

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use fanlight_protocol::client::fanlight_window_v1::FanlightWindowV1;
 use fanlight_protocol::{
-    Configuration, Frames, InsetsTypes, LayoutParams, Rect, RelayoutFlags, Size, SoftInputAdjust, Visibility,
-    WindowInsets, to_millionths,
+    Configuration, Frames, InsetsTypes, LayoutParams, Rect, Refusal, RelayoutFlags, ResultCode, Size, SoftInputAdjust,
+    Visibility, WindowInsets, to_millionths,
 };
 use wayland_client::protocol::wl_surface::WlSurface;
 
@@ -39,9 +39,12 @@ pub struct Window {
 
 impl Window {
     pub(crate) fn add(link: &Rc<Link>, params: LayoutParams, options: &AddOptions) -> Result<Self, Error> {
+        let user = options.user.map_or(Ok(-1), i32::try_from);
+        let user = user.map_err(|_| {
+            Refusal::new(ResultCode::InvalidParams, format!("a user's number can be {} at most", i32::MAX))
+        })?;
         let (object, id) = (params::send(link, &params)?, WindowId(link.state().issue_id()));
         let surface = link.compositor.create_surface(&link.events, ());
-        let user = options.user.map_or(-1, |user| user as i32);
         let proxy = link.session.add_to_display(
             &surface,
             &object,
@@ -193,7 +196,9 @@ impl Window {
     pub fn set_touchable_region(&self, parts: Option<&[Rect]>) {
         let region = parts.map(|parts| {
             let region = self.link.compositor.create_region(&self.link.events, ());
-            parts.iter().for_each(|part| region.add(part.left, part.top, part.width(), part.height()));
+            // Only the part near the frame matters, and the width of all of it might not fit an i32.
+            let near = parts.iter().map(|part| part.intersection(Rect::new(0, 0, i32::MAX, i32::MAX)));
+            near.for_each(|part| region.add(part.left, part.top, part.width(), part.height()));
             region
         });
 

@@ -17,9 +17,9 @@ const SAMPLE_INTERVAL: Duration = Duration::from_millis(8);
 
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
-    /// The display that positions are on
-    #[arg(long, global = true, default_value_t = 0, value_name = "ID")]
-    display: u64,
+    /// The display that positions are on [default: 0]
+    #[arg(long, global = true, value_name = "ID")]
+    display: Option<u64>,
     /// Fail, rather than reach any window but this app's
     #[arg(long, global = true, value_name = "APP")]
     target: Option<String>,
@@ -144,6 +144,11 @@ pub(super) fn run(Arguments { display, target, gesture }: Arguments) -> Result<(
     let mut interval = SAMPLE_INTERVAL;
 
     let frames = match gesture {
+        Gesture::Key { .. } | Gesture::Text { .. } if display.is_some() => {
+            bail!(
+                "keys go to the window with focus, on whichever display; leave --display out, and tap that display first"
+            )
+        }
         Gesture::Key { combinations, hold } => {
             return press_keys(&combinations, Duration::from_millis(hold.into()), target);
         }
@@ -166,7 +171,7 @@ pub(super) fn run(Arguments { display, target, gesture }: Arguments) -> Result<(
             |_| button(Button::Left, false),
         ),
     };
-    play(frames, interval, display, target)
+    play(frames, interval, display.unwrap_or_default(), target)
 }
 
 fn play(frames: Vec<Vec<Step>>, interval: Duration, display: u64, target: Option<String>) -> Result<()> {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::geometry::{Point, Size};
 use crate::id::{DeviceId, DisplayId};
-use crate::input::{DeviceEvent, Outcome, Position, StylusContact, StylusState};
+use crate::input::{DeviceEvent, DropReason, Outcome, Position, StylusContact, StylusState};
 use crate::wayland::Frontend;
 use crate::wm::MAX_OFFSET;
 
@@ -102,14 +102,23 @@ pub fn point(
     let mut send = |event| frontend.devices.point(&mut frontend.model, device, event, now, only_app.clone());
     let mut misses = Vec::new();
     for (step, event) in steps.iter().zip(events) {
-        let miss = send(event)
-            .into_iter()
-            .find_map(|outcome| if let Outcome::Dropped(reason) = outcome { Some(reason) } else { None });
-        misses.extend(miss.filter(|_| step.is_press()).map(|reason| reason.to_string()));
+        let outcomes = send(event);
+        misses.extend(why_missed(&outcomes).filter(|_| step.is_press()).map(|reason| reason.to_string()));
     }
 
     send(DeviceEvent::TouchFrame);
     Ok(misses)
+}
+
+/// One event can make several steps, of which the last is the press. A button's only says that
+/// nobody holds the pointer, and the step before it says why.
+fn why_missed(outcomes: &[Outcome]) -> Option<DropReason> {
+    let dropped = |outcome: &Outcome| if let Outcome::Dropped(reason) = outcome { Some(*reason) } else { None };
+    outcomes
+        .iter()
+        .rev()
+        .map_while(dropped)
+        .reduce(|later, earlier| if later == DropReason::NoGesture { earlier } else { later })
 }
 
 /// Returns how many of the keys will be reported as settled, with the device's number as their ticket.

@@ -137,7 +137,9 @@ impl Dispatcher {
 
         let foreground = receivers.iter().find(|(_, role)| *role == Role::Foreground);
         let window = foreground.map(|(target, _)| target.id());
-        self.effects.push(Effect::PointerDown { display: input.display, window });
+        if window.is_some() || input.only_app.is_none() {
+            self.effects.push(Effect::PointerDown { display: input.display, window });
+        }
         self.keys_yield_to_touch(&receivers, input.time);
 
         Outcome::delivered_or(windows_of(gesture.streams.iter().filter(|stream| stream.holds(pointer.id))), refusal)

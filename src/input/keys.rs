@@ -70,8 +70,10 @@ impl Dispatcher {
         let is_release_of_repeat = |(held, _): &mut (KeyEvent, Time)| !key.is_down() && is_same_key(held, &key.event);
         self.keys.repeat.take_if(is_release_of_repeat);
 
-        // Shortcuts act before the queue, so that they work while it is held up.
-        let (withheld, shortcut) = self.keys.shortcuts.before_queueing(&key);
+        // Shortcuts act before the queue, so that they work while it is held up. A key that is meant
+        // for one app is none of their business.
+        let (withheld, shortcut) =
+            if key.only_app.is_some() { (false, None) } else { self.keys.shortcuts.before_queueing(&key) };
         self.effects.extend(shortcut.map(Effect::Shortcut));
 
         if withheld {

@@ -190,6 +190,11 @@ impl Frontend {
             Peer::of(&link.client).permissions.store(permissions.0, Ordering::Relaxed);
             self.model.wm.set_permissions(*session, permissions);
         }
+
+        if permission == Permission::SystemWindows {
+            let private = self.model.wm.displays().filter(|(_, display)| display.info.private_to.is_some());
+            private.for_each(|(display, _)| self.announce_display(display));
+        }
     }
 
     /// A client may have bound a global before it lost the permission for it.

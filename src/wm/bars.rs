@@ -77,7 +77,13 @@ impl WindowManager {
         let top_app = stack.iter().rev().copied().find(|id| self.is_fullscreen_app(*id));
 
         let mut controllers = BARS.map(|bar| self.bar_controller(bar, content.focus, top_app));
-        if content.ime.visible {
+        let can_show = |id: &WindowId| {
+            let window = &self.windows[*id];
+            window.params.window_type == WindowType::INPUT_METHOD
+                && window.surface.is_some()
+                && self.hidden_by_policy(*id, now).is_none()
+        };
+        if content.ime.visible && stack.iter().any(can_show) {
             // The navigation bar is how the user puts the keyboard away.
             controllers[1] = None;
         }

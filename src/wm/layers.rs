@@ -99,6 +99,7 @@ impl WindowManager {
             let layer = spare.remove(&task).unwrap_or_else(|| self.tree.create_layer(host));
             self.display_mut(display).dims.insert(task, layer);
 
+            let input = Input::Window(Arc::new(self.dim_input_info(owner)));
             let (window, anchor) = (&self.windows[owner], self.tree.layer(Container::Window(owner)));
             self.tree
                 .transaction
@@ -106,11 +107,24 @@ impl WindowManager {
                 .set(layer, Change::RelativeTo(Some(anchor)))
                 .set(layer, Change::Z(i32::MIN))
                 .set(layer, Change::Alpha(window.params.dim_amount))
-                .set(layer, Change::Fade(window.fade));
+                .set(layer, Change::Fade(window.fade))
+                .set(layer, Change::Input(input));
         }
 
         for unused in spare.into_values() {
             self.tree.transaction.remove(unused);
+        }
+    }
+
+    /// A dim takes no input, but hides what touches land on as much as a window of its app would.
+    fn dim_input_info(&self, owner: WindowId) -> InputInfo {
+        let own = self.input_info(owner, Placement::default());
+        InputInfo {
+            flags: (own.flags & InputFlags::TRUSTED_OVERLAY) | InputFlags::NOT_TOUCHABLE | InputFlags::NOT_FOCUSABLE,
+            occlusion: Occlusion::UseOpacity,
+            frame: self.windows[owner].layout.configuration.bounds,
+            touchable: Shape::default(),
+            ..own
         }
     }
 

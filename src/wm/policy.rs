@@ -143,7 +143,7 @@ impl Policy {
         if matches!(self.access(params.window_type), Access::StatusBar | Access::InternalStatusBar) {
             owner.require(Permission::StatusBar, format_args!("a window of type {}", params.window_type))?;
         }
-        if !params.provided_insets.is_empty() {
+        if params.provided_insets.iter().any(|provided| provided.types != InsetsTypes::IME) {
             owner.require(Permission::StatusBar, "providing insets")?;
         }
 
@@ -176,6 +176,10 @@ impl Policy {
         within("the vertical margin", params.vertical_margin, -1.0, 1.0)?;
         within("alpha", params.alpha, 0.0, 1.0)?;
         within("the dim amount", params.dim_amount, 0.0, 1.0)?;
+
+        if params.private_flags.contains(PrivateFlags::IS_ROUNDED_CORNERS_OVERLAY) && !params.window_type.is_system() {
+            return Err(invalid("only a system window can be a rounded-corners overlay"));
+        }
 
         let margin = params.surface_insets;
         for inset in [margin.left, margin.top, margin.right, margin.bottom] {
@@ -237,8 +241,7 @@ impl Policy {
         }
     }
 
-    /// Asked on add, and for as long as the window exists.
-    pub fn may_show_alert(self, window_type: WindowType, owner: Permissions) -> bool {
+    fn may_show_alert(self, window_type: WindowType, owner: Permissions) -> bool {
         owner.has(Permission::Overlays)
             || (owner.has(Permission::SystemWindows) && window_type != WindowType::APPLICATION_OVERLAY)
     }

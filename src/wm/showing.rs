@@ -6,7 +6,6 @@ use std::fmt;
 use fanlight_protocol::{Animation, InsetsTypes, PrivateFlags, Visibility, WindowType};
 
 use super::WindowManager;
-use super::policy::Access;
 use super::remove::FADE_TIME;
 use super::token::TokenKind;
 use super::tree::Container;
@@ -43,7 +42,7 @@ impl fmt::Display for Hidden {
             Self::ActivityNotDrawn => "another window of its activity has not drawn yet",
             Self::ParentHidden => "its parent is hidden",
             Self::OtherUser => "it belongs to another user",
-            Self::PermissionWithdrawn => "its app has lost the permission for overlays",
+            Self::PermissionWithdrawn => "its app has lost a permission that it needs",
             Self::OverlaysSuppressed => "a window on screen hides apps' overlays",
             Self::TimedOut => "its hide timeout has passed",
             Self::TokenRetired => "its token was retired",
@@ -67,11 +66,10 @@ impl WindowManager {
 
         let (params, owner) = (&window.params, self.permissions(window.session));
         let root = window.parent.map_or(window, |parent| &self.windows[parent]);
-        let is_alert = self.policy.access(params.window_type) == Access::Alert && !window.removed;
 
         if window.user != self.current_user && !self.policy.shows_for_all_users(&root.params) {
             Some(Hidden::OtherUser)
-        } else if is_alert && !self.policy.may_show_alert(params.window_type, owner) {
+        } else if !window.removed && !self.is_still_permitted(window) {
             Some(Hidden::PermissionWithdrawn)
         } else if self.overlays_suppressed && self.policy.is_suppressible(params, owner) && !hides_overlays(window) {
             Some(Hidden::OverlaysSuppressed)
@@ -84,6 +82,13 @@ impl WindowManager {
         } else {
             None
         }
+    }
+
+    /// Whether the window could be added as it is, with the permissions that its client has now.
+    fn is_still_permitted(&self, window: &WindowState) -> bool {
+        let (params, owner) = (&window.params, self.permissions(window.session));
+        self.policy.check_type(params, owner).and_then(|()| self.policy.check_privileges(params, owner, true)).is_ok()
+            && self.check_display(self.tree.display_of(Container::Token(window.token)), window.session).is_ok()
     }
 
     /// Whether the window's activity, wallpaper or keyboard is wanted on screen.

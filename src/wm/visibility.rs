@@ -9,7 +9,7 @@ use super::task::ActivityRecord;
 use super::tree::Container;
 use super::window::{DrawState, WindowState};
 use crate::geometry::Region;
-use crate::id::{DisplayId, TokenId};
+use crate::id::{DisplayId, TaskId, TokenId};
 use crate::time::Time;
 
 /// How long what is on screen waits for the activities that replace it to draw.
@@ -42,7 +42,7 @@ impl WindowManager {
         let mut visible = Vec::new();
 
         for task in self.tree.child_tasks(content.task_area()).rev() {
-            if self.tasks[task].user != self.current_user {
+            if !self.is_for_current_user(task) {
                 continue;
             }
 
@@ -71,6 +71,12 @@ impl WindowManager {
             }
         }
         visible
+    }
+
+    fn is_for_current_user(&self, task: TaskId) -> bool {
+        let mut windows = self.tree.child_tokens(Container::Task(task)).flat_map(|token| self.windows_of(token));
+        self.tasks[task].user == self.current_user
+            || windows.any(|window| self.policy.shows_for_all_users(&window.params))
     }
 
     fn request_visibility(&mut self, token: TokenId, visible: bool) {
@@ -112,7 +118,7 @@ impl WindowManager {
         // Another user's activities go at once, whatever there is to replace them.
         for token in before {
             let activity = self.activity(token);
-            let lingers = (is_waiting || activity.finishing) && self.tasks[activity.task].user == self.current_user;
+            let lingers = (is_waiting || activity.finishing) && self.is_for_current_user(activity.task);
             if lingers && !shown.contains(&token) {
                 shown.push(token);
             }

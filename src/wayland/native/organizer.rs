@@ -39,10 +39,13 @@ impl Frontend {
         self.native.complaints.remove(&window);
     }
 
+    /// The blame is with the window that has been chosen for keys and has not drawn, if there is one.
     pub(in crate::wayland) fn report_no_window(&self, activity: TokenId, reason: &str) {
-        let Some(token) = self.model.wm.token(activity) else { return };
-        let app_id = token.activity().map_or("", |activity| &activity.app_id);
-        let pid = self.model.wm.session(token.owner).map_or(0, |session| session.pid);
+        let wm = &self.model.wm;
+        let of_window = self.model.focus().and_then(|id| Some((wm.app_id_of(id), wm.window(id)?.pid)));
+        let of_activity =
+            wm.token(activity).and_then(|token| Some((&*token.activity()?.app_id, wm.session(token.owner)?.pid)));
+        let Some((app_id, pid)) = of_window.or(of_activity) else { return };
 
         tracing::warn!("{app_id:?} is not responding: {reason}");
         self.organizers().for_each(|organizer| organizer.not_responding(0, shortened(app_id), pid, reason.into()));

@@ -60,12 +60,12 @@ impl Frontend {
         self.native.sessions.insert(session, resource);
     }
 
-    /// Tells every session that a display has appeared, changed or gone.
+    /// Tells every session that a display has appeared, changed, or gone out of its reach.
     pub(in crate::wayland) fn announce_display(&self, display: DisplayId) {
         for (session, resource) in &self.native.sessions {
-            match self.model.wm.display(display) {
-                Some(_) => self.describe_display(display, *session, resource),
-                None => resource.display_removed(display.0 as u32),
+            match self.model.wm.check_display(display, *session) {
+                Ok(_) => self.describe_display(display, *session, resource),
+                Err(_) => resource.display_removed(display.0 as u32),
             }
         }
     }

@@ -4,6 +4,7 @@ use fanlight_protocol::{WindowFlags, WindowType};
 
 use super::commands::World;
 use crate::id::WindowId;
+use crate::input::InputWindow;
 use crate::wm::token::Named;
 use crate::wm::{Container, TokenKind, WindowManager};
 
@@ -93,8 +94,10 @@ fn check_showing(wm: &WindowManager) {
 /// The layers, flattened, have the very windows that the tree says are visible, in the same order.
 fn check_scene(world: &World) {
     let wm = &world.model.wm;
-    let on_display =
-        |display| world.model.scene.input_windows(display, world.now).into_iter().map(|window| window.id());
+    let on_display = |display| {
+        let is_no_dim = |window: &InputWindow| wm.windows[window.id()].surface == Some(window.layer);
+        world.model.scene.input_windows(display, world.now).into_iter().filter(is_no_dim).map(|window| window.id())
+    };
     let drawn: Vec<WindowId> = wm.displays().flat_map(|(display, _)| on_display(display)).collect();
 
     let is_shown = |id: &WindowId| wm.windows[*id].is_visible() && wm.windows[*id].wants_to_show();

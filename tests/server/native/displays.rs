@@ -56,6 +56,12 @@ fn a_private_display_is_only_for_its_app() {
     assert!(add_on(&owner, WindowType::PRIVATE_PRESENTATION, 1).is_ok());
     assert_eq!(add_on(&other, WindowType::PRIVATE_PRESENTATION, 1).err(), Some(Some(ResultCode::InvalidDisplay)));
     assert_eq!(add_on(&owner, WindowType::APPLICATION_OVERLAY, 7).err(), Some(Some(ResultCode::InvalidDisplay)));
+
+    for (granted, news) in [(true, "display 1 density 160"), (false, "display 1 removed")] {
+        let permission = fanlight::permission::Permission::SystemWindows;
+        rig.command(Request::ChangePermission { app: "untrusted".into(), permission, granted });
+        assert_eq!(other.news(), [news]);
+    }
 }
 
 #[test]

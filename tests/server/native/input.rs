@@ -34,7 +34,7 @@ fn scenario_01_03_regions_and_flags_decide_who_is_hit() {
     let app = rig.app("app");
     let ghost = pane("N", FULL).flags(WindowFlags::NOT_TOUCHABLE);
     let [_, partial, _] = &show(&app, [pane("F", FULL), pane("A", Rect::new(100, 100, 400, 400)), ghost]);
-    partial.set_touchable_region(Some(&[Rect::new(0, 0, 300, 100)]));
+    partial.set_touchable_region(Some(&[Rect::new(i32::MIN, i32::MIN, 300, 100)]));
     rig.frame();
 
     rig.tap(150, 180);
@@ -343,4 +343,62 @@ fn moves_wait_for_the_next_frame_while_the_window_is_drawing() {
 
     drop(input);
     assert_eq!(rig.dump(Subject::Input)["queues"][0]["waiting"], 0);
+}
+
+#[test]
+fn an_invisible_overlays_dim_blocks_touches_as_an_opaque_overlay_would() {
+    let rig = Rig::new();
+    let (app, other) = (rig.app("app"), rig.app("permitted"));
+    let _below = show(&app, [pane("F", FULL)]);
+    let speck = pane("O", Rect::new(0, 0, 1, 1)).flags(WindowFlags::NOT_TOUCHABLE | WindowFlags::NOT_FOCUSABLE);
+
+    let overlay = other.show(speck.clone().dim_behind(0.5));
+    rig.tap(100, 100);
+    assert_eq!(app.input()[0], "F down 100,100 window_is_obscured");
+
+    overlay.set_params(speck.dim_behind(1.0)).unwrap();
+    rig.frame();
+    rig.tap(100, 100);
+    assert_eq!(app.input(), NOTHING);
+}
+
+#[test]
+fn input_that_is_confined_to_an_app_has_no_other_effect() {
+    let rig = Rig::with("", &["100x100", "100x100"]);
+    let app = rig.app("app");
+    let mut options = fanlight_client::ActivityOptions::default();
+    options.display = 1;
+    let far = app.session.create_activity_with("far", &options).unwrap();
+    let _windows = (app.show(far.base_window().title("far")), app.start("near", 0));
+
+    let target = Some("other".to_owned());
+    rig.command(Request::Point { steps: vec![Step::FingerDown(0, [5.0, 5.0])], display: 1, target: target.clone() });
+    let strokes =
+        fanlight::keyboard::parse_combination("super+q").unwrap().into_iter().map(|keysym| (keysym, true)).collect();
+    app.pump();
+    assert!(rig.control().call(&Request::Type { strokes, target }).is_err());
+    assert_eq!((rig.focus().as_deref(), app.news()), (Some("near"), vec![]));
+}
+
+#[test]
+fn a_window_that_holds_focus_without_drawing_is_the_one_blamed() {
+    let rig = Rig::new();
+    let (app, hog, system) = (rig.app("app"), rig.app("permitted"), rig.app("system"));
+    let _held = (system.session.organize().unwrap(), app.start("healthy", 0), hog.add(pane("undrawn", FULL)));
+    rig.key(KEY_A, true);
+    app.pump();
+    rig.advance(5000);
+    assert_eq!(system.news(), ["permitted not responding: waited 5000 ms for a focused window to take a key"]);
+}
+
+#[test]
+fn a_spy_sees_nothing_once_its_permission_is_withdrawn() {
+    let rig = Rig::new();
+    let app = rig.app("watcher");
+    let _spy = show(&app, [spy(FULL)]);
+    let permission = fanlight::permission::Permission::MonitorInput;
+    rig.command(Request::ChangePermission { app: "watcher".into(), permission, granted: false });
+    rig.frame();
+    rig.tap(5, 5);
+    assert_eq!(app.input(), NOTHING);
 }

@@ -136,3 +136,18 @@ fn soft_input_state_decides_what_the_keyboard_does_as_a_window_gets_focus() {
     let opened = [SoftInputState::Visible, SoftInputState::Unchanged, SoftInputState::AlwaysHidden].map(open);
     assert_eq!(opened.map(|(_, is_showing)| is_showing), [true, true, false]);
 }
+
+#[test]
+fn only_a_keyboard_that_is_there_keeps_the_navigation_bar_on() {
+    let rig = Rig::new();
+    let (system, app) = (rig.app("system"), rig.app("untrusted"));
+    let (_bars, (_token, keyboard), (_activity, window)) = (bars(&system), keyboard(&system), app.start("app", 0));
+    window.hide_insets(InsetsTypes::NAVIGATION_BARS);
+    window.show_insets(InsetsTypes::IME);
+    app.settle();
+    assert!(window.insets().is_visible(InsetsTypes::NAVIGATION_BARS));
+
+    keyboard.set_visibility(fanlight_client::Visibility::Gone).unwrap();
+    app.settle();
+    assert!(!window.insets().is_visible(InsetsTypes::NAVIGATION_BARS));
+}

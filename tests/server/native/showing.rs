@@ -216,3 +216,16 @@ fn windows_hide_while_another_user_is_current_unless_shown_for_all() {
     first.settle();
     assert_eq!((rig.colors([(500, 500)]), rig.focus().as_deref()), ([0xff_0000], Some("private")));
 }
+
+#[test]
+fn an_activitys_window_can_be_shown_for_all_users() {
+    let rig = Rig::new();
+    let app = rig.app("app");
+    let (_activity, window) = app.start("call", 0xff_0000);
+    let mut params = window.params();
+    params.private_flags = PrivateFlags::SHOW_FOR_ALL_USERS;
+    window.set_params(params).unwrap();
+
+    rig.command(Request::SwitchUser { user: 10 });
+    assert_eq!((rig.colors([(5, 5)]), rig.focus().as_deref()), ([0xff_0000], Some("call")));
+}
