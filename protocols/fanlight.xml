@@ -58,7 +58,10 @@
       <entry name="invalid_type" value="10" summary="no window can have this type"/>
       <entry name="invalid_user" value="11" summary="naming another user needs `users`"/>
       <entry name="invalid_params" value="100" summary="a value is out of range, or cannot change"/>
-      <entry name="limit_reached" value="101" summary="the client has too many windows, tokens or activities"/>
+      <entry name="limit_reached" value="101" summary="there are too many windows, tokens or activities"/>
+      <entry name="cannot_launch" value="102" summary="the app's desktop entry is missing or broken"/>
+      <entry name="blocked" value="103" summary="the app is in the background, or a task is locked"/>
+      <entry name="unknown_task" value="104" summary="there is no such task"/>
     </enum>
 
     <request name="destroy" type="destructor">
@@ -710,6 +713,13 @@
       <arg name="token" type="string" summary="the other window's token"/>
     </request>
 
+    <request name="start_task_drag">
+      <description summary="let the pointer that this window holds move its task">
+        For a freeform or pinned task. The window gets a cancel. Answered by gesture_done.
+      </description>
+      <arg name="edges" type="uint" summary="sides bits: the edges to drag; 0 moves the whole task"/>
+    </request>
+
     <event name="refused">
       <description summary="the window was not added"/>
       <arg name="code" type="int" summary="a negated result_code"/>
@@ -835,7 +845,7 @@
     </event>
 
     <event name="gesture_done">
-      <description summary="the answer to pilfer_pointers or transfer_gesture"/>
+      <description summary="the answer to pilfer_pointers, transfer_gesture or start_task_drag"/>
       <arg name="succeeded" type="uint" summary="0 if the window had no gesture, or the other could not take it"/>
     </event>
 
@@ -852,9 +862,14 @@
   </interface>
 
   <interface name="fanlight_activity_manager_v1" version="1">
-    <description summary="makes activities (IActivityManager)">
+    <description summary="makes and starts activities (IActivityManager)">
       Open to every client. An activity is one screen of an app, in a task; its token is what lets
-      application windows be added.
+      application windows be added. An app either makes its own with create_activity, or attaches
+      and is sent those that are started, each with its lifecycle.
+
+      A client is in the background when nothing of its app is in sight. It cannot then bring
+      anything to the front, unless it has `manage-tasks`, passes an activation token, or connected
+      less than 10 s ago and has no activity yet.
     </description>
 
     <enum name="error">
@@ -879,9 +894,31 @@
       <entry name="always_on_top" value="2" summary="a freeform or multi_window task stays above ordinary ones"/>
     </enum>
 
+    <enum name="intent_flags" bitfield="true">
+      <entry name="launch_adjacent" value="0x1000" summary="with new_task: in split screen, beside the caller"/>
+      <entry name="task_on_home" value="0x4000" summary="leaving the new task leads home"/>
+      <entry name="clear_task" value="0x8000" summary="with new_task: finish all that is in the task"/>
+      <entry name="no_animation" value="0x10000" summary="no starting window and no transition"/>
+      <entry name="reorder_to_front" value="0x20000" summary="move an existing instance to the top of its task"/>
+      <entry name="new_document" value="0x80000" summary="a task for each data"/>
+      <entry name="exclude_from_recents" value="0x800000"/>
+      <entry name="clear_top" value="0x4000000" summary="finish all above an existing instance"/>
+      <entry name="multiple_task" value="0x8000000" summary="with new_task or new_document: always make a task"/>
+      <entry name="new_task" value="0x10000000" summary="the task of its affinity, not the caller's"/>
+      <entry name="single_top" value="0x20000000" summary="an instance on top gets the intent instead"/>
+      <entry name="no_history" value="0x40000000" summary="finish it once the user leaves it"/>
+      <entry name="side_by_side" value="0x80000000" summary="beside the caller, within its task"/>
+    </enum>
+
+    <enum name="start_result">
+      <entry name="success" value="0"/>
+      <entry name="task_to_front" value="2" summary="an existing task was raised"/>
+      <entry name="delivered_to_top" value="3" summary="an existing instance got the intent, where it was"/>
+    </enum>
+
     <request name="destroy" type="destructor">
       <description summary="forget the manager">
-        Its activities live on.
+        Its activities live on. If the client attached through it, it is sent no more of them.
       </description>
     </request>
 
@@ -890,7 +927,10 @@
         It goes on top of the task of the activity named by caller, or else into a new task, and
         that task comes to the front. What it covers stays on screen until it has drawn, for 5 s at
         most. The display, type, mode and bounds describe a new task. Anything but a standard,
-        fullscreen one needs `manage-tasks`. A client can have 4096 activities.
+        fullscreen one needs `manage-tasks`. There can be 8192 activities, 256 in one task.
+
+        Such an activity gets no lifecycle events. If the app was launched, its first takes the place
+        of the one that it was launched for. One made from the background stays at the back.
       </description>
       <arg name="id" type="new_id" interface="fanlight_activity_v1"/>
       <arg name="app_id" type="string" summary="the app's name, as in xdg_toplevel.set_app_id"/>
@@ -898,23 +938,132 @@
       <arg name="flags" type="uint" summary="activity_flags bits"/>
       <arg name="display" type="uint"/>
       <arg name="activity_type" type="uint" summary="an activity_type"/>
-      <arg name="windowing_mode" type="uint" summary="a windowing_mode"/>
+      <arg name="windowing_mode" type="uint" summary="a windowing_mode; 0 for the display's"/>
       <arg name="left" type="int" summary="the task's bounds; all 0 for the whole display"/>
       <arg name="top" type="int"/>
       <arg name="right" type="int"/>
       <arg name="bottom" type="int"/>
     </request>
+
+    <request name="create_bundle">
+      <description summary="make an empty bundle"/>
+      <arg name="id" type="new_id" interface="fanlight_bundle_v1"/>
+    </request>
+
+    <request name="attach">
+      <description summary="run an app's activities in this process">
+        From now on the client gets a launch event for each, starting with those that wait for it.
+        The reply's value is how many wait. Unless the client was launched as that app, this needs
+        `manage-tasks`.
+      </description>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+      <arg name="app_id" type="string" summary="the id of its desktop entry"/>
+    </request>
+
+    <request name="start_activity">
+      <description summary="start an activity, and its app if need be">
+        The reply's value is a start_result. It comes once the activity is in its task, which is
+        before it runs. Starting another app needs `start-apps`, and naming a windowing mode
+        `manage-tasks`. Each text can have 1024 bytes.
+      </description>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+      <arg name="app_id" type="string"/>
+      <arg name="activity" type="string" summary="empty for the main one"/>
+      <arg name="data" type="string" summary="a file or URL, or empty"/>
+      <arg name="flags" type="uint" summary="intent_flags bits"/>
+      <arg name="extras" type="object" interface="fanlight_bundle_v1" allow-null="true"/>
+      <arg name="caller" type="object" interface="fanlight_activity_v1" allow-null="true" summary="null implies new_task"/>
+      <arg name="request_code" type="int" summary="from 0 up, it asks that the caller be sent a result"/>
+      <arg name="activation" type="string" allow-null="true" summary="an activation token"/>
+      <arg name="display" type="int" summary="-1 for the caller's"/>
+      <arg name="windowing_mode" type="uint" summary="a windowing_mode; 0 for the display's"/>
+    </request>
+
+    <request name="get_activation_token">
+      <description summary="let another client come to the front">
+        The reply's text is a token that is good once, for 10 s, here and in xdg_activation_v1. A
+        client in the background is refused.
+      </description>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+    </request>
+
+    <event name="launch">
+      <description summary="make an instance of an activity">
+        The new object gets created, intent, saved_state if it has any, and the lifecycle step
+        create.
+      </description>
+      <arg name="id" type="new_id" interface="fanlight_activity_v1"/>
+    </event>
   </interface>
 
   <interface name="fanlight_activity_v1" version="1">
     <description summary="one activity">
-      Gets either created or refused.
+      Gets either created or refused. One that came from a launch event is then taken through its
+      lifecycle. Starting B over A runs A pause, B create, B start, B resume, A stop. Finishing B
+      runs B pause, A start, A resume, B stop, B destroy.
+
+      If the process dies while the activity is stopped, the activity keeps its place. When it is
+      next wanted, a new process is started, and gets its saved state.
     </description>
 
+    <enum name="lifecycle">
+      <entry name="create" value="0"/>
+      <entry name="start" value="1" summary="it is about to be seen"/>
+      <entry name="resume" value="2" summary="it is in front; answer within 10 s, once idle"/>
+      <entry name="pause" value="3" summary="answer within 500 ms"/>
+      <entry name="stop" value="4" summary="it is out of sight; answer within 11 s, with its state"/>
+      <entry name="destroy" value="5" summary="answer within 10 s, and destroy this object"/>
+    </enum>
+
     <request name="destroy" type="destructor">
-      <description summary="finish the activity">
+      <description summary="remove the activity at once">
         Its windows are removed, whichever process added them. A task goes with its last activity.
       </description>
+    </request>
+
+    <request name="acknowledge">
+      <description summary="answer a lifecycle step">
+        A step that is not answered in time counts as done, and is logged.
+      </description>
+      <arg name="serial" type="uint"/>
+      <arg name="state" type="object" interface="fanlight_bundle_v1" allow-null="true" summary="replaces the saved state"/>
+    </request>
+
+    <request name="finish">
+      <description summary="leave the back stack">
+        The result goes to the activity that asked for one. An activity that ends in any other way
+        has result 0.
+      </description>
+      <arg name="result_code" type="int" summary="by convention -1 for done and 0 for cancelled"/>
+      <arg name="data" type="object" interface="fanlight_bundle_v1" allow-null="true"/>
+    </request>
+
+    <request name="set_handles_back">
+      <description summary="default: 0">
+        With 1, going back sends the back event instead of leaving the activity.
+      </description>
+      <arg name="handles" type="uint"/>
+    </request>
+
+    <request name="set_title_bar">
+      <description summary="default: 1">
+        With 0, its freeform task gets no title bar, and the app can call
+        fanlight_window_v1.start_task_drag.
+      </description>
+      <arg name="wanted" type="uint"/>
+    </request>
+
+    <request name="bring_to_front">
+      <description summary="raise the activity and its task"/>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+      <arg name="activation" type="string" allow-null="true" summary="an activation token"/>
+    </request>
+
+    <request name="enter_picture_in_picture">
+      <description summary="pin the task">
+        Only an activity that is in front can.
+      </description>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
     </request>
 
     <event name="created">
@@ -927,16 +1076,180 @@
       <arg name="code" type="int" summary="a negated result_code"/>
       <arg name="reason" type="string" summary="the cause, for people"/>
     </event>
+
+    <event name="entry">
+      <description summary="one text of a bundle">
+        Entries belong to the intent, saved_state or result event that follows them.
+      </description>
+      <arg name="key" type="string"/>
+      <arg name="value" type="string"/>
+    </event>
+
+    <event name="intent">
+      <description summary="what it was started with">
+        A later one is a new intent, and comes just before a resume.
+      </description>
+      <arg name="app_id" type="string"/>
+      <arg name="activity" type="string"/>
+      <arg name="location" type="string" summary="its data: a file or URL, or empty"/>
+      <arg name="flags" type="uint" summary="intent_flags bits"/>
+    </event>
+
+    <event name="saved_state">
+      <description summary="what an earlier instance saved"/>
+    </event>
+
+    <event name="lifecycle">
+      <description summary="take a step"/>
+      <arg name="step" type="uint" summary="a lifecycle"/>
+      <arg name="serial" type="uint"/>
+    </event>
+
+    <event name="result">
+      <description summary="an activity that it started has finished">
+        It comes just before a resume.
+      </description>
+      <arg name="request_code" type="int"/>
+      <arg name="result_code" type="int"/>
+    </event>
+
+    <event name="back">
+      <description summary="the user went back; see set_handles_back"/>
+    </event>
+
+    <event name="removed">
+      <description summary="the activity is gone">
+        Destroy this object.
+      </description>
+    </event>
   </interface>
 
   <interface name="fanlight_organizer_v1" version="1">
-    <description summary="what a system UI needs to know">
-      Offered to clients with `manage-tasks`. On binding, it reports the windows that are not
-      responding at that moment.
+    <description summary="watches and arranges tasks (TaskOrganizer)">
+      Offered to clients with `manage-tasks`. On binding, it reports every task and divider, done,
+      and the windows that are not responding. While a task is locked, only go_back, lock_task,
+      unlock and capture_task are served.
     </description>
+
+    <enum name="error">
+      <entry name="invalid_value" value="0" summary="a value that its enum does not have"/>
+    </enum>
+
+    <enum name="task_flags" bitfield="true">
+      <entry name="visible" value="1"/>
+      <entry name="focused" value="2"/>
+      <entry name="minimized" value="4"/>
+      <entry name="maximized" value="8"/>
+      <entry name="locked" value="16"/>
+      <entry name="in_recents" value="32"/>
+      <entry name="wants_title_bar" value="64" summary="it floats, and its app draws none"/>
+      <entry name="wants_starting_window" value="128" summary="its top activity is being launched, and has yet to draw"/>
+      <entry name="has_picture" value="256" summary="capture_task has something to show"/>
+    </enum>
 
     <request name="destroy" type="destructor">
       <description summary="stop listening"/>
+    </request>
+
+    <request name="go_home">
+      <description summary="show the home app, or if there is none, nothing"/>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+    </request>
+
+    <request name="go_back">
+      <description summary="finish the activity in front">
+        The last activity of a task is kept, and its task goes to the back.
+      </description>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+    </request>
+
+    <request name="focus_task">
+      <description summary="bring a task to the front"/>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+      <arg name="task" type="uint"/>
+    </request>
+
+    <request name="close_task">
+      <description summary="finish a task's activities">
+        Those without a lifecycle are only asked to close their windows.
+      </description>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+      <arg name="task" type="uint"/>
+    </request>
+
+    <request name="minimize_task">
+      <description summary="take a task out of sight"/>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+      <arg name="task" type="uint"/>
+    </request>
+
+    <request name="maximize_task">
+      <description summary="maximise or restore a freeform task"/>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+      <arg name="task" type="uint"/>
+      <arg name="maximized" type="uint" summary="1 or 0"/>
+    </request>
+
+    <request name="set_task_mode">
+      <description summary="change a task's windowing mode and bounds">
+        This ends any split that it is in.
+      </description>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+      <arg name="task" type="uint"/>
+      <arg name="windowing_mode" type="uint" summary="a fanlight_activity_manager_v1.windowing_mode"/>
+      <arg name="left" type="int" summary="all 0 for those that suit the mode"/>
+      <arg name="top" type="int"/>
+      <arg name="right" type="int"/>
+      <arg name="bottom" type="int"/>
+    </request>
+
+    <request name="split">
+      <description summary="share a display between two tasks"/>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+      <arg name="first" type="uint" summary="goes left, or on top; its display is the one split"/>
+      <arg name="second" type="uint"/>
+    </request>
+
+    <request name="set_split_ratio">
+      <description summary="move a display's divider"/>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+      <arg name="display" type="uint"/>
+      <arg name="ratio" type="int" summary="the first task's share, in millionths; each keeps a tenth"/>
+    </request>
+
+    <request name="move_task">
+      <description summary="move a task to the front of a display"/>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+      <arg name="task" type="uint"/>
+      <arg name="display" type="uint"/>
+    </request>
+
+    <request name="set_display_mode">
+      <description summary="make a display's tasks fullscreen or freeform"/>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+      <arg name="display" type="uint"/>
+      <arg name="windowing_mode" type="uint"/>
+    </request>
+
+    <request name="lock_task">
+      <description summary="keep a task in front, until it ends or is unlocked"/>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+      <arg name="task" type="uint"/>
+    </request>
+
+    <request name="unlock">
+      <description summary="end lock-task mode"/>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+    </request>
+
+    <request name="capture_task">
+      <description summary="draw what a task shows, or last showed">
+        The picture is scaled to fill the buffer, and secure layers are black in it. Needs
+        `capture`.
+      </description>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+      <arg name="task" type="uint"/>
+      <arg name="buffer" type="object" interface="wl_buffer" summary="of wl_shm"/>
     </request>
 
     <event name="not_responding">
@@ -953,6 +1266,92 @@
     <event name="responding">
       <description summary="the window caught up, or is gone"/>
       <arg name="window" type="uint"/>
+    </event>
+
+    <event name="task">
+      <description summary="a task appeared or changed">
+        The texts are those of its top activity, cut to 512 bytes.
+      </description>
+      <arg name="task" type="uint"/>
+      <arg name="display" type="uint"/>
+      <arg name="position" type="uint" summary="counts up from the bottom of its display"/>
+      <arg name="app_id" type="string"/>
+      <arg name="label" type="string" summary="its name in the desktop entry"/>
+      <arg name="title" type="string" summary="its main window's"/>
+      <arg name="icon" type="string" summary="a name or a path"/>
+      <arg name="token" type="string" summary="for a starting window or a title bar"/>
+      <arg name="windowing_mode" type="uint"/>
+      <arg name="flags" type="uint" summary="task_flags bits"/>
+      <arg name="left" type="int"/>
+      <arg name="top" type="int"/>
+      <arg name="right" type="int"/>
+      <arg name="bottom" type="int"/>
+    </event>
+
+    <event name="task_removed">
+      <description summary="a task ended"/>
+      <arg name="task" type="uint"/>
+    </event>
+
+    <event name="divider">
+      <description summary="the gap in a display's split moved">
+        All 0 means that it is no longer split.
+      </description>
+      <arg name="display" type="uint"/>
+      <arg name="left" type="int"/>
+      <arg name="top" type="int"/>
+      <arg name="right" type="int"/>
+      <arg name="bottom" type="int"/>
+    </event>
+
+    <event name="done">
+      <description summary="the tasks and dividers are now as reported"/>
+    </event>
+  </interface>
+
+  <interface name="fanlight_bundle_v1" version="1">
+    <description summary="named texts">
+      An intent's extras, a result or saved state. The requests that take one copy it.
+    </description>
+
+    <enum name="error">
+      <entry name="too_large" value="0" summary="over 256 entries, or over 1024 bytes in a key or a value"/>
+    </enum>
+
+    <request name="destroy" type="destructor">
+      <description summary="forget the bundle"/>
+    </request>
+
+    <request name="put">
+      <description summary="set an entry"/>
+      <arg name="key" type="string"/>
+      <arg name="value" type="string"/>
+    </request>
+  </interface>
+
+  <interface name="fanlight_reply_v1" version="1">
+    <description summary="the answer to one request">
+      Gets either done or refused, after the events that the request causes.
+    </description>
+
+    <request name="destroy" type="destructor">
+      <description summary="forget the reply">
+        The request stays in effect.
+      </description>
+    </request>
+
+    <event name="done">
+      <description summary="it is in effect">
+        Both are empty unless the request says otherwise.
+      </description>
+      <arg name="value" type="uint"/>
+      <arg name="text" type="string"/>
+    </event>
+
+    <event name="refused">
+      <description summary="nothing changed"/>
+      <arg name="code" type="int" summary="a negated result_code"/>
+      <arg name="reason" type="string" summary="the cause, for people"/>
     </event>
   </interface>
 </protocol>

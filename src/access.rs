@@ -17,13 +17,15 @@ pub struct Identity {
     pub uid: u32,
     /// Zero for a process that we cannot see.
     pub pid: i32,
+    /// It is a thread of the compositor's, which no rule applies to.
+    pub is_own: bool,
 }
 
 impl Identity {
     pub fn of(stream: &UnixStream, launched_as: Option<Arc<str>>) -> io::Result<Self> {
         let peer = peer_credentials(stream)?;
         let executable = std::fs::read_link(format!("/proc/{}/exe", peer.pid)).ok();
-        Ok(Self { launched_as, executable, uid: peer.uid, pid: peer.pid })
+        Ok(Self { launched_as, executable, uid: peer.uid, pid: peer.pid, is_own: false })
     }
 
     pub fn app(&self) -> App {
@@ -68,6 +70,10 @@ impl Access {
     }
 
     pub fn permissions_of(&self, identity: &Identity) -> Permissions {
+        if identity.is_own {
+            return Permissions::ALL;
+        }
+
         let is_kiosk_app = self.kiosk_app.is_some() && self.kiosk_app == identity.launched_as;
         let is_trusted = (identity.uid == self.own_uid || identity.uid == 0) && !is_kiosk_app;
         let mut held = if is_trusted { Permissions::ALL } else { Permissions::NONE };
@@ -103,8 +109,13 @@ mod tests {
 
     fn held(config: &str, launched_as: Option<&str>, uid: u32) -> Permissions {
         let access = Access::new(1000, Some("shop".into()), Config::parse(config).unwrap().app);
-        let identity =
-            Identity { launched_as: launched_as.map(Into::into), executable: Some("/opt/tool".into()), uid, pid: 1 };
+        let identity = Identity {
+            launched_as: launched_as.map(Into::into),
+            executable: Some("/opt/tool".into()),
+            uid,
+            pid: 1,
+            is_own: false,
+        };
         access.permissions_of(&identity)
     }
 

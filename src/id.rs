@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident,)*) => {$(
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
         pub struct $name(pub u64);
 
         impl From<u64> for $name {
@@ -34,6 +34,7 @@ ids! {
     BufferId,
     DeviceId,
     DisplayId,
+    FragmentId,
     LayerId,
     /// Something that shows a display: a monitor, a host's window or a piece of memory.
     ScreenId,

@@ -3,11 +3,14 @@
 //! This library exists for the binary and its tests. Apps use `fanlight-client`.
 
 pub mod access;
+pub mod activity;
 pub mod backend;
+pub mod catalog;
 pub mod cli;
 pub mod clock;
 pub mod config;
 pub mod control;
+pub mod decorator;
 pub mod devices;
 pub mod geometry;
 pub mod id;

@@ -6,6 +6,9 @@ use std::sync::Arc;
 
 use fanlight_protocol::{Refusal, ResultCode};
 
+/// The identity of the compositor's own client, which draws starting windows, title bars and dividers.
+pub const DECORATOR: &str = "fanlight-decorator";
+
 /// What Android calls a uid: all the clients that are one app.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct App {
@@ -29,10 +32,11 @@ pub enum Permission {
     DisplaySettings,
     Inspect,
     ManagePermissions,
+    StartApps,
 }
 
 impl Permission {
-    const NAMES: [(Self, &str); 13] = [
+    const NAMES: [(Self, &str); 14] = [
         (Self::SystemWindows, "system-windows"),
         (Self::StatusBar, "status-bar"),
         (Self::Overlays, "overlays"),
@@ -46,6 +50,7 @@ impl Permission {
         (Self::DisplaySettings, "display-settings"),
         (Self::Inspect, "inspect"),
         (Self::ManagePermissions, "manage-permissions"),
+        (Self::StartApps, "start-apps"),
     ];
 
     pub fn name(self) -> &'static str {

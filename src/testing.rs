@@ -1,17 +1,24 @@
 //! What the unit tests share.
 
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
+use proptest::test_runner::{self, RngSeed, TestError, TestRunner};
+
+use crate::activity::ActivityManager;
+use crate::config::Config;
+use crate::geometry::Size;
+use crate::input::{Dispatcher, Shortcuts};
+use crate::model::Model;
+use crate::wm::WindowManager;
 
 /// Checks a property on the same cases every time. `FANLIGHT_TEST_SEED` picks others, and
 /// `FANLIGHT_TEST_CASES` how many.
 pub fn check<S: Strategy>(cases: u32, strategy: S, property: impl Fn(S::Value)) {
     let number = |name: &str| std::env::var(name).ok().map(|text| text.parse::<u32>().expect(name));
-    let config = Config {
+    let config = test_runner::Config {
         cases: number("FANLIGHT_TEST_CASES").unwrap_or(cases),
         rng_seed: RngSeed::Fixed(number("FANLIGHT_TEST_SEED").unwrap_or(1).into()),
         failure_persistence: None,
-        ..Config::default()
+        ..Default::default()
     };
 
     let outcome = TestRunner::new(config).run(&strategy, |value| {
@@ -27,4 +34,18 @@ pub fn check<S: Strategy>(cases: u32, strategy: S, property: impl Fn(S::Value)) 
 /// One of `items`, for any index.
 pub fn pick<T: Clone>(items: &[T], index: usize) -> Option<T> {
     items.get(index.checked_rem(items.len())?).cloned()
+}
+
+/// A model with one display, of 500 by 1000, and the default settings.
+pub fn empty_model() -> Model {
+    let (config, mut handles) = (Config::default(), 0..);
+    let wm = WindowManager::new(
+        config.display_info("test", Size::new(500, 1000), 60_000),
+        Box::new(move || handles.next().unwrap()),
+    );
+    Model::new(
+        wm,
+        ActivityManager::new(config.launch.timeout()),
+        Dispatcher::new(config.input_settings(), Shortcuts::default()),
+    )
 }

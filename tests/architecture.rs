@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A module may use only those before it.
-const ORDER: [&str; 19] = [
+const ORDER: [&str; 22] = [
     "id",
     "time",
     "geometry",
@@ -12,9 +12,12 @@ const ORDER: [&str; 19] = [
     "input",
     "scene",
     "wm",
+    "activity",
     "model",
     "keyboard",
     "config",
+    "catalog",
+    "decorator",
     "access",
     "clock",
     "devices",

@@ -67,13 +67,13 @@ pub(crate) struct Busy(AtomicBool);
 on_event!(WlBuffer, Busy, |_, _, busy| busy.0.store(false, Ordering::Relaxed));
 
 pub(crate) struct Buffer {
-    proxy: WlBuffer,
+    pub proxy: WlBuffer,
     memory: MmapMut,
     size: Size,
 }
 
 impl Buffer {
-    fn new(link: &Link, size: Size) -> Result<Self, Error> {
+    pub fn new(link: &Link, size: Size) -> Result<Self, Error> {
         let Size { width, height } = size;
         if !(1..=MAX_SIDE).contains(&width) || !(1..=MAX_SIDE).contains(&height) {
             let reason = format!(
@@ -84,7 +84,7 @@ impl Buffer {
 
         let (file, bytes) = (File::from(memfd_create("fanlight-buffer", MemfdFlags::CLOEXEC)?), width * height * 4);
         file.set_len(bytes as u64)?;
-        // SAFETY: only we and the compositor have the file, and the compositor only reads it.
+        // SAFETY: only we and the compositor have the file, and any bits that it writes are valid pixels.
         let memory = unsafe { MmapMut::map_mut(&file)? };
 
         let pool = link.shm.create_pool(file.as_fd(), bytes, &link.events, ());

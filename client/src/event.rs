@@ -1,6 +1,6 @@
-use fanlight_protocol::Size;
+use fanlight_protocol::{Intent, Size};
 
-use crate::Input;
+use crate::{ActivityId, ActivityResult, Input, Launch, Step};
 
 /// Tells one session's windows apart. See [`Window::id`](crate::Window::id).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -30,11 +30,24 @@ pub enum Event {
     CloseRequested(WindowId),
     /// The compositor removed the window, for this reason.
     Removed(WindowId, String),
+    /// An activity of this app was started, or is being brought back. Add its window. See [`Session::attach`](crate::Session::attach).
+    Launch(Box<Launch>),
+    Lifecycle(Step),
+    /// An activity that exists was started again. A resume follows.
+    NewIntent(ActivityId, Intent),
+    /// An activity that this one started for a result has finished. A resume follows.
+    ActivityResult(ActivityId, ActivityResult),
+    /// The user went back. See [`Activity::set_handles_back`](crate::Activity::set_handles_back).
+    Back(ActivityId),
+    /// The activity is gone, after its last step or without one. Drop it.
+    ActivityRemoved(ActivityId),
     /// A display appeared or changed.
     Display(Display),
     DisplayRemoved(u32),
     /// A watched window gained or lost focus.
     FocusObserved(ObserverId, bool),
+    /// [`Organizer::tasks`](crate::Organizer::tasks) or [`Organizer::divider`](crate::Organizer::divider) has changed.
+    TasksChanged,
     /// Comes only to an [`Organizer`](crate::Organizer).
     NotResponding(NotResponding),
     /// The window with this number has caught up, or is gone.

@@ -38,30 +38,37 @@
 //!
 //! Dropping a window, an activity or a token removes it. All belong to the thread that made them.
 
+mod activity;
 mod batch;
 mod buffers;
 mod channel;
 mod error;
 mod event;
 mod handles;
+mod lifecycle;
 mod link;
+mod organizer;
 mod params;
 mod session;
 mod state;
 mod window;
 mod window_state;
 
+pub use activity::{Activity, ActivityId, ActivityOptions, StartOptions};
 pub use buffers::Canvas;
 pub use channel::Input;
 pub use error::Error;
 pub use event::{Display, Event, NotResponding, ObserverId, WindowId};
 pub use fanlight_protocol::{
-    ActivityFlags, ActivityType, Animation, BTN_LEFT, BarsBehavior, Configuration, CutoutMode, Format, Frames, Gravity,
-    InputEvent, InputFeatures, Insets, InsetsSource, InsetsTypes, KeyAction, KeyEvent, KeyFlags, LayoutParams,
-    MATCH_PARENT, Modifiers, MotionAction, MotionEvent, MotionFlags, Orientation, Pointer, PrivateFlags,
-    ProvidedInsets, Rect, Refusal, RelayoutFlags, ResultCode, Scroll, ScrollSource, Sides, Size, SoftInputAdjust,
-    SoftInputState, Tool, Visibility, WRAP_CONTENT, WindowFlags, WindowInsets, WindowType, WindowingMode,
+    ActivityFlags, ActivityType, Animation, BTN_LEFT, BarsBehavior, Bundle, Configuration, CutoutMode, Format, Frames,
+    Gravity, InputEvent, InputFeatures, Insets, InsetsSource, InsetsTypes, Intent, IntentFlags, KeyAction, KeyEvent,
+    KeyFlags, LayoutParams, Lifecycle, MATCH_PARENT, Modifiers, MotionAction, MotionEvent, MotionFlags, Orientation,
+    Pointer, PrivateFlags, ProvidedInsets, Rect, Refusal, RelayoutFlags, ResultCode, Scroll, ScrollSource, Sides, Size,
+    SoftInputAdjust, SoftInputState, StartResult, TITLE_BAR_HEIGHT, TaskFlags, TaskInfo, Tool, Visibility,
+    WRAP_CONTENT, WindowFlags, WindowInsets, WindowType, WindowingMode,
 };
-pub use handles::{Activity, ActivityOptions, FocusObserver, Organizer, Token};
+pub use handles::{FocusObserver, Token};
+pub use lifecycle::{ActivityResult, Launch, RESULT_CANCELED, RESULT_OK, Step};
+pub use organizer::Organizer;
 pub use session::Session;
 pub use window::{AddOptions, Window};

@@ -6,6 +6,7 @@ use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::time::Duration;
 
 use fanlight_protocol::client::fanlight_activity_manager_v1::FanlightActivityManagerV1;
+use fanlight_protocol::client::fanlight_reply_v1::FanlightReplyV1;
 use fanlight_protocol::client::fanlight_session_v1::FanlightSessionV1;
 use fanlight_protocol::client::fanlight_window_manager_v1::FanlightWindowManagerV1;
 use rustix::buffer::spare_capacity;
@@ -19,7 +20,7 @@ use wayland_client::protocol::wl_compositor::WlCompositor;
 use wayland_client::protocol::wl_shm::WlShm;
 use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle};
 
-use crate::state::State;
+use crate::state::{Answer, State};
 use crate::{Error, WindowId};
 
 /// What the socket and the timer are known by in the poller. Windows' ids start above it.
@@ -148,6 +149,19 @@ impl Link {
             wait_on(&self.connection, PollFlags::IN, None)?;
             self.read()?;
         }
+    }
+
+    /// Sends a request that takes a reply object, and waits for its value and its text.
+    pub fn ask(
+        &self,
+        request: impl FnOnce(&QueueHandle<State>, Answer) -> FanlightReplyV1,
+    ) -> Result<(u32, String), Error> {
+        let answer = Answer::default();
+        let reply = request(&self.events, answer.clone());
+
+        let outcome = self.wait_for(|_| answer.get().cloned())?;
+        reply.destroy();
+        Ok(outcome?)
     }
 
     pub fn roundtrip(&self) -> Result<(), Error> {

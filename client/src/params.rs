@@ -1,7 +1,8 @@
-//! Layout parameters, as the protocol takes them.
+//! Layout parameters and bundles, as the protocol takes them.
 
+use fanlight_protocol::client::fanlight_bundle_v1::FanlightBundleV1;
 use fanlight_protocol::client::fanlight_layout_params_v1::FanlightLayoutParamsV1;
-use fanlight_protocol::{Insets, LayoutParams, Refusal, ResultCode, to_millionths};
+use fanlight_protocol::{BUNDLE_LIMITS, Bundle, Insets, LayoutParams, Refusal, ResultCode, to_millionths};
 
 use crate::link::Link;
 
@@ -61,4 +62,28 @@ pub(crate) fn send(link: &Link, params: &LayoutParams) -> Result<FanlightLayoutP
         provided.overrides.iter().for_each(|(window_type, depth)| object.override_insets(window_type.0, *depth));
     }
     Ok(object)
+}
+
+/// Runs `request` with the protocol's object for a bundle.
+pub(crate) fn with_bundle<T>(
+    link: &Link,
+    bundle: &Bundle,
+    request: impl FnOnce(&FanlightBundleV1) -> T,
+) -> Result<T, crate::Error> {
+    if bundle.len() > BUNDLE_LIMITS.0 {
+        return Err(invalid(format!("a bundle can have {} entries", BUNDLE_LIMITS.0)).into());
+    }
+    let checked = bundle.iter().map(|(key, value)| Ok((text("a key", key)?, text("a value", value)?)));
+    let entries = checked.collect::<Result<Vec<_>, Refusal>>()?;
+
+    let object = link.activities.create_bundle(&link.events, ());
+    for (key, value) in entries {
+        object.put(key, value);
+        // A full bundle is larger than the connection's buffer.
+        link.flush()?;
+    }
+
+    let result = request(&object);
+    object.destroy();
+    Ok(result)
 }

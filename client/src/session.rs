@@ -3,12 +3,16 @@ use std::os::unix::net::UnixStream;
 use std::rc::Rc;
 use std::time::Duration;
 
-use fanlight_protocol::{LayoutParams, WindowType};
+use fanlight_protocol::{Intent, LayoutParams, StartResult, WindowType};
 use rustix::event::PollFlags;
 use wayland_client::Connection;
 
 use crate::link::{Link, now, wait_on};
-use crate::{Activity, ActivityOptions, AddOptions, Display, Error, Event, FocusObserver, Organizer, Token, Window};
+use crate::params::text;
+use crate::{
+    Activity, ActivityOptions, AddOptions, Display, Error, Event, FocusObserver, Organizer, StartOptions, Token,
+    Window, activity,
+};
 
 /// An app's connection to the window manager.
 ///
@@ -32,7 +36,9 @@ impl Session {
 
         // The displays that are there from the start are no news.
         link.state().events.clear();
-        Ok(Self(Rc::new(link)))
+        let link = Rc::new(link);
+        link.state().link = Rc::downgrade(&link);
+        Ok(Self(link))
     }
 
     /// The displays that this app may put windows on.
@@ -40,13 +46,34 @@ impl Session {
         self.0.state().displays.values().cloned().collect()
     }
 
-    /// Makes a fullscreen activity in a task of its own, and brings it to the front.
+    /// Makes an activity in a task of its own, and brings it to the front. It gets no lifecycle events.
     pub fn create_activity(&self, app_id: &str) -> Result<Activity, Error> {
         self.create_activity_with(app_id, &ActivityOptions::default())
     }
 
     pub fn create_activity_with(&self, app_id: &str, options: &ActivityOptions) -> Result<Activity, Error> {
         Activity::create(&self.0, app_id, options)
+    }
+
+    /// Offers to run an app's activities. Each that is started comes as an [`Event::Launch`], and is then
+    /// taken through its lifecycle. Returns how many were waiting; with none, the process was started by hand.
+    pub fn attach(&self, app_id: &str) -> Result<u32, Error> {
+        let app_id = text("the app id", app_id)?;
+        Ok(self.0.ask(|events, answer| self.0.activities.attach(app_id, events, answer))?.0)
+    }
+
+    /// Starts an activity in a task of its affinity. [`Activity::start`] starts one in the caller's.
+    pub fn start_activity(&self, intent: &Intent) -> Result<StartResult, Error> {
+        self.start_activity_with(intent, &StartOptions::default())
+    }
+
+    pub fn start_activity_with(&self, intent: &Intent, options: &StartOptions<'_>) -> Result<StartResult, Error> {
+        activity::start(&self.0, intent, options)
+    }
+
+    /// A token that lets another process come to the front once, within 10 s.
+    pub fn activation_token(&self) -> Result<String, Error> {
+        Ok(self.0.ask(|events, answer| self.0.activities.get_activation_token(events, answer))?.1)
     }
 
     /// Registers a token, as wallpapers, toasts and input methods need. Takes `manage-tokens`.
@@ -83,7 +110,7 @@ impl Session {
         FocusObserver::watch(&self.0, handle)
     }
 
-    /// Asks to be told of apps that stop responding. Takes `manage-tasks`.
+    /// Watches and arranges tasks, and hears of apps that stop responding. Takes `manage-tasks`.
     pub fn organize(&self) -> Result<Organizer, Error> {
         Organizer::bind(&self.0)
     }

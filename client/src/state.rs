@@ -1,12 +1,12 @@
 //! What the compositor's events are gathered into, apart from those of windows.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::rc::Weak;
 use std::sync::{Arc, OnceLock};
 
-use fanlight_protocol::client::fanlight_activity_manager_v1::FanlightActivityManagerV1;
-use fanlight_protocol::client::fanlight_activity_v1::{self, FanlightActivityV1};
+use fanlight_protocol::client::fanlight_bundle_v1::FanlightBundleV1;
 use fanlight_protocol::client::fanlight_layout_params_v1::FanlightLayoutParamsV1;
-use fanlight_protocol::client::fanlight_organizer_v1::{self, FanlightOrganizerV1};
+use fanlight_protocol::client::fanlight_reply_v1::{self, FanlightReplyV1};
 use fanlight_protocol::client::fanlight_session_v1::{self, FanlightSessionV1};
 use fanlight_protocol::client::fanlight_token_v1::{self, FanlightTokenV1};
 use fanlight_protocol::client::fanlight_window_id_v1::{self, FanlightWindowIdV1};
@@ -22,14 +22,21 @@ use wayland_client::protocol::wl_shm::WlShm;
 use wayland_client::protocol::wl_shm_pool::WlShmPool;
 use wayland_client::protocol::wl_surface::WlSurface;
 
+use crate::lifecycle::ActivityState;
+use crate::link::Link;
+use crate::organizer::Tasks;
 use crate::window_state::WindowState;
-use crate::{Display, Event, NotResponding, ObserverId, WindowId};
+use crate::{ActivityId, Display, Event, ObserverId, WindowId};
 
 #[derive(Default)]
 pub(crate) struct State {
     pub events: VecDeque<Event>,
     pub windows: BTreeMap<WindowId, WindowState>,
     pub displays: BTreeMap<u32, Display>,
+    pub activities: BTreeMap<ActivityId, ActivityState>,
+    pub tasks: Tasks,
+    /// For the handles that events carry.
+    pub link: Weak<Link>,
     pub is_synced: bool,
     last_id: u64,
 }
@@ -41,7 +48,10 @@ impl State {
     }
 }
 
-/// The answer to a request for a token or an activity.
+/// What a `fanlight_reply_v1` brings.
+pub(crate) type Answer = Arc<OnceLock<Result<(u32, String), Refusal>>>;
+
+/// The answer to a request for a token.
 pub(crate) type Granted = Arc<OnceLock<Result<String, Refusal>>>;
 
 pub(crate) fn refusal(code: i32, reason: String) -> Refusal {
@@ -89,24 +99,15 @@ on_event!(FanlightTokenV1, Granted, |_, event, granted| match event {
     _ => {}
 });
 
-on_event!(FanlightActivityV1, Granted, |_, event, granted| match event {
-    fanlight_activity_v1::Event::Created { token } => _ = granted.set(Ok(token)),
-    fanlight_activity_v1::Event::Refused { code, reason } => _ = granted.set(Err(refusal(code, reason))),
-    _ => {}
-});
-
 on_event!(FanlightWindowIdV1, ObserverId, |state, event, observer| {
     if let fanlight_window_id_v1::Event::Focus { focused } = event {
         state.events.push_back(Event::FocusObserved(*observer, focused != 0));
     }
 });
 
-on_event!(FanlightOrganizerV1, (), |state, event, _| match event {
-    fanlight_organizer_v1::Event::NotResponding { window, app_id, pid, reason } => {
-        let window = Some(window).filter(|window| *window != 0);
-        state.events.push_back(Event::NotResponding(NotResponding { window, app_id, pid, reason }));
-    }
-    fanlight_organizer_v1::Event::Responding { window } => state.events.push_back(Event::Responding(window)),
+on_event!(FanlightReplyV1, Answer, |_, event, answer| match event {
+    fanlight_reply_v1::Event::Done { value, text } => _ = answer.set(Ok((value, text))),
+    fanlight_reply_v1::Event::Refused { code, reason } => _ = answer.set(Err(refusal(code, reason))),
     _ => {}
 });
 
@@ -116,5 +117,5 @@ delegate_noop!(State: WlShmPool);
 delegate_noop!(State: ignore WlShm);
 delegate_noop!(State: ignore WlSurface);
 delegate_noop!(State: FanlightWindowManagerV1);
-delegate_noop!(State: FanlightActivityManagerV1);
+delegate_noop!(State: FanlightBundleV1);
 delegate_noop!(State: FanlightLayoutParamsV1);

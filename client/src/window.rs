@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use fanlight_protocol::client::fanlight_window_v1::FanlightWindowV1;
 use fanlight_protocol::{
-    Configuration, Frames, InsetsTypes, LayoutParams, Rect, Refusal, RelayoutFlags, ResultCode, Size, SoftInputAdjust,
-    Visibility, WindowInsets, to_millionths,
+    Configuration, Frames, InsetsTypes, LayoutParams, Rect, Refusal, RelayoutFlags, ResultCode, Sides, Size,
+    SoftInputAdjust, Visibility, WindowInsets, to_millionths,
 };
 use wayland_client::protocol::wl_surface::WlSurface;
 
@@ -248,6 +248,12 @@ impl Window {
     /// Hands this window's gesture to the window with that [`Self::token`]. Returns whether it could.
     pub fn transfer_gesture(&self, token: &str) -> Result<bool, Error> {
         self.proxy.transfer_gesture(params::text("the token", token)?);
+        self.answer(|state| state.gesture_done.take())
+    }
+
+    /// Lets the pointer that this window holds move its floating task, or drag these edges of it. Returns whether it could.
+    pub fn start_task_drag(&self, edges: Sides) -> Result<bool, Error> {
+        self.proxy.start_task_drag((edges & Sides::all()).bits());
         self.answer(|state| state.gesture_done.take())
     }
 

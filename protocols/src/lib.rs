@@ -6,6 +6,7 @@
 #[macro_use]
 mod named;
 
+mod activity;
 mod configuration;
 mod geometry;
 mod input;
@@ -15,6 +16,9 @@ mod params;
 mod refusal;
 mod window_type;
 
+pub use activity::{
+    BUNDLE_LIMITS, Bundle, Intent, IntentFlags, Lifecycle, StartResult, TITLE_BAR_HEIGHT, TaskFlags, TaskInfo,
+};
 pub use configuration::{ActivityFlags, ActivityType, Configuration, Orientation, WindowingMode};
 pub use geometry::{Insets, Rect, Size};
 pub use input::{

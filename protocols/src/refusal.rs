@@ -17,6 +17,9 @@ pub enum ResultCode {
     InvalidUser = -11,
     InvalidParams = -100,
     LimitReached = -101,
+    CannotLaunch = -102,
+    Blocked = -103,
+    UnknownTask = -104,
     /// A code from a newer compositor.
     Unknown = -1000,
 }
@@ -36,6 +39,9 @@ impl ResultCode {
         Self::InvalidUser,
         Self::InvalidParams,
         Self::LimitReached,
+        Self::CannotLaunch,
+        Self::Blocked,
+        Self::UnknownTask,
     ];
 
     pub fn from_wire(value: i32) -> Self {
@@ -57,6 +63,9 @@ impl ResultCode {
             Self::InvalidUser => "leave the user unset, or get the `users` permission",
             Self::InvalidParams => "keep the value within its stated range",
             Self::LimitReached => "remove what the app no longer needs",
+            Self::CannotLaunch => "check the app's desktop entry",
+            Self::Blocked => "wait until the user comes to this app, or pass an activation token",
+            Self::UnknownTask => "name one of the tasks that `fanlight dump activities` shows",
             Self::Unknown => "see the compositor's protocol for this newer code",
         }
     }

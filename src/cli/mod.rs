@@ -1,17 +1,20 @@
 //! The command line: the compositor itself, and the subcommands that talk to a running one.
 
+mod am;
 mod input;
 mod print;
 mod probe;
+mod screencap;
 mod serve;
+mod wm;
 
 use std::ffi::OsString;
-use std::io::{self, Write};
+
 use std::os::unix::process::CommandExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail};
 use clap::{Parser, Subcommand};
 
 use crate::config::Config;
@@ -47,24 +50,19 @@ enum Command {
     },
     /// Inject touches, keys, text or mouse events
     Input(input::Arguments),
-    /// Save a display as a PNG; `-` is standard output
-    Screencap {
-        file: PathBuf,
-        #[arg(long, default_value_t = 0, value_name = "ID")]
-        display: u64,
-    },
+    /// Save a display or a task as a PNG
+    Screencap(screencap::Arguments),
     /// Be a client that takes commands as JSON lines, and prints results and events likewise
     Probe {
         /// Keep the windows once the input ends
         #[arg(long)]
         stay: bool,
     },
-    /// Change users
+    /// Start and stop apps, and arrange their tasks
     #[command(subcommand)]
-    Am(Am),
+    Am(am::Am),
     /// Change a display
-    #[command(subcommand)]
-    Wm(Wm),
+    Wm(wm::Wm),
     /// Grant or withdraw an app's permission, until the compositor exits
     #[command(subcommand)]
     Permission(PermissionChange),
@@ -76,23 +74,6 @@ enum Command {
     },
     /// Check a config file, without a running compositor
     CheckConfig { file: PathBuf },
-}
-
-#[derive(Debug, Subcommand)]
-enum Am {
-    /// Make another user current, which hides the windows of all others
-    SwitchUser { user: u32 },
-}
-
-#[derive(Debug, Subcommand)]
-enum Wm {
-    /// Print or set the dots per inch, where 160 is a scale of 1
-    Density {
-        /// From 80 to 1280, or `reset` for the config's
-        density: Option<String>,
-        #[arg(long, default_value_t = 0, value_name = "ID")]
-        display: u64,
-    },
 }
 
 #[derive(Debug, Subcommand)]
@@ -133,10 +114,10 @@ fn run(command: Command) -> Result<()> {
             print::line(&if json { dump.to_string() } else { print::dump(subject, &dump) })
         }
         Command::Input(arguments) => input::run(arguments),
-        Command::Screencap { file, display } => screencap(&file, display),
+        Command::Screencap(arguments) => screencap::run(arguments),
         Command::Probe { stay } => probe::run(stay),
-        Command::Am(Am::SwitchUser { user }) => call(Request::SwitchUser { user }).map(drop),
-        Command::Wm(Wm::Density { density, display }) => wm_density(density.as_deref(), display),
+        Command::Am(command) => am::run(command),
+        Command::Wm(command) => wm::run(command),
         Command::Permission(PermissionChange::Grant { app, permission }) => {
             call(Request::ChangePermission { app, permission, granted: true }).map(drop)
         }
@@ -155,37 +136,6 @@ fn run(command: Command) -> Result<()> {
             print::line(&format!("{} is valid", file.display()))
         }
     }
-}
-
-fn screencap(file: &Path, display: u64) -> Result<()> {
-    let (size, rgb) = Client::from_env()?.screencap(display)?;
-
-    let mut bytes = Vec::new();
-    let mut encoder = png::Encoder::new(&mut bytes, size.width as u32, size.height as u32);
-    encoder.set_color(png::ColorType::Rgb);
-    encoder.set_compression(png::Compression::Fast);
-    encoder.write_header()?.write_image_data(&rgb)?;
-
-    let written = if file == Path::new("-") { io::stdout().write_all(&bytes) } else { std::fs::write(file, bytes) };
-    written.with_context(|| format!("cannot write {}", file.display()))
-}
-
-fn wm_density(density: Option<&str>, display: u64) -> Result<()> {
-    let mut client = Client::from_env()?;
-    let density = match density {
-        Some("reset") => None,
-        Some(number) => {
-            Some(number.parse().map_err(|_| anyhow!("{number:?} is not a density; give a number, or `reset`"))?)
-        }
-        None => {
-            let displays = client.call(&Request::Dump { subject: Subject::Displays, with_keys: false })?;
-            let found = displays.as_array().and_then(|displays| displays.iter().find(|found| found["id"] == display));
-            return print::line(
-                &found.with_context(|| format!("there is no display {display}"))?["density"].to_string(),
-            );
-        }
-    };
-    client.call(&Request::SetDensity { display, density }).map(drop)
 }
 
 #[cfg(test)]

@@ -38,7 +38,9 @@ pub(super) fn dump(subject: Subject, dump: &Value) -> String {
     match subject {
         Subject::Tree => tree(&mut text, dump, 0),
         Subject::Windows => items(dump).for_each(|window| _ = writeln!(text, "{}", self::window(window))),
-        Subject::Displays | Subject::Clients => items(dump).for_each(|item| _ = writeln!(text, "{}", fields(item))),
+        Subject::Activities | Subject::Displays | Subject::Clients => {
+            items(dump).for_each(|item| _ = writeln!(text, "{}", fields(item)))
+        }
         Subject::Layers => {
             _ = writeln!(text, "{}", fields(dump));
             items(&dump["displays"]).for_each(|root| tree(&mut text, root, 0));
@@ -53,6 +55,11 @@ pub(super) fn dump(subject: Subject, dump: &Value) -> String {
     }
 
     if text.is_empty() { "none".into() } else { text.trim_end().into() }
+}
+
+/// One line for each item.
+pub(super) fn list(list: &Value) -> String {
+    dump(Subject::Activities, list)
 }
 
 fn tree(text: &mut String, node: &Value, depth: usize) {
@@ -90,7 +97,7 @@ fn fields(object: &Value) -> String {
     shown.map(|(name, value)| format!("{name}={}", plain(value))).collect::<Vec<_>>().join(" ")
 }
 
-fn plain(value: &Value) -> String {
+pub(super) fn plain(value: &Value) -> String {
     let is_bare =
         |text: &str| !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "._-/".contains(c));
     match value {

@@ -12,6 +12,7 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
 use crate::backend::{Host, Kind, Mode};
+use crate::catalog::Catalog;
 use crate::clock::Clock;
 use crate::config::Config;
 use crate::server::{Compositor, Options};
@@ -63,7 +64,18 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let (runtime_dir, _private_dir) = runtime_dir()?;
 
     let Arguments { backend, output: outputs, socket, kiosk, command, .. } = arguments;
-    let options = Options { backend, outputs, config, runtime_dir, socket, command, kiosk, clock: Clock::Monotonic };
+    let options = Options {
+        backend,
+        outputs,
+        config,
+        runtime_dir,
+        socket,
+        command,
+        kiosk,
+        catalog: Catalog::from_env(),
+        decorates: true,
+        clock: Clock::Monotonic,
+    };
     let compositor = Compositor::start(options)?;
 
     compositor

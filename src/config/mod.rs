@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 pub use schema::{Action, AppRule, Config};
+pub use text::decode as decode_text;
 
 impl Config {
     /// Reads the named file, or else the first one that the XDG rules find, or else nothing.
@@ -37,11 +38,15 @@ impl Config {
 }
 
 fn search_path() -> Vec<PathBuf> {
-    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty());
-    let home =
-        variable("XDG_CONFIG_HOME").map(PathBuf::from).or_else(|| Some(Path::new(&variable("HOME")?).join(".config")));
-    let system = variable("XDG_CONFIG_DIRS").unwrap_or_else(|| "/etc/xdg".into());
+    let folders = xdg_folders(("XDG_CONFIG_HOME", ".config"), ("XDG_CONFIG_DIRS", "/etc/xdg"));
+    folders.into_iter().map(|folder| folder.join("fanlight/config.toml")).collect()
+}
 
-    let folders = home.into_iter().chain(std::env::split_paths(&system)).filter(|folder| folder.is_absolute());
-    folders.map(|folder| folder.join("fanlight/config.toml")).collect()
+/// The user's folder and then the system's, each given as a variable's name and its default.
+pub fn xdg_folders(user: (&str, &str), system: (&str, &str)) -> Vec<PathBuf> {
+    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty());
+    let home = variable(user.0).map(PathBuf::from).or_else(|| Some(Path::new(&variable("HOME")?).join(user.1)));
+    let others = variable(system.0).unwrap_or_else(|| system.1.into());
+
+    home.into_iter().chain(std::env::split_paths(&others)).filter(|folder| folder.is_absolute()).collect()
 }

@@ -15,8 +15,13 @@ use crate::wm::DisplayInfo;
 
 const VERSION: u32 = 1;
 
-const DEFAULT_SHORTCUTS: [(&str, Action); 3] =
-    [("super+q", Action::CloseWindow), ("super+Tab", Action::NextTask), ("ctrl+alt+BackSpace", Action::Quit)];
+const DEFAULT_SHORTCUTS: [(&str, Action); 5] = [
+    ("super+q", Action::CloseWindow),
+    ("super+Tab", Action::NextTask),
+    ("super+Home", Action::Home),
+    ("super+BackSpace", Action::Back),
+    ("ctrl+alt+BackSpace", Action::Quit),
+];
 
 const DEFAULT_FALLBACKS: [(&str, &str); 1] = [("Escape", "XF86Back")];
 
@@ -29,6 +34,7 @@ pub struct Config {
     keyboard: Keyboard,
     shortcuts: BTreeMap<Binding, Action>,
     pub security: Security,
+    pub launch: Launch,
     display: Vec<DisplayRule>,
     #[serde(deserialize_with = "app_rules")]
     pub app: Vec<AppRule>,
@@ -50,6 +56,14 @@ struct Keyboard {
     repeat_delay_ms: Bounded<1, 10_000>,
     repeat_interval_ms: Bounded<0, 1000>,
     fallback: BTreeMap<Keysym, Keysym>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Launch {
+    /// The id of the app that going home starts.
+    pub home: Option<String>,
+    timeout_ms: Bounded<100, 3_600_000>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -91,6 +105,8 @@ pub enum Action {
     None,
     CloseWindow,
     NextTask,
+    Home,
+    Back,
     Quit,
     /// A program and its arguments. No shell is involved.
     Run(#[serde(deserialize_with = "command")] Vec<String>),
@@ -169,6 +185,18 @@ impl Default for Keyboard {
             repeat_interval_ms: Bounded(50),
             fallback: BTreeMap::new(),
         }
+    }
+}
+
+impl Launch {
+    pub fn timeout(&self) -> Duration {
+        self.timeout_ms.millis()
+    }
+}
+
+impl Default for Launch {
+    fn default() -> Self {
+        Self { home: None, timeout_ms: Bounded(10_000) }
     }
 }
 

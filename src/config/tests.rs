@@ -11,7 +11,7 @@ fn the_shipped_file_states_the_defaults() {
     let effect = |config: Config| {
         let mut shortcuts = config.shortcuts();
         shortcuts.sort_by_key(|(shortcut, _)| *shortcut);
-        format!("{:?}", (config.input_settings(), config.layout_names(), shortcuts, config.security))
+        format!("{:?}", (config.input_settings(), config.layout_names(), shortcuts, config.security, config.launch))
     };
     assert_eq!(effect(Config::parse(SHIPPED).unwrap()), effect(Config::default()));
 }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, anyhow, ensure};
 use serde_json::Value;
 
-use super::{Reply, Request, control_path};
+use super::{Reply, Request, Source, control_path};
 use crate::geometry::Size;
 
 /// A compositor that is starting makes its control socket an instant after its Wayland socket.
@@ -49,11 +49,15 @@ impl Client {
         let stream = stream.map_err(|error| {
             anyhow!("no Fanlight answers at {} ({error}); check WAYLAND_DISPLAY", wayland_socket.display())
         })?;
-        stream.set_read_timeout(Some(REPLY_TIMEOUT))?;
+
         Ok(Self(BufReader::new(stream)))
     }
 
     pub fn call(&mut self, request: &Request) -> Result<Value> {
+        // A launch has a deadline of its own, which the config can make longer than ours.
+        let is_launch = matches!(request, Request::Start { .. });
+        self.0.get_ref().set_read_timeout((!is_launch).then_some(REPLY_TIMEOUT))?;
+
         let mut line = serde_json::to_string(request)? + "\n";
         self.0.get_mut().write_all(line.as_bytes()).context("the compositor has hung up")?;
 
@@ -65,9 +69,9 @@ impl Client {
         serde_json::from_str::<Reply>(&line)?.map_err(|fault| anyhow!(fault))
     }
 
-    /// A display's size, and three bytes for each of its pixels.
-    pub fn screencap(&mut self, display: u64) -> Result<(Size, Vec<u8>)> {
-        let size: Size = serde_json::from_value(self.call(&Request::Screencap { display })?)?;
+    /// A picture's size, and three bytes for each of its pixels.
+    pub fn screencap(&mut self, source: Source) -> Result<(Size, Vec<u8>)> {
+        let size: Size = serde_json::from_value(self.call(&Request::Screencap(source))?)?;
         let mut rgb = vec![0; size.width as usize * size.height as usize * 3];
         self.0.read_exact(&mut rgb).context("the screenshot was cut short")?;
         Ok((size, rgb))

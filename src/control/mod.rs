@@ -6,16 +6,21 @@ mod client;
 pub mod dump;
 pub mod inject;
 mod line;
+mod source;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 pub use client::Client;
+use fanlight_protocol::{Intent, WindowingMode};
 pub use line::Line;
 use serde::{Deserialize, Serialize};
+pub use source::Source;
 
 use self::dump::Subject;
 use self::inject::Step;
+use crate::activity::Command;
+use crate::id::DisplayId;
 use crate::permission::Permission;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -37,8 +42,21 @@ pub enum Request {
         target: Option<String>,
     },
     /// Answered with a size, followed by three bytes for each pixel.
-    Screencap {
-        display: u64,
+    Screencap(Source),
+    Start {
+        intent: Intent,
+        display: Option<DisplayId>,
+        mode: Option<WindowingMode>,
+        awaits_frame: bool,
+    },
+    /// Answered with every task, the frontmost first.
+    Tasks,
+    Arrange(Command),
+    ForceStop {
+        app: String,
+    },
+    Kill {
+        app: String,
     },
     SocketFor {
         app: String,
@@ -65,6 +83,9 @@ impl Request {
             Self::Dump { .. } => (Permission::Inspect, "a dump"),
             Self::Point { .. } | Self::Type { .. } => (Permission::InjectInput, "injecting input"),
             Self::Screencap { .. } => (Permission::Capture, "a screenshot"),
+            Self::Start { .. } => (Permission::ManageTasks, "starting an app"),
+            Self::Tasks | Self::Arrange(_) => (Permission::ManageTasks, "arranging tasks"),
+            Self::ForceStop { .. } | Self::Kill { .. } => (Permission::ManageTasks, "stopping an app"),
             Self::SocketFor { .. } => (Permission::ManagePermissions, "running as another app"),
             Self::ChangePermission { .. } => (Permission::ManagePermissions, "changing a permission"),
             Self::SwitchUser { .. } => (Permission::Users, "switching users"),

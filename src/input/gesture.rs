@@ -338,6 +338,14 @@ impl Dispatcher {
         succeeded
     }
 
+    /// Ends a window's gesture for every window, so that the system can follow it. Returns its device and pointer.
+    pub fn seize(&mut self, window: WindowId, now: Time) -> Option<(DeviceId, Pointer)> {
+        let is_held = |gesture: &&mut Gesture| gesture.streams.iter().any(|stream| stream.window == window);
+        let gesture = self.gestures.values_mut().find(is_held)?;
+        gesture.cancel(now, &mut self.outbox, |_| true);
+        Some((gesture.latest.device, *gesture.pointers.first()?))
+    }
+
     /// Moves a window's gesture to another window of its display.
     pub fn transfer(&mut self, from: WindowId, to: WindowId, now: Time) -> bool {
         let is_source = |stream: &Stream| stream.window == from && stream.role != Role::Wallpaper;

@@ -1,16 +1,19 @@
-//! The three pure parts, wired together: the window manager writes the scene, and the scene as
+//! The pure parts, wired together: the activity manager arranges tasks, the window manager writes the scene, and the scene as
 //! drawn feeds the input dispatcher.
 
 mod edge_swipe;
+mod task_drag;
 
 use std::sync::Arc;
 
-use fanlight_protocol::{Modifiers, Refusal};
+use fanlight_protocol::{Modifiers, Pointer, Refusal, Sides};
 
 use self::edge_swipe::EdgeSwipes;
+use self::task_drag::TaskDrag;
+use crate::activity::{self, ActivityManager};
 use crate::geometry::Rect;
-use crate::id::{DeviceId, DisplayId, WindowId};
-use crate::input::{self, Cursor, DeviceEvent, Dispatcher, Medium, Outcome, PointerInput, Reader};
+use crate::id::{DeviceId, DisplayId, TaskId, WindowId};
+use crate::input::{self, Cursor, DeviceEvent, Dispatcher, Medium, Outcome, PointerAction, PointerInput, Reader};
 use crate::scene::{Frame, Scene};
 use crate::time::{Time, earliest};
 use crate::wm::{self, AddRequest, WindowEvent, WindowKind, WindowManager};
@@ -19,6 +22,7 @@ use crate::wm::{self, AddRequest, WindowEvent, WindowKind, WindowManager};
 #[derive(Debug)]
 pub enum Event {
     Wm(wm::Effect),
+    Activity(activity::Effect),
     Input(input::Effect),
     FocusChanged { from: Option<WindowId>, to: Option<WindowId> },
 }
@@ -33,17 +37,24 @@ pub struct PointerContext {
 
 pub struct Model {
     pub wm: WindowManager,
+    pub activities: ActivityManager,
     pub scene: Scene,
     pub input: Dispatcher,
     reader: Reader,
     edge_swipes: EdgeSwipes,
+    task_drag: Option<TaskDrag>,
+    /// Where the latest pointer landed, which is where a drag of it takes hold, however late the app asks.
+    landing: Option<(DeviceId, Pointer)>,
     focus: Option<WindowId>,
 }
 
 impl Model {
-    pub fn new(wm: WindowManager, input: Dispatcher) -> Self {
+    pub fn new(wm: WindowManager, activities: ActivityManager, input: Dispatcher) -> Self {
         Self {
             wm,
+            activities,
+            task_drag: None,
+            landing: None,
             scene: Scene::default(),
             input,
             reader: Reader::default(),
@@ -101,9 +112,30 @@ impl Model {
             if let Some(edge) = display.and_then(|display| self.edge_swipes.observe(&input, &display.info)) {
                 self.wm.swiped_from_edge(input.display, edge, input.time);
             }
+            if let PointerAction::Down(pointer) = input.action {
+                self.landing = Some((input.device, pointer));
+            }
+            self.task_drag.take_if(|drag| !drag.follow(&input, &mut self.wm));
             outcomes.push(self.input.pointer(input));
         }
         outcomes
+    }
+
+    /// Lets the pointer that a window holds move its floating task, or with `edges` resize it. Returns whether it could.
+    pub fn start_task_drag(&mut self, window: WindowId, edges: Sides, now: Time) -> bool {
+        let floats = |task: &TaskId| self.wm.task(*task).is_some_and(wm::Task::floats);
+        let Some(task) = self.wm.activity_of(window).map(|activity| activity.task).filter(floats) else { return false };
+        let Some((device, pointer)) = self.input.seize(window, now) else { return false };
+
+        let landing = self.landing.filter(|(other, landed)| (*other, landed.id) == (device, pointer.id));
+        let drag = TaskDrag::new(task, edges, device, landing.map_or(pointer, |(_, landed)| landed), &self.wm);
+        drag.move_to(&pointer, &mut self.wm);
+        self.task_drag = Some(drag);
+        true
+    }
+
+    pub fn is_dragging_task(&self) -> bool {
+        self.task_drag.is_some()
     }
 
     /// Takes a display's next frame. From now on, input is aimed at what that frame shows.
@@ -132,12 +164,14 @@ impl Model {
             events.push(Event::Input(effect));
         }
 
-        self.wm.place(now);
+        self.activities.reconcile(&mut self.wm, now);
         self.scene.apply(self.wm.take_transaction());
         for effect in self.wm.take_effects() {
             self.follow(&effect, now);
             events.push(Event::Wm(effect));
         }
+
+        events.extend(self.activities.take_effects().into_iter().map(Event::Activity));
 
         let focus = self.wm.focus();
         self.input.request_focus(focus, now);
@@ -151,7 +185,7 @@ impl Model {
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
-        earliest([self.wm.next_deadline(), self.input.next_deadline()])
+        earliest([self.wm.next_deadline(), self.activities.next_deadline(), self.input.next_deadline()])
     }
 
     fn follow(&mut self, effect: &wm::Effect, now: Time) {

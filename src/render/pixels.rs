@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::kernels::OPAQUE;
 use super::memory::{Mapping, guarded};
 use crate::geometry::{Rect, Size};
 
@@ -95,6 +96,31 @@ impl Pixels {
             }
         });
         !self.memory.is_truncated()
+    }
+
+    /// Fills the image from `area` of another, of any size. Each pixel is the mean of those that it stands for.
+    pub fn fit_from(&self, source: &[u32], source_stride: usize, area: Rect) -> bool {
+        if area.size() == self.size {
+            return self.copy_from(source, source_stride, area);
+        }
+
+        let span = |index: i32, count: i32, start: i32, length: i32| {
+            let edge = |index: i32| start as usize + index as usize * length as usize / count as usize;
+            edge(index)..edge(index + 1).max(edge(index) + 1)
+        };
+        let mean = |x: i32, y: i32| {
+            let (columns, rows) =
+                (span(x, self.size.width, area.left, area.width()), span(y, self.size.height, area.top, area.height()));
+            let (count, mut sums) = (columns.len() * rows.len(), [0; 4]);
+            for pixel in rows.flat_map(|row| &source[row * source_stride..][columns.clone()]) {
+                sums.iter_mut().zip(pixel.to_be_bytes()).for_each(|(sum, channel)| *sum += usize::from(channel));
+            }
+            u32::from_be_bytes(sums.map(|sum| (sum / count) as u8)) | OPAQUE
+        };
+
+        let fitted: Vec<u32> =
+            (0..self.size.height).flat_map(|y| (0..self.size.width).map(move |x| mean(x, y))).collect();
+        self.copy_from(&fitted, self.size.width as usize, self.size.into())
     }
 
     fn first(&self) -> *mut u32 {

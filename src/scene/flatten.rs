@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::layer::{Buffer, Content, Input, Layer};
 use super::picture::{Item, Source};
-use crate::geometry::{Insets, Placement, Rect, Region, Shape, Size};
+use crate::geometry::{Insets, Placement, Rect, Region, Shape};
 use crate::id::LayerId;
 use crate::input::{InputFlags, InputInfo, InputWindow};
 use crate::time::Time;
@@ -39,10 +39,10 @@ struct Walk<'a> {
     flat: Flattened,
 }
 
-pub(super) fn flatten(layers: &FxHashMap<LayerId, Layer>, root: LayerId, size: Size, time: Time) -> Flattened {
+pub(super) fn flatten(layers: &FxHashMap<LayerId, Layer>, root: LayerId, area: Rect, time: Time) -> Flattened {
     let display = Inherited {
-        placement: Placement::default(),
-        clip: size.into(),
+        placement: Placement::at(-area.left, -area.top),
+        clip: area.size().into(),
         alpha: 1.0,
         secure: false,
         cursor: false,
@@ -53,6 +53,11 @@ pub(super) fn flatten(layers: &FxHashMap<LayerId, Layer>, root: LayerId, size: S
     walk.visit(root, display);
     walk.flat.windows.reverse();
     walk.flat
+}
+
+/// The items of a layer's subtree, as if it were alone on a display and not hidden.
+pub(super) fn flatten_alone(layers: &FxHashMap<LayerId, Layer>, layer: LayerId, area: Rect, time: Time) -> Vec<Item> {
+    if layers.contains_key(&layer) { flatten(layers, layer, area, time).items } else { Vec::new() }
 }
 
 impl<'a> Walk<'a> {

@@ -21,7 +21,7 @@ pub use transaction::{Change, Transaction};
 
 use self::damage::DamageTracker;
 use self::flatten::Flattened;
-use crate::geometry::{Region, Size};
+use crate::geometry::{Rect, Region, Size};
 use crate::id::{BufferId, DisplayId, LayerId};
 use crate::input::InputWindow;
 use crate::time::Time;
@@ -97,6 +97,14 @@ impl Scene {
         Some((Picture::new(self.displays.get(&id)?.size, items), differs))
     }
 
+    /// What these windows' surfaces, listed from the bottom up, look like by themselves. Secure ones are black.
+    pub fn picture_of(&self, surfaces: &[LayerId], area: Rect, now: Time) -> Picture {
+        let mut items: Vec<Item> =
+            surfaces.iter().flat_map(|layer| flatten::flatten_alone(&self.layers, *layer, area, now)).collect();
+        items.iter_mut().filter(|item| item.secure).for_each(Item::black_out);
+        Picture::new(area.size(), items)
+    }
+
     /// The buffers that no layer has shown since the last call.
     pub fn take_dropped_buffers(&mut self) -> Vec<BufferId> {
         std::mem::take(&mut self.dropped_buffers)
@@ -112,7 +120,7 @@ impl Scene {
 
     fn flatten(&self, display: DisplayId, time: Time) -> Option<Flattened> {
         let display = self.displays.get(&display)?;
-        Some(flatten::flatten(&self.layers, display.root, display.size, time))
+        Some(flatten::flatten(&self.layers, display.root, display.size.into(), time))
     }
 
     fn change(&mut self, id: LayerId, change: Change) {

@@ -3,6 +3,7 @@
 use std::io;
 use std::os::unix::net::UnixStream;
 use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use calloop::generic::Generic;
@@ -13,10 +14,12 @@ use serde_json::{Value, json};
 use super::Server;
 use super::pipeline::Capture;
 use crate::access::Identity;
+use crate::activity::{StartRequest, Started};
 use crate::control::{Line, Request, dump, inject};
 use crate::devices::Report;
-use crate::id::{DeviceId, DisplayId};
+use crate::id::{DeviceId, DisplayId, TokenId};
 use crate::input::Outcome;
+use crate::model::Model;
 use crate::render::Pixels;
 use crate::wm::UserId;
 
@@ -31,6 +34,14 @@ struct Caller {
     /// How many of its keys are still in the dispatcher, and why one of them was dropped.
     unsettled_keys: usize,
     lost_key: Option<String>,
+    start: Option<Start>,
+}
+
+/// An activity that a caller has started, and has yet to hear of.
+struct Start {
+    activity: TokenId,
+    answer: Value,
+    awaits_frame: bool,
 }
 
 /// By the number of their device.
@@ -53,7 +64,8 @@ impl Server {
         };
         self.handle.insert_source(source, on_ready).map_err(|error| error.error)?;
 
-        let caller = Caller { line, identity, device, is_waiting: false, unsettled_keys: 0, lost_key: None };
+        let caller =
+            Caller { line, identity, device, is_waiting: false, unsettled_keys: 0, lost_key: None, start: None };
         self.callers.0.insert(device.0, caller);
         Ok(())
     }
@@ -70,6 +82,34 @@ impl Server {
                 caller.lost_key.take().map_or(Ok(Value::Null), |reason| Err(anyhow!("a key was dropped, as {reason}")));
             self.reply(id, outcome, &[]);
         }
+    }
+
+    pub(super) fn report_launch(&mut self, activity: TokenId, outcome: &Result<Duration, String>) {
+        for (id, mut start) in self.take_starts(|_, start| start.activity == activity) {
+            start.answer["first_frame_ms"] = json!(outcome.as_ref().ok().map(|after| after.as_millis() as u64));
+            self.reply(id, outcome.clone().map(|_| start.answer).map_err(|fault| anyhow!(fault)), &[]);
+        }
+    }
+
+    /// A start that does not wait for the app is in effect once its starting window, if it gets one, is up.
+    pub(super) fn answer_starts(&mut self) {
+        let decorates = self.decorator.is_running();
+        let is_in_effect = |Model { wm, activities, .. }: &Model, Start { activity, awaits_frame, .. }: &Start| {
+            let is_bare = activities.wants_starting_window(wm, *activity)
+                && wm.activity_record(*activity).is_some_and(|shown| !shown.visible);
+            !(*awaits_frame || (decorates && is_bare))
+        };
+
+        for (id, start) in self.take_starts(is_in_effect) {
+            self.reply(id, Ok(start.answer), &[]);
+        }
+    }
+
+    fn take_starts(&mut self, is_due: impl Fn(&Model, &Start) -> bool) -> Vec<(u64, Start)> {
+        let take = |(id, caller): (&u64, &mut Caller)| {
+            Some((*id, caller.start.take_if(|start| is_due(&self.frontend.model, start))?))
+        };
+        self.callers.0.iter_mut().filter_map(take).collect()
     }
 
     pub(super) fn send_screenshot(&mut self, id: u64, outcome: Result<Pixels>) {
@@ -119,10 +159,22 @@ impl Server {
                 caller.unsettled_keys = inject::keys(frontend, caller.device, &strokes, target)?;
                 return Ok((caller.unsettled_keys == 0).then_some(Value::Null));
             }
-            Request::Screencap { display } => {
-                let size = inject::display_size(frontend, DisplayId(display))?;
+            Request::Start { intent, display, mode, awaits_frame } => {
+                let Started { result, activity } =
+                    frontend.start_activity(StartRequest { intent, display, mode, ..StartRequest::default() })?;
+                let task = frontend.model.activities.record(activity).map(|record| record.task);
+                caller.start =
+                    Some(Start { activity, answer: json!({ "result": result, "task": task }), awaits_frame });
+                return Ok(None);
+            }
+            Request::Tasks => return Ok(Some(dump::tasks(frontend))),
+            Request::Arrange(command) => frontend.command_tasks(command)?,
+            Request::ForceStop { app } => self.force_stop(&app)?,
+            Request::Kill { app } => self.kill_in_background(&app)?,
+            Request::Screencap(source) => {
+                let (subject, size) = source.resolve(frontend)?;
                 let target = Pixels::blank(size).map_err(|fault| anyhow!(fault))?;
-                self.queue_capture(DisplayId(display), Capture::Command { caller: id, target });
+                self.queue_capture(subject, Capture::Command { caller: id, subject, target });
                 return Ok(None);
             }
             Request::SocketFor { app } => {

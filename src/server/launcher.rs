@@ -1,23 +1,30 @@
 //! Starting apps, reaping them, and keeping a kiosk's app alive.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
 use calloop::LoopHandle;
 use calloop::channel::{self, Sender};
-use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+use rustix::process::{
+    Pid, Resource, Rlimit, Signal, getrlimit, kill_process, kill_process_group, setrlimit, test_kill_process_group,
+};
 
 use super::Server;
+use crate::id::TokenId;
 use crate::time::Time;
 
 /// The wait before a kiosk's app is restarted doubles from the first to the second. An app that
 /// stays up for longer than the second starts afresh.
 const BACK_OFF: (Duration, Duration) = (Duration::from_millis(250), Duration::from_secs(30));
+
+/// The kernel gives no notice of a process group becoming empty.
+const GROUP_POLL: Duration = Duration::from_millis(50);
 
 struct Kiosk {
     command: Vec<OsString>,
@@ -35,8 +42,14 @@ impl Kiosk {
     }
 }
 
+struct Child {
+    app: Arc<str>,
+    activity: Option<TokenId>,
+}
+
 pub(super) struct Launcher {
-    exits: Sender<(u32, Arc<str>, ExitStatus)>,
+    exits: Sender<(u32, ExitStatus)>,
+    running: BTreeMap<u32, Child>,
     /// The limit on descriptors that we were started with, which is what apps expect.
     descriptor_limit: Rlimit,
     kiosk: Option<Kiosk>,
@@ -52,8 +65,8 @@ impl Launcher {
     pub fn new(handle: &LoopHandle<'static, Server>) -> Result<Self> {
         let (exits, inbox) = channel::channel();
         let on_exit = |event, (): &mut (), server: &mut Server| {
-            if let channel::Event::Msg((pid, app, status)) = event {
-                server.app_exited(pid, app, status);
+            if let channel::Event::Msg((pid, status)) = event {
+                server.app_exited(pid, status);
             }
         };
         handle.insert_source(inbox, on_exit).map_err(|error| error.error)?;
@@ -61,7 +74,7 @@ impl Launcher {
         // Every client costs two descriptors, and every native window one.
         let descriptor_limit = getrlimit(Resource::Nofile);
         _ = setrlimit(Resource::Nofile, Rlimit { current: descriptor_limit.maximum, ..descriptor_limit });
-        Ok(Self { exits, descriptor_limit, kiosk: None })
+        Ok(Self { exits, running: BTreeMap::new(), descriptor_limit, kiosk: None })
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
@@ -84,13 +97,26 @@ impl Server {
         Ok(())
     }
 
-    /// Starts a program, with no shell, on its app's own socket. Returns its process id.
+    /// Starts a program that has no desktop entry. Returns its process id.
     pub(super) fn launch(&mut self, command: &[OsString]) -> Result<u32> {
         let app = app_name(command).context("there is no program to start")?;
         let mut process = Command::new(&command[0]);
-        process.args(&command[1..]).stdin(Stdio::null());
+        process.args(&command[1..]);
+        self.spawn(process, app, None)
+    }
+
+    /// Starts a program, with no shell, on its app's own socket. One that is started for an activity gets a
+    /// process group, and counts as running for as long as its launch could still be answered by any of that.
+    pub(super) fn spawn(&mut self, mut process: Command, app: Arc<str>, activity: Option<TokenId>) -> Result<u32> {
         process.env("WAYLAND_DISPLAY", self.socket_for(app.clone())?).env("XDG_RUNTIME_DIR", &self.sockets.folder);
-        process.env("XDG_SESSION_TYPE", "wayland").env_remove("WAYLAND_SOCKET").env_remove("DISPLAY");
+        process
+            .env("XDG_SESSION_TYPE", "wayland")
+            .env_remove("WAYLAND_SOCKET")
+            .env_remove("DISPLAY")
+            .stdin(Stdio::null());
+        if activity.is_some() {
+            process.process_group(0);
+        }
 
         let descriptor_limit = self.launcher.descriptor_limit;
         let undo_our_settings = move || {
@@ -102,12 +128,36 @@ impl Server {
         unsafe { process.pre_exec(undo_our_settings) };
 
         let mut child = process.spawn().map_err(|error| {
-            anyhow!("cannot start {:?} ({error}); check that it is installed and on PATH", command[0])
+            anyhow!("cannot start {:?} ({error}); check that it is installed and on PATH", process.get_program())
         })?;
-        let (pid, exits) = (child.id(), self.launcher.exits.clone());
-        let reap = move || child.wait().into_iter().for_each(|status| _ = exits.send((pid, app.clone(), status)));
+        let (pid, exits) = (Pid::from_child(&child), self.launcher.exits.clone());
+        let patience = activity.map(|_| self.config.launch.timeout()).unwrap_or_default();
+        self.launcher.running.insert(child.id(), Child { app, activity });
+
+        let id = child.id();
+        let reap = move || {
+            let (started, status) = (Instant::now(), child.wait());
+            while started.elapsed() < patience && test_kill_process_group(pid).is_ok() {
+                std::thread::sleep(GROUP_POLL);
+            }
+            _ = exits.send((id, status.unwrap_or_default()));
+        };
         std::thread::Builder::new().name("reaper".into()).stack_size(64 << 10).spawn(reap)?;
-        Ok(pid)
+        Ok(id)
+    }
+
+    /// Kills the programs that were started as this app, and their groups. Returns whether there were any.
+    pub(super) fn kill_children(&self, app: &str) -> bool {
+        let children = || self.launcher.running.iter().filter(|(_, child)| *child.app == *app);
+
+        for (pid, child) in children().filter_map(|(pid, child)| Some((Pid::from_raw(*pid as i32)?, child))) {
+            _ = if child.activity.is_some() {
+                kill_process_group(pid, Signal::KILL)
+            } else {
+                kill_process(pid, Signal::KILL)
+            };
+        }
+        children().next().is_some()
     }
 
     pub(super) fn restart_kiosk_app(&mut self) {
@@ -128,8 +178,16 @@ impl Server {
         self.launcher.kiosk = Some(kiosk);
     }
 
-    fn app_exited(&mut self, pid: u32, app: Arc<str>, status: ExitStatus) {
+    fn app_exited(&mut self, pid: u32, status: ExitStatus) {
+        let Some(Child { app, activity }) = self.launcher.running.remove(&pid) else { return };
         tracing::info!("{app:?} has ended ({status})");
+
+        if let Some(activity) = activity {
+            self.launch_ended(
+                activity,
+                (!status.success()).then(|| format!("exited before it opened a window ({status})")),
+            );
+        }
         if let Some(kiosk) = self.launcher.kiosk.as_mut().filter(|kiosk| kiosk.pid == pid) {
             kiosk.schedule_restart(self.frontend.clock.now());
         }

@@ -1,5 +1,6 @@
 //! The event loop, in system_server's role: it owns the parts and carries out their effects.
 
+mod apps;
 mod commands;
 mod launcher;
 mod pipeline;
@@ -16,12 +17,15 @@ use calloop::generic::Generic;
 use calloop::{EventLoop, Interest, LoopHandle, PostAction};
 use wayland_server::Display;
 
+use self::apps::Decorator;
 use self::commands::Callers;
 use self::launcher::Launcher;
 use self::screens::Screens;
 use self::sockets::Sockets;
 use crate::access::Access;
+use crate::activity::{ActivityManager, Command};
 use crate::backend::{self, Backend, Mode, VtSwitch};
+use crate::catalog::Catalog;
 use crate::clock::Clock;
 use crate::config::{Action, Config};
 use crate::devices::Devices;
@@ -29,7 +33,7 @@ use crate::input::{Dispatcher, Shortcuts};
 use crate::keyboard::Layout;
 use crate::model::Model;
 use crate::time::{Time, earliest};
-use crate::wayland::{Frontend, Notice};
+use crate::wayland::{Apps, Frontend, Notice};
 use crate::wm::WindowManager;
 
 #[derive(Clone, Debug, Default)]
@@ -45,6 +49,9 @@ pub struct Options {
     pub command: Vec<OsString>,
     /// Whether that app gets no permissions, is kept running, and cannot be left by a shortcut.
     pub kiosk: bool,
+    pub catalog: Catalog,
+    /// Whether starting windows, title bars and dividers are drawn.
+    pub decorates: bool,
     pub clock: Clock,
 }
 
@@ -58,6 +65,7 @@ pub struct Server {
     sockets: Sockets,
     callers: Callers,
     launcher: Launcher,
+    decorator: Decorator,
     /// By `ShortcutId`.
     actions: Vec<Action>,
     switch_vt: Option<VtSwitch>,
@@ -84,6 +92,9 @@ impl Compositor {
 
         server.switch_vt = backend.start(&handle, &mut server, &options.outputs)?;
         server.fill_default_display()?;
+        if server.config.launch.home.is_some() {
+            server.command_for_user(Command::Home);
+        }
         server.launch_first_app(&options.command, options.kiosk)?;
         server.catch_up();
 
@@ -118,12 +129,17 @@ impl Server {
         let layout = Layout::from_names(&config.layout_names()).map_err(|fault| anyhow!(fault))?;
 
         let wm = WindowManager::new(screens::vacant_display(&config, Mode::default()), Box::new(mint_handle));
-        let model = Model::new(wm, Dispatcher::new(config.input_settings(), Shortcuts::new(shortcuts)));
+        let model = Model::new(
+            wm,
+            ActivityManager::new(config.launch.timeout()),
+            Dispatcher::new(config.input_settings(), Shortcuts::new(shortcuts)),
+        );
         let kiosk_app = launcher::app_name(&options.command).filter(|_| options.kiosk);
         let access = Access::new(rustix::process::geteuid().as_raw(), kiosk_app, config.app.clone());
 
         let display = Display::new()?;
-        let frontend = Frontend::new(&display, model, Devices::new(layout), access, options.clock.clone())?;
+        let apps = Apps { catalog: options.catalog.clone(), home: config.launch.home.clone() };
+        let frontend = Frontend::new(&display, model, Devices::new(layout), access, apps, options.clock.clone())?;
         let clients = Generic::new(frontend.poll_fd().try_clone_to_owned()?, Interest::READ, calloop::Mode::Level);
         let on_requests = |_, _: &mut _, server: &mut Self| {
             server.frontend.dispatch(&mut server.display);
@@ -136,6 +152,7 @@ impl Server {
             launcher: Launcher::new(&handle)?,
             sockets: Sockets::new(options.runtime_dir.clone()),
             callers: Callers::default(),
+            decorator: if options.decorates { Decorator::Unneeded } else { Decorator::Absent },
             switch_vt: None,
             outcome: None,
             frontend,
@@ -169,7 +186,8 @@ impl Server {
 
             has_changed = has_changed || self.frontend.bury_dead_clients(&mut self.display) || self.run_frames();
             if !has_changed {
-                return;
+                self.start_decorator_if_needed();
+                return self.answer_starts();
             }
         }
     }
@@ -177,6 +195,7 @@ impl Server {
     fn act_on(&mut self, notice: Notice) {
         let action = match notice {
             Notice::KeySettled { ticket, outcome } => return self.key_settled(ticket, &outcome),
+            Notice::Launching(launching) => return self.follow_launch(launching),
             Notice::Shortcut(shortcut) => self.actions[shortcut.0].clone(),
         };
 
@@ -184,7 +203,9 @@ impl Server {
             Action::CloseWindow => {
                 self.frontend.model.focus().into_iter().for_each(|window| self.frontend.request_close(window))
             }
-            Action::NextTask => self.frontend.model.wm.cycle_tasks(),
+            Action::NextTask => self.command_for_user(Command::NextTask),
+            Action::Home => self.command_for_user(Command::Home),
+            Action::Back => self.command_for_user(Command::Back),
             Action::Quit => self.outcome = Some(Ok(())),
             Action::SwitchVt(vt) => self.switch_vt.iter_mut().for_each(|switch| switch(vt)),
             Action::Run(words) => {

@@ -12,14 +12,15 @@ use crate::id::DisplayId;
 use crate::render::Pixels;
 use crate::scene::{FrameClock, Pacing, Step};
 use crate::time::Time;
-use crate::wayland::{ClientCapture, Feedback, Frontend, Loan, Presentation};
+use crate::wayland::{ClientCapture, Feedback, Frontend, Loan, Presentation, Subject};
 
-/// A copy of the display that someone is waiting for.
+/// A copy that someone is waiting for.
 pub(super) enum Capture {
     Client(ClientCapture),
-    /// The whole display, for a caller on the control socket.
+    /// For a caller on the control socket.
     Command {
         caller: u64,
+        subject: Subject,
         target: Pixels,
     },
 }
@@ -39,6 +40,8 @@ pub(super) struct Pipeline {
     pub clock: FrameClock,
     /// Those that wait for the frame that is coming.
     pub captures: Vec<Capture>,
+    /// Those whose subject went while they waited.
+    pub lost_captures: Vec<Capture>,
     pending: VecDeque<Pending>,
     feedback: Feedback,
     /// A flip can be reported before the worker's own answer has been read.
@@ -56,6 +59,7 @@ impl Pipeline {
             clock: FrameClock::new(info.pacing, period, now),
             info,
             captures: Vec::new(),
+            lost_captures: Vec::new(),
             pending: VecDeque::new(),
             feedback: Feedback::default(),
             early_flip: None,
@@ -179,20 +183,18 @@ impl Pipeline {
     }
 
     fn capture(&mut self, frontend: &Frontend, capture: Capture, is_on_screen: bool) {
-        let (area, with_cursor, target) = match &capture {
-            Capture::Client(capture) => (capture.area, capture.with_cursor, capture.target.clone()),
-            Capture::Command { target, .. } => (Rect::from(target.size()), false, target.clone()),
+        let (subject, target) = match &capture {
+            Capture::Client(capture) => (capture.subject, capture.target.clone()),
+            Capture::Command { subject, target, .. } => (*subject, target.clone()),
         };
+        let Some((mut view, loan)) = frontend.view(subject) else { return self.lost_captures.push(capture) };
 
         // A display that has shrunk meanwhile is padded with black.
-        let (mut picture, differs) =
-            frontend.model.scene.capture(self.display, with_cursor, frontend.clock.now()).unwrap_or_default();
-        let size = Rect::from(picture.size).union(area).size();
-        let is_on_screen = is_on_screen && !differs && picture.size == size;
-        picture.size = size;
+        let size = Rect::from(view.picture.size).union(view.area).size();
+        view.is_on_screen &= is_on_screen && view.picture.size == size;
+        view.picture.size = size;
 
-        let (sources, loan) = frontend.lend(&picture);
-        self.give(Job::Capture { picture, sources, is_on_screen, area, target }, Pending::Capture(loan, capture));
+        self.give(Job::Capture { view, target }, Pending::Capture(loan, capture));
     }
 
     fn give(&mut self, job: Job, pending: Pending) {

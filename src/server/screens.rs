@@ -17,6 +17,7 @@ use crate::geometry::Size;
 use crate::id::{Counter, DeviceId, DisplayId, ScreenId};
 use crate::scene::Pacing;
 use crate::time::{Time, earliest};
+use crate::wayland::Subject;
 use crate::wm::DisplayInfo;
 
 /// The name of the default display while it has no real screen.
@@ -74,14 +75,21 @@ impl Server {
     /// Returns whether anything happened that clients should hear of.
     pub(super) fn run_frames(&mut self) -> bool {
         for capture in self.frontend.take_captures() {
-            self.queue_capture(capture.display, Capture::Client(capture));
+            self.queue_capture(capture.subject, Capture::Client(capture));
         }
 
         let Screens { pipelines, is_active, .. } = &mut self.screens;
-        pipelines.values_mut().fold(false, |any, pipeline| pipeline.advance(&mut self.frontend, *is_active) | any)
+        let has_acted =
+            pipelines.values_mut().fold(false, |any, pipeline| pipeline.advance(&mut self.frontend, *is_active) | any);
+
+        let lost: Vec<Capture> = pipelines.values_mut().flat_map(|pipeline| pipeline.lost_captures.drain(..)).collect();
+        lost.into_iter()
+            .for_each(|capture| self.finish_capture(capture, Err(anyhow!("there is no such thing to capture"))));
+        has_acted
     }
 
-    pub(super) fn queue_capture(&mut self, display: DisplayId, capture: Capture) {
+    pub(super) fn queue_capture(&mut self, subject: Subject, capture: Capture) {
+        let display = self.frontend.display_for(subject);
         match self.screens.pipelines.values_mut().find(|pipeline| pipeline.display == display) {
             Some(pipeline) => pipeline.captures.push(capture),
             None => self.finish_capture(capture, Err(anyhow!("the display has no screen"))),
@@ -143,7 +151,7 @@ impl Server {
         match capture {
             Capture::Client(capture) if outcome.is_ok() => capture.succeed(self.frontend.clock.now()),
             Capture::Client(_) => {}
-            Capture::Command { caller, target } => self.send_screenshot(caller, outcome.map(|()| target)),
+            Capture::Command { caller, target, .. } => self.send_screenshot(caller, outcome.map(|()| target)),
         }
     }
 

@@ -8,25 +8,15 @@ use anyhow::{Result, ensure};
 use calloop::channel::Sender;
 
 use crate::backend::Screen;
-use crate::geometry::{Rect, Region};
+use crate::geometry::Region;
 use crate::id::ScreenId;
 use crate::render::{self, Canvas, Pixels, Sources};
 use crate::scene::Picture;
+use crate::wayland::View;
 
 pub(super) enum Job {
-    Draw {
-        picture: Picture,
-        sources: Sources,
-        damage: Region,
-    },
-    /// `is_on_screen` says that the picture is the one last drawn, which may spare drawing it again.
-    Capture {
-        picture: Picture,
-        sources: Sources,
-        is_on_screen: bool,
-        area: Rect,
-        target: Pixels,
-    },
+    Draw { picture: Picture, sources: Sources, damage: Region },
+    Capture { view: View, target: Pixels },
     Reset,
 }
 
@@ -67,10 +57,10 @@ fn perform(job: Job, screen: &mut dyn Screen) -> Result<()> {
         Job::Draw { picture, sources, damage } => {
             screen.show(picture.size, &damage, &|canvas, stale| render::draw(&picture, &sources, stale, canvas))
         }
-        Job::Capture { picture, sources, is_on_screen, area, target } => {
+        Job::Capture { view: View { picture, sources, is_on_screen, area }, target } => {
             let stride = picture.size.width as usize;
             let is_copied = match screen.pixels().filter(|_| is_on_screen) {
-                Some(pixels) => target.copy_from(pixels, stride, area),
+                Some(pixels) => target.fit_from(pixels, stride, area),
                 None => {
                     let mut pixels = vec![0; stride * picture.size.height as usize];
                     render::draw(
@@ -79,7 +69,7 @@ fn perform(job: Job, screen: &mut dyn Screen) -> Result<()> {
                         &area.into(),
                         &mut Canvas { pixels: &mut pixels, stride, is_write_only: false },
                     );
-                    target.copy_from(&pixels, stride, area)
+                    target.fit_from(&pixels, stride, area)
                 }
             };
 

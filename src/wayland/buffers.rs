@@ -43,6 +43,7 @@ impl Drop for Lease {
 
 /// Keeps buffers from their clients while a renderer reads them.
 #[must_use]
+#[derive(Default)]
 pub struct Loan(Vec<Arc<Lease>>);
 
 impl Drop for Loan {

@@ -17,6 +17,7 @@ use super::poller::{Origin, Poller, Watched};
 use crate::access::{Access, Identity};
 use crate::id::SessionId;
 use crate::permission::{Permission, Permissions};
+use crate::time::Time;
 
 /// A client that leaves this much unread, on top of a full socket, is disconnected. Input does not
 /// count, as that waits in the dispatcher.
@@ -55,6 +56,7 @@ impl ClientData for Peer {
 struct Link {
     client: Client,
     identity: Identity,
+    since: Time,
     /// A duplicate of the library's descriptor.
     socket: Watched,
     unflushed_events: u32,
@@ -73,6 +75,11 @@ impl Clients {
         handle.set_default_max_buffer_size(MAX_UNREAD_BYTES);
         let backend = handle.backend_handle();
         Ok(Self { poller: Poller::new()?, backend, access, links: FxHashMap::default(), deaths: channel() })
+    }
+
+    /// When a client connected.
+    pub fn since(&self, session: SessionId) -> Time {
+        self.links.get(&session).map_or(Time::ZERO, |link| link.since)
     }
 
     /// Whether one more input event may be written to a client now.
@@ -105,6 +112,23 @@ impl Frontend {
     /// Takes a new client. `launched_as` is the app whose socket it came through.
     pub fn connect(&mut self, stream: UnixStream, launched_as: Option<Arc<str>>) -> io::Result<()> {
         let identity = Identity::of(&stream, launched_as)?;
+        self.admit(stream, identity)
+    }
+
+    /// Takes a thread of the compositor's own as a client.
+    pub fn connect_own(&mut self, stream: UnixStream, name: &str) -> io::Result<()> {
+        let identity = Identity { is_own: true, ..Identity::of(&stream, Some(name.into()))? };
+        self.admit(stream, identity)
+    }
+
+    /// Ends a connection at once, without waiting for its process to die.
+    pub fn disconnect(&self, session: SessionId) {
+        if let Some(link) = self.clients.links.get(&session) {
+            self.clients.backend.kill_client(link.client.id(), DisconnectReason::ConnectionClosed);
+        }
+    }
+
+    fn admit(&mut self, stream: UnixStream, identity: Identity) -> io::Result<()> {
         let permissions = self.permissions_of(&identity);
         let session = self.model.wm.open_session(identity.app(), identity.pid, permissions);
 
@@ -117,7 +141,7 @@ impl Frontend {
         let link = stream.try_clone().and_then(|duplicate| {
             let socket = self.clients.poller.watch(duplicate.into(), Origin::Client(session))?;
             let client = self.handle.insert_client(stream, Arc::new(peer))?;
-            Ok(Link { client, identity, socket, unflushed_events: 0 })
+            Ok(Link { client, identity, since: self.clock.now(), socket, unflushed_events: 0 })
         });
 
         let link = link.inspect_err(|_| self.model.wm.close_session(session, self.clock.now()))?;
@@ -138,6 +162,8 @@ impl Frontend {
 
                     let id = link.client.id();
                     _ = display.backend().dispatch_single_client(self, id);
+                    // Another client's request would take a dead one's last picture off the scene.
+                    self.bury_dead_clients(display);
                 }
             }
         }
@@ -159,6 +185,7 @@ impl Frontend {
 
             // The library runs a dead client's destructors only at the end of a dispatch.
             _ = display.backend().dispatch_single_client(self, link.client.id());
+            self.forget_activities_of(session);
             self.model.wm.close_session(session, self.clock.now());
             self.seat.forget_client(session);
             self.clients.poller.unwatch(link.socket);

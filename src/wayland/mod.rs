@@ -1,7 +1,9 @@
 //! The Wayland side: each request is checked and becomes a call on the model, and what the model
 //! decides becomes events.
 
+mod activation;
 mod buffers;
+mod capture;
 mod clients;
 mod clipboard;
 mod courier;
@@ -15,16 +17,19 @@ mod screencopy;
 mod seat;
 mod shm;
 mod surface;
+mod tasks;
 mod virtual_keyboard;
 mod virtual_pointer;
 mod xdg;
 
 pub use buffers::Loan;
+pub use capture::{ClientCapture, Subject, View};
 pub use frames::{Feedback, Presentation};
-pub use screencopy::ClientCapture;
+pub use tasks::{Apps, Launching};
 use wayland_server::{Display, DisplayHandle};
 
 use self::buffers::Buffers;
+use self::capture::Captures;
 use self::clients::Clients;
 use self::clipboard::Clipboard;
 use self::cursor::Cursor;
@@ -48,6 +53,7 @@ use crate::wm::{self, WindowEvent};
 pub enum Notice {
     Shortcut(ShortcutId),
     KeySettled { ticket: u64, outcome: Outcome },
+    Launching(Launching),
 }
 
 /// The state that requests are dispatched to: the model, and one part for each protocol.
@@ -55,6 +61,7 @@ pub struct Frontend {
     pub model: Model,
     pub devices: Devices,
     pub clock: Clock,
+    apps: Apps,
     handle: DisplayHandle,
     clients: Clients,
     surfaces: Surfaces,
@@ -65,6 +72,7 @@ pub struct Frontend {
     shell: Shell,
     native: Native,
     clipboard: Clipboard,
+    captures: Captures,
     screencopy: Screencopy,
     notices: Vec<Notice>,
 }
@@ -76,9 +84,11 @@ impl Frontend {
         mut model: Model,
         devices: Devices,
         access: Access,
+        apps: Apps,
         clock: Clock,
     ) -> anyhow::Result<Self> {
         let handle = display.handle();
+        activation::offer(&handle);
         shm::offer(&handle);
         frames::offer(&handle);
         virtual_keyboard::offer(&handle);
@@ -95,7 +105,9 @@ impl Frontend {
             native: Native::new(&handle),
             clipboard: Clipboard::new(&handle),
             screencopy: Screencopy::new(&handle),
+            captures: Captures::default(),
             notices: Vec::new(),
+            apps,
             model,
             devices,
             clock,
@@ -131,6 +143,7 @@ impl Frontend {
             }
         }
 
+        self.publish_tasks();
         self.place_cursor();
         self.buffers.forget(self.model.scene.take_dropped_buffers());
     }
@@ -168,6 +181,7 @@ impl Frontend {
                 self.activate_toplevels(from, to);
                 self.native.tell_focus_observers(from, to);
             }
+            Event::Activity(effect) => self.follow_activity(effect),
             Event::Input(effect) => self.follow_input(effect),
         }
     }

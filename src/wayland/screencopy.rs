@@ -15,6 +15,7 @@ use wayland_server::{DisplayHandle, Resource};
 
 use super::Frontend;
 use super::buffers::ShmBuffer;
+use super::capture::{ClientCapture, Subject};
 use super::object::{self, Call, Handled, Object, Violation, ensure};
 use crate::geometry::{Placement, Rect, Region, Size};
 use crate::id::{DisplayId, SessionId};
@@ -22,40 +23,38 @@ use crate::permission::Permission;
 use crate::render::Pixels;
 use crate::time::Time;
 
-/// A copy that a client is waiting for. Dropping it tells the client that it failed.
-pub struct ClientCapture {
-    pub display: DisplayId,
-    pub area: Rect,
-    pub with_cursor: bool,
-    pub target: Pixels,
-    frame: Option<ZwlrScreencopyFrameV1>,
+/// A frame that has been given a buffer.
+struct Copy {
+    display: DisplayId,
+    area: Rect,
+    with_cursor: bool,
+    target: Pixels,
+    frame: ZwlrScreencopyFrameV1,
     session: SessionId,
     manager: ObjectId,
     /// Whether it waits until something in its area has changed.
     awaits_damage: bool,
-    damage: Region,
 }
 
-impl ClientCapture {
-    pub fn succeed(mut self, time: Time) {
-        let Some(frame) = self.frame.take() else { return };
-        frame.flags(frame::Flags::empty());
+impl Copy {
+    fn into_capture(self, damage: Region) -> ClientCapture {
+        let Self { display, area, with_cursor, target, frame, .. } = self;
+        let answer = move |time: Option<Time>| {
+            let Some(time) = time else { return frame.failed() };
 
-        for rect in self.damage.rects().iter().map(|rect| rect.offset(-self.area.left, -self.area.top)) {
-            frame.damage(rect.left as u32, rect.top as u32, rect.width() as u32, rect.height() as u32);
-        }
-        frame.ready((time.as_secs() >> 32) as u32, time.as_secs() as u32, time.subsec_nanos());
-    }
-}
+            frame.flags(frame::Flags::empty());
+            for rect in damage.rects().iter().map(|rect| rect.offset(-area.left, -area.top)) {
+                frame.damage(rect.left as u32, rect.top as u32, rect.width() as u32, rect.height() as u32);
+            }
+            frame.ready((time.as_secs() >> 32) as u32, time.as_secs() as u32, time.subsec_nanos());
+        };
 
-impl Drop for ClientCapture {
-    fn drop(&mut self) {
-        self.frame.iter().for_each(ZwlrScreencopyFrameV1::failed);
+        ClientCapture::new(Subject::Display { id: display, area, with_cursor }, target, answer)
     }
 }
 
 pub(super) struct Screencopy {
-    waiting: Vec<ClientCapture>,
+    waiting: Vec<Copy>,
     /// What has changed on a display since each manager last copied it.
     unseen: FxHashMap<(ObjectId, DisplayId), Region>,
 }
@@ -75,23 +74,28 @@ impl Screencopy {
 
 impl Frontend {
     /// The copies that have nothing more to wait for.
-    pub fn take_captures(&mut self) -> Vec<ClientCapture> {
+    pub(super) fn take_due_copies(&mut self) -> Vec<ClientCapture> {
         let mut due = Vec::new();
 
-        for mut capture in std::mem::take(&mut self.screencopy.waiting) {
-            if !self.may(capture.session, Permission::Capture) || self.model.wm.display(capture.display).is_none() {
+        for copy in std::mem::take(&mut self.screencopy.waiting) {
+            if !self.may(copy.session, Permission::Capture) || self.model.wm.display(copy.display).is_none() {
+                copy.frame.failed();
                 continue;
             }
 
-            if capture.awaits_damage {
-                let key = (capture.manager.clone(), capture.display);
-                let unseen = self.screencopy.unseen.entry(key).or_insert(capture.area.into());
-                capture.damage = unseen.clipped(capture.area);
-                unseen.subtract(capture.area);
+            let mut damage = Region::default();
+            if copy.awaits_damage {
+                let unseen =
+                    self.screencopy.unseen.entry((copy.manager.clone(), copy.display)).or_insert(copy.area.into());
+                damage = unseen.clipped(copy.area);
+                unseen.subtract(copy.area);
             }
 
-            let is_due = !capture.awaits_damage || !capture.damage.is_empty();
-            if is_due { &mut due } else { &mut self.screencopy.waiting }.push(capture);
+            if copy.awaits_damage && damage.is_empty() {
+                self.screencopy.waiting.push(copy);
+            } else {
+                due.push(copy.into_capture(damage));
+            }
         }
         due
     }
@@ -166,22 +170,21 @@ impl Object<ZwlrScreencopyFrameV1> for Order {
             .data::<ShmBuffer>()
             .map(|buffer| buffer.pixels.clone())
             .filter(|pixels| pixels.size() == area.size());
-        frontend.screencopy.waiting.push(ClientCapture {
+        frontend.screencopy.waiting.push(Copy {
             target: target
                 .ok_or(Violation::new(frame::Error::InvalidBuffer, "the buffer is not of the announced size"))?,
             display,
             area,
             with_cursor: self.with_cursor,
-            frame: Some(call.resource.clone()),
+            frame: call.resource.clone(),
             session: call.session,
             manager: self.manager.clone(),
             awaits_damage,
-            damage: Region::default(),
         });
         Ok(())
     }
 
     fn destroyed(&self, frontend: &mut Frontend, frame: &ZwlrScreencopyFrameV1, _: ClientId) {
-        frontend.screencopy.waiting.retain(|capture| capture.frame.as_ref() != Some(frame));
+        frontend.screencopy.waiting.retain(|copy| copy.frame != *frame);
     }
 }

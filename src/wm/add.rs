@@ -176,7 +176,7 @@ impl WindowManager {
             Home::Token(token) => (token, None),
             Home::NewImplicitToken(display) => {
                 let kind = TokenKind::Implicit { window_type: params.window_type, key };
-                (self.insert_token(kind, layer, request.session, display), None)
+                (self.insert_token(kind, layer, None, display), None)
             }
         };
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use fanlight_protocol::{Refusal, ResultCode};
+use fanlight_protocol::{Refusal, ResultCode, WindowingMode};
 
 use super::bars::Bars;
 use super::focus::FocusReason;
@@ -11,6 +11,7 @@ use super::ime::Ime;
 use super::insets::Source;
 use super::policy::Policy;
 use super::tree::Container;
+use super::windowing::Split;
 use super::{Effect, WindowManager};
 use crate::geometry::{Insets, Rect, Size};
 use crate::id::{AreaId, DisplayId, LayerId, SessionId, TaskId, TokenId, WindowId};
@@ -46,6 +47,9 @@ pub struct DisplayContent {
     pub focused_app: Option<TokenId>,
     pub wallpaper_target: Option<WindowId>,
     pub ime: Ime,
+    /// The windowing mode of its new tasks.
+    pub default_mode: WindowingMode,
+    pub split: Option<Split>,
     pub(super) bars: Bars,
     /// The innermost area of each layer.
     pub(super) leaves: Vec<AreaId>,
@@ -118,6 +122,8 @@ impl WindowManager {
                     focused_app: None,
                     wallpaper_target: None,
                     ime: Ime::default(),
+                    default_mode: WindowingMode::Fullscreen,
+                    split: None,
                     bars: Bars::default(),
                     leaves: self.build_areas(id),
                     requested_activities: Vec::new(),
@@ -137,6 +143,7 @@ impl WindowManager {
         overrides.density = Some(density);
 
         self.tree.set(container, Change::Display(id, size));
+        self.tasks_on(id).collect::<Vec<_>>().into_iter().for_each(|task| self.resolve_task(task));
         self.effects.push(Effect::DisplayChanged(id));
         self.dirty = true;
     }
@@ -164,6 +171,12 @@ impl WindowManager {
         }
         self.effects.push(Effect::DisplayRemoved(id));
         self.dirty = true;
+    }
+
+    pub fn existing_display(&self, id: DisplayId) -> Result<&DisplayContent, Refusal> {
+        self.displays
+            .get(&id)
+            .ok_or_else(|| Refusal::new(ResultCode::InvalidDisplay, format!("there is no display {id}")))
     }
 
     /// Whether a session may know of a display and put windows on it.

@@ -29,9 +29,9 @@ impl WindowManager {
         natural: &[WindowId],
         stack: &[WindowId],
     ) {
-        for task in tasks.iter().map(|task| Container::Task(*task)) {
-            let is_shown = self.tree.child_tokens(task).any(|token| self.activity(token).visible);
-            self.tree.set(task, Change::Hidden(!is_shown));
+        for &task in tasks {
+            let is_shown = self.activities_in(task).into_iter().any(|token| self.activity(token).visible);
+            self.tree.set(Container::Task(task), Change::Hidden(!is_shown));
         }
 
         self.assign_z(natural);
@@ -53,7 +53,8 @@ impl WindowManager {
 
             let token = Container::Token(window.token);
             let task = self.activity_of(id).map(|activity| Container::Task(activity.task));
-            for container in [Container::Window(id), token].into_iter().chain(task) {
+            let fragment = self.tree.parent(token).filter(|holder| matches!(holder, Container::Fragment(_)));
+            for container in [Container::Window(id), token].into_iter().chain(fragment).chain(task) {
                 self.tree.set(container, Change::Z(z));
             }
         }

@@ -16,16 +16,18 @@ use crate::geometry::Size;
 use crate::id::{DisplayId, WindowId};
 
 impl WindowManager {
-    /// The frames that a new fullscreen activity's window would get, so that an ordinary client
+    /// The frames that a new window in this container would get, so that an ordinary client
     /// can be told its size before it has a window.
-    pub fn preview_frames(&self, display: DisplayId, params: &LayoutParams) -> Option<Frames> {
-        let content = self.displays.get(&display)?;
-        let is_lasting = |source: &&Source| source.insets_type != InsetsTypes::IME;
+    pub fn preview_frames(&self, container: Container, params: &LayoutParams) -> Frames {
+        let (content, configuration) =
+            (&self.displays[&self.tree.display_of(container)], self.tree.configuration(container));
+        let is_lasting = |source: &&Source| {
+            source.insets_type != InsetsTypes::IME && sees_type(params, &configuration, source.insets_type)
+        };
         let shown = |source: &Source| Source { visible: true, ..source.clone() };
         let sources: Vec<Source> = content.sources.iter().filter(is_lasting).map(shown).collect();
 
-        let configuration = self.tree.configuration(content.task_area());
-        Some(frames::compute(&inputs(content, params, &configuration, &sources)))
+        frames::compute(&inputs(content, params, &configuration, &sources))
     }
 
     pub(super) fn lay_out(&mut self, display: DisplayId, stack: &[WindowId]) {

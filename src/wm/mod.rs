@@ -4,6 +4,7 @@
 //! everything that follows: visibility, focus, insets, frames and draw states. Its results are a
 //! scene transaction and events for clients.
 
+mod activity_record;
 mod add;
 mod areas;
 mod bars;
@@ -28,9 +29,11 @@ mod tree;
 mod visibility;
 mod wallpaper;
 mod window;
+mod windowing;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+pub use activity_record::{ActivityRecord, ActivityRequest, Position};
 pub use add::AddRequest;
 pub use areas::DisplayArea;
 pub use display::{DisplayContent, DisplayInfo};
@@ -41,7 +44,7 @@ pub use policy::{MAX_LENGTH, MAX_OFFSET};
 pub use relayout::RelayoutRequest;
 pub use session::{Session, UserId};
 pub use showing::Hidden;
-pub use task::{ActivityRecord, ActivityRequest, Task};
+pub use task::{Task, TaskRequest};
 pub use token::{Handle, TokenKind, WindowToken};
 pub use tree::Container;
 pub use window::{DrawState, Layout, WindowKind, WindowState};
@@ -49,7 +52,7 @@ pub use window::{DrawState, Layout, WindowKind, WindowState};
 use self::policy::Policy;
 use self::token::Handles;
 use self::tree::Tree;
-use crate::id::{AreaId, Arena, DisplayId, SessionId, TaskId, TokenId, WindowId};
+use crate::id::{AreaId, Arena, Counter, DisplayId, SessionId, TaskId, TokenId, WindowId};
 use crate::scene::Transaction;
 use crate::time::Time;
 
@@ -85,6 +88,10 @@ pub struct WindowManager {
     tokens: Arena<TokenId, WindowToken>,
     windows: Arena<WindowId, WindowState>,
     handles: Handles,
+    fragment_ids: Counter,
+    removed_activities: Vec<TokenId>,
+    /// Counts the times that `place` has had work.
+    generation: u64,
     current_user: UserId,
     /// Whether a window on screen has asked that apps' overlays be hidden.
     overlays_suppressed: bool,
@@ -107,6 +114,9 @@ impl WindowManager {
             tokens: Arena::default(),
             windows: Arena::default(),
             handles: Handles::new(mint),
+            fragment_ids: Counter::default(),
+            removed_activities: Vec::new(),
+            generation: 0,
             current_user: UserId::default(),
             overlays_suppressed: false,
             alarms: BTreeSet::new(),
@@ -121,6 +131,16 @@ impl WindowManager {
     /// When `place` next has something to do, short of a new command.
     pub fn next_deadline(&self) -> Option<Time> {
         self.alarms.first().copied()
+    }
+
+    /// Changes whenever anything may have.
+    pub fn generation(&self) -> u64 {
+        self.generation
+    }
+
+    /// A secret that stands for nothing here.
+    pub fn mint_handle(&mut self) -> Handle {
+        self.handles.mint()
     }
 
     pub fn take_effects(&mut self) -> Vec<Effect> {

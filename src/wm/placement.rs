@@ -28,6 +28,7 @@ impl WindowManager {
             return;
         }
 
+        self.generation += 1;
         let mut visited = BTreeSet::new();
         for _ in 0..MAX_PASSES {
             self.alarms.clear();

@@ -9,7 +9,7 @@ use crate::id::{SessionId, TokenId, WindowId};
 use crate::permission::{App, Permission, Permissions};
 use crate::time::Time;
 
-/// The most windows, and the most tokens and activities, that one client may have.
+/// The most windows, and the most tokens, that one client may have.
 const MAX_OBJECTS: usize = 4096;
 
 /// One of the people who share a device. It has nothing to do with Unix accounts.
@@ -25,7 +25,7 @@ pub struct Session {
     pub user: UserId,
     /// Oldest first, as ids count upwards.
     pub windows: BTreeSet<WindowId>,
-    /// The tokens that it registered, and its activities.
+    /// The tokens that it registered.
     pub tokens: BTreeSet<TokenId>,
 }
 

@@ -122,7 +122,7 @@ impl WindowManager {
         }
 
         self.commit_visibility(display, now);
-        for token in tasks.iter().flat_map(|task| self.tree.child_tokens(Container::Task(*task))).collect::<Vec<_>>() {
+        for token in tasks.iter().flat_map(|task| self.activities_in(*task)).collect::<Vec<_>>() {
             let visible = self.displays[&display].shown_activities.contains(&token);
             // What hangs on activities being on screen was decided earlier in this pass.
             self.dirty |= std::mem::replace(&mut self.activity_mut(token).visible, visible) != visible;

@@ -1,19 +1,14 @@
-//! Tasks and activities, as containers of windows.
+//! Tasks, and their order on a display.
 
-use fanlight_protocol::{ActivityFlags, ActivityType, Refusal, ResultCode, WindowingMode};
+use fanlight_protocol::{ActivityType, Refusal, WindowingMode};
 
 use super::WindowManager;
-use super::policy::{Policy, invalid, within};
-use super::session::{UserId, check_limit};
-use super::token::{Handle, Named, TokenKind, WindowToken};
+use super::session::UserId;
 use super::tree::Container;
+use super::windowing::check_bounds;
 use crate::geometry::Rect;
-use crate::id::{DisplayId, SessionId, TaskId, TokenId, WindowId};
-use crate::permission::Permission;
+use crate::id::{DisplayId, TaskId, TokenId, WindowId};
 use crate::scene::Change;
-
-/// How far from the origin a task's edges may be.
-const MAX_COORDINATE: i32 = 16_384;
 
 /// Tasks stack in these bands, and moving to the front never leaves one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,244 +19,175 @@ enum Band {
     Dream,
 }
 
-/// One back stack. Its mode, type and bounds are in its configuration.
+/// One back stack. The bounds that it has are in its configuration.
 #[derive(Debug)]
 pub struct Task {
     pub user: UserId,
-    band: Band,
-}
-
-#[derive(Debug)]
-pub struct ActivityRecord {
-    pub app_id: String,
-    pub task: TaskId,
-    pub translucent: bool,
-    /// It is only waiting for its windows to fade out.
-    pub finishing: bool,
-    /// It was made for an ordinary client's window, and has no life of its own.
-    pub(super) ends_with_windows: bool,
-    /// It should be visible, and its client has been told so.
-    pub visible_requested: bool,
-    /// It is on screen.
-    pub visible: bool,
-    /// Its windows have all drawn since it was last asked to be visible, or ran out of time.
-    pub(super) all_drawn: bool,
-    /// No real window of it has drawn yet.
-    pub(super) expects_starting_window: bool,
-}
-
-#[derive(Clone, Debug)]
-pub struct ActivityRequest {
-    pub app_id: String,
-    /// The token of an activity whose task it joins.
-    pub caller: Option<String>,
-    pub flags: ActivityFlags,
-    pub ends_with_windows: bool,
-    /// The rest describe a new task.
-    pub display: DisplayId,
     pub activity_type: ActivityType,
-    pub windowing_mode: WindowingMode,
-    pub bounds: Option<Rect>,
+    pub mode: WindowingMode,
+    /// It is out of sight, even with nothing above it.
+    pub is_minimized: bool,
+    pub is_maximized: bool,
+    /// The bounds that it was given, which apply unless it is fullscreen, split or maximised.
+    pub(super) wanted_bounds: Option<Rect>,
+    /// The freeform bounds that it goes back to, while its app has asked to fill the display.
+    pub(super) bounds_before_filling: Option<Rect>,
+    is_always_on_top: bool,
 }
 
-impl ActivityRequest {
-    /// A standard activity, in a fullscreen task of its own.
-    pub fn new(app_id: impl Into<String>, display: DisplayId) -> Self {
-        Self {
-            app_id: app_id.into(),
-            caller: None,
-            flags: ActivityFlags::empty(),
-            ends_with_windows: false,
-            display,
-            activity_type: ActivityType::Standard,
-            windowing_mode: WindowingMode::Fullscreen,
-            bounds: None,
-        }
+impl Task {
+    pub fn floats(&self) -> bool {
+        matches!(self.mode, WindowingMode::Freeform | WindowingMode::Pinned)
     }
 
     fn band(&self) -> Band {
-        match (self.activity_type, self.windowing_mode) {
+        match (self.activity_type, self.mode) {
             (ActivityType::Dream, _) => Band::Dream,
             (_, WindowingMode::Pinned) => Band::Pinned,
             (_, WindowingMode::Fullscreen) => Band::Ordinary,
-            _ if self.flags.contains(ActivityFlags::ALWAYS_ON_TOP) => Band::AlwaysOnTop,
+            _ if self.is_always_on_top => Band::AlwaysOnTop,
             _ => Band::Ordinary,
         }
     }
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct TaskRequest {
+    pub display: DisplayId,
+    pub activity_type: ActivityType,
+    /// Unset is the display's.
+    pub mode: Option<WindowingMode>,
+    pub bounds: Option<Rect>,
+    pub is_always_on_top: bool,
+    pub user: UserId,
+}
+
+impl TaskRequest {
+    pub fn new(display: DisplayId, user: UserId) -> Self {
+        Self { display, activity_type: ActivityType::Standard, mode: None, bounds: None, is_always_on_top: false, user }
+    }
+}
+
 impl WindowManager {
-    /// Puts an activity on top of its task, and brings the task to the front.
-    pub fn create_activity(
-        &mut self,
-        owner: SessionId,
-        request: ActivityRequest,
-    ) -> Result<(TokenId, Handle), Refusal> {
-        check_limit(self.live_session(owner)?.tokens.len(), "tokens and activities")?;
-        let task = match &request.caller {
-            Some(caller) => self.task_of_caller(caller, owner)?,
-            None => self.create_task(owner, &request)?,
-        };
+    /// Makes a task at the very back. It must be given an activity at once, and goes with its last.
+    pub fn create_task(&mut self, request: TaskRequest) -> Result<TaskId, Refusal> {
+        let display = self.existing_display(request.display)?;
+        let is_standard = request.activity_type == ActivityType::Standard;
+        let mode = request.mode.unwrap_or(if is_standard { display.default_mode } else { WindowingMode::Fullscreen });
+        check_bounds(mode, request.bounds)?;
 
-        let activity = ActivityRecord {
-            app_id: request.app_id,
-            task,
-            translucent: request.flags.contains(ActivityFlags::TRANSLUCENT),
-            finishing: false,
-            ends_with_windows: request.ends_with_windows,
-            visible_requested: false,
-            visible: false,
-            all_drawn: false,
-            expects_starting_window: true,
-        };
-        let kind = TokenKind::Activity(activity);
-        let id = self.tokens.insert(WindowToken { kind, layer: Policy::APPLICATION_LAYER, owner, handle: None });
-        self.tree.push(Container::Token(id), Container::Task(task));
-
-        let display = self.tree.display_of(Container::Task(task));
-        self.move_task_to_front(task, display);
-        self.raise_display(display);
-        self.update_requested_visibility(display);
-        Ok((id, self.publish_token(id)))
+        let area = display.task_area();
+        let task = self.tasks.insert(Task {
+            user: request.user,
+            activity_type: request.activity_type,
+            mode,
+            is_minimized: false,
+            is_maximized: false,
+            wanted_bounds: request.bounds,
+            bounds_before_filling: None,
+            is_always_on_top: request.is_always_on_top,
+        });
+        self.tree.insert(Container::Task(task), area, 0);
+        self.tree.set(Container::Task(task), Change::Hidden(true));
+        self.resolve_task(task);
+        Ok(task)
     }
 
-    /// The handle of the activity that a window is in.
-    pub fn activity_handle(&self, window: WindowId) -> Option<Handle> {
-        self.activity_of(window)?;
-        self.tokens[self.windows[window].token].handle
+    /// A display's tasks, from the bottom to the top.
+    pub fn tasks_on(&self, display: DisplayId) -> impl DoubleEndedIterator<Item = TaskId> {
+        self.displays.get(&display).into_iter().flat_map(|display| self.tree.child_tasks(display.task_area()))
     }
 
-    pub fn activity_of(&self, window: WindowId) -> Option<&ActivityRecord> {
-        self.tokens[self.windows.get(window)?.token].activity()
+    /// Every task, the frontmost first.
+    pub fn all_tasks(&self) -> impl Iterator<Item = TaskId> {
+        let displays = self.tree.children(Container::Root).iter().rev().map(|display| self.tree.display_of(*display));
+        displays.flat_map(|display| self.tasks_on(display).rev())
     }
 
-    /// A touch brings its display, and its window's task, to the front.
-    pub fn touched(&mut self, display: DisplayId, window: Option<WindowId>) {
-        if !self.displays.contains_key(&display) {
-            return;
-        }
-        self.raise_display(display);
-
-        let task = window.and_then(|window| self.activity_of(window)).filter(|activity| activity.visible_requested);
-        let focused = self.displays[&display].focused_app.and_then(|token| self.tokens.get(token)?.activity());
-        if let Some(task) = task.map(|activity| activity.task)
-            && focused.is_none_or(|focused| focused.task != task)
-        {
-            self.move_task_to_front(task, self.tree.display_of(Container::Task(task)));
-        }
+    pub fn bring_to_front(&mut self, task: TaskId) {
+        self.move_task(task, self.tree.display_of(Container::Task(task)));
     }
 
-    /// Brings the hindmost task of the display with focus to the front, so that repeating it visits all.
-    pub fn cycle_tasks(&mut self) {
-        let display = self.focused_display();
-        let is_candidate = |task: &TaskId| self.tasks[*task].user == self.current_user;
-        let hindmost = self.tree.child_tasks(self.displays[&display].task_area()).find(is_candidate);
-
-        if let Some(task) = hindmost {
-            self.move_task_to_front(task, display);
-        }
-    }
-
-    /// Takes a window's whole task to another display.
-    pub fn move_to_display(&mut self, window: WindowId, display: DisplayId) {
-        let Some(task) = self.activity_of(window).map(|activity| activity.task) else { return };
-        let is_elsewhere = self.tree.display_of(Container::Task(task)) != display;
-
-        if is_elsewhere && self.check_display(display, self.windows[window].session).is_ok() {
+    /// Brings a task to the front of a display, which then gets the keys.
+    pub fn move_task(&mut self, task: TaskId, display: DisplayId) {
+        if self.tasks.get(task).is_some() && self.displays.contains_key(&display) {
             self.move_task_to_front(task, display);
             self.raise_display(display);
         }
     }
 
-    pub(super) fn move_task_to_front(&mut self, task: TaskId, display: DisplayId) {
-        let container = Container::Task(task);
-        let (area, band) = (self.displays[&display].task_area(), self.tasks[task].band);
+    /// Takes a task out of sight, to the back, and out of any split.
+    pub fn minimize(&mut self, task: TaskId) {
+        let Some(area) = self.tree.parent(Container::Task(task)) else { return };
+        self.leave_split(task);
+        self.tasks[task].is_minimized = true;
+        self.tree.relocate(Container::Task(task), area, 0);
+        self.stir_task(task);
+    }
 
-        let from = self.tree.display_of(container);
+    /// Takes a task out of sight, and leaves it where it is in the order.
+    pub fn put_away(&mut self, task: TaskId) {
+        if let Some(state) = self.tasks.get_mut(task) {
+            state.is_minimized = true;
+            self.stir_task(task);
+        }
+    }
+
+    /// A touch brings its display, and its window's task and fragment, to the front.
+    pub fn touched(&mut self, display: DisplayId, window: Option<WindowId>) {
+        let Some(content) = self.displays.get(&display) else { return };
+        let focused = content.focused_app;
+        self.raise_display(display);
+
+        let is_in_sight =
+            |window: &WindowId| self.activity_of(*window).is_some_and(|activity| activity.visible_requested);
+        let Some(token) = window.filter(is_in_sight).map(|window| self.windows[window].token) else { return };
+        let holder = |token: TokenId| self.tree.parent(Container::Token(token));
+        if focused.is_none_or(|focused| holder(focused) != holder(token)) {
+            self.raise_fragment_of(token);
+            let task = self.activity(token).task;
+            self.move_task_to_front(task, self.tree.display_of(Container::Task(task)));
+        }
+    }
+
+    /// The other half of its split comes with it.
+    pub(super) fn move_task_to_front(&mut self, task: TaskId, display: DisplayId) {
+        let from = self.tree.display_of(Container::Task(task));
         if from != display {
             self.withdraw_task(task, from);
         }
 
-        let siblings = self.tree.children(area).len() - usize::from(self.tree.parent(container) == Some(area));
-        let others = self.tree.child_tasks(area).rev().filter(|other| *other != task);
-        let higher = others.take_while(|other| self.tasks[*other].band > band).count();
-        self.tree.relocate(container, area, siblings - higher);
-        self.stir_task(task);
+        for task in self.split_partner(task).into_iter().chain([task]) {
+            let (container, area, band) =
+                (Container::Task(task), self.displays[&display].task_area(), self.tasks[task].band());
+            let siblings = self.tree.children(area).len() - usize::from(self.tree.parent(container) == Some(area));
+            let others = self.tree.child_tasks(area).rev().filter(|other| *other != task);
+            let higher = others.take_while(|other| self.tasks[*other].band() > band).count();
+
+            self.tree.relocate(container, area, siblings - higher);
+            self.tasks[task].is_minimized = false;
+            self.resolve_task(task);
+        }
     }
 
-    /// Drops every mention of an activity that has been deleted, and its task if that is now empty.
-    pub(super) fn forget_activity(&mut self, activity: TokenId, task: TaskId, display: DisplayId) {
-        let content = self.display_mut(display);
-        content.requested_activities.retain(|other| *other != activity);
-        content.shown_activities.retain(|other| *other != activity);
-        content.focused_app.take_if(|focused| *focused == activity);
-
-        self.stir_task(task);
-        if self.tree.children(Container::Task(task)).is_empty() {
-            self.withdraw_task(task, display);
-            self.tree.remove(Container::Task(task));
-            self.tasks.remove(task);
-        }
+    pub(super) fn remove_task(&mut self, task: TaskId, display: DisplayId) {
+        self.withdraw_task(task, display);
+        self.tree.remove(Container::Task(task));
+        self.tasks.remove(task);
     }
 
     /// Drops a display's mentions of a task that is leaving it.
     fn withdraw_task(&mut self, task: TaskId, display: DisplayId) {
-        let activities: Vec<TokenId> = self.tree.child_tokens(Container::Task(task)).collect();
+        self.leave_split(task);
+        let activities = self.activities_in(task);
         let content = self.display_mut(display);
         content.stirred_tasks.remove(&task);
         content.requested_activities.retain(|activity| !activities.contains(activity));
         content.shown_activities.retain(|activity| !activities.contains(activity));
+        content.focused_app.take_if(|focused| activities.contains(focused));
 
         if let Some(dim) = content.dims.remove(&Some(task)) {
             self.tree.transaction.remove(dim);
         }
-    }
-
-    fn task_of_caller(&self, caller: &str, owner: SessionId) -> Result<TaskId, Refusal> {
-        let Some(Named::Token(token)) = self.handles.resolve(caller) else {
-            return Err(Refusal::new(ResultCode::BadAppToken, "the caller's token is unknown"));
-        };
-
-        self.check_display(self.tree.display_of(Container::Token(token)), owner)?;
-        Ok(self.running_activity(token)?.task)
-    }
-
-    /// The activity that a token is, if it can still be given windows.
-    pub(super) fn running_activity(&self, token: TokenId) -> Result<&ActivityRecord, Refusal> {
-        match self.tokens[token].activity() {
-            None => Err(Refusal::new(ResultCode::NotAppToken, "the token is not an activity's")),
-            Some(activity) if activity.finishing => {
-                Err(Refusal::new(ResultCode::AppExiting, "the activity is finishing"))
-            }
-            Some(activity) => Ok(activity),
-        }
-    }
-
-    fn create_task(&mut self, owner: SessionId, request: &ActivityRequest) -> Result<TaskId, Refusal> {
-        let session = self.live_session(owner)?;
-        if (request.activity_type, request.windowing_mode) != (ActivityType::Standard, WindowingMode::Fullscreen) {
-            session.permissions.require(Permission::ManageTasks, "a task that is not standard and fullscreen")?;
-        }
-
-        let area = self.check_display(request.display, owner)?.task_area();
-        if let Some(bounds) = request.bounds {
-            for edge in [bounds.left, bounds.top, bounds.right, bounds.bottom] {
-                within("an edge of the task's bounds", edge, -MAX_COORDINATE, MAX_COORDINATE)?;
-            }
-            if bounds.is_empty() || request.windowing_mode == WindowingMode::Fullscreen {
-                return Err(invalid("a task's bounds must have an area, and a fullscreen task has none"));
-            }
-        }
-
-        let task = self.tasks.insert(Task { user: session.user, band: request.band() });
-        self.tree.push(Container::Task(task), area);
-        self.tree.set(Container::Task(task), Change::Hidden(true));
-        self.tree.set(Container::Task(task), Change::Crop(request.bounds));
-
-        let overrides = self.tree.overrides_mut(Container::Task(task));
-        overrides.bounds = request.bounds;
-        overrides.windowing_mode = Some(request.windowing_mode);
-        overrides.activity_type = Some(request.activity_type);
-        Ok(task)
     }
 }

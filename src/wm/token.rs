@@ -6,8 +6,8 @@ use fanlight_protocol::{LayoutParams, Refusal, ResultCode, WindowType};
 use rustc_hash::FxHashMap;
 
 use super::WindowManager;
+use super::activity_record::ActivityRecord;
 use super::session::check_limit;
-use super::task::ActivityRecord;
 use super::tree::Container;
 use crate::id::{DisplayId, SessionId, TokenId, WindowId};
 use crate::permission::{App, Permission};
@@ -92,7 +92,8 @@ pub enum TokenKind {
 pub struct WindowToken {
     pub kind: TokenKind,
     pub layer: i32,
-    pub owner: SessionId,
+    /// The client that registered it, and whose death retires it.
+    pub owner: Option<SessionId>,
     /// An implicit token has none.
     pub(super) handle: Option<Handle>,
 }
@@ -108,7 +109,7 @@ impl WindowToken {
 
     fn goes_when_empty(&self) -> bool {
         match &self.kind {
-            TokenKind::Activity(activity) => activity.finishing || activity.ends_with_windows,
+            TokenKind::Activity(activity) => activity.retired,
             TokenKind::Registered { retired, .. } => *retired,
             TokenKind::Implicit { .. } => true,
         }
@@ -132,21 +133,23 @@ impl WindowManager {
         let params = LayoutParams::new(window_type);
         self.policy.check_type(&params, session.permissions)?;
         self.check_display(display, owner)?;
-        check_limit(session.tokens.len(), "tokens and activities")?;
+        check_limit(session.tokens.len(), "tokens")?;
 
         let layer = self.policy.layer(&params, session.permissions);
-        let token = self.insert_token(TokenKind::Registered { window_type, retired: false }, layer, owner, display);
+        let token =
+            self.insert_token(TokenKind::Registered { window_type, retired: false }, layer, Some(owner), display);
+        self.sessions[owner].tokens.insert(token);
         Ok((token, self.publish_token(token)))
     }
 
-    /// Finishes an activity, or withdraws a registered token and hides its windows.
+    /// Removes an activity, or withdraws a registered token and hides its windows.
     pub fn retire_token(&mut self, id: TokenId, now: Time) {
         let Some(token) = self.tokens.get_mut(id) else { return };
         self.dirty = true;
 
         match &mut token.kind {
             TokenKind::Activity(activity) => {
-                activity.finishing = true;
+                (activity.finishing, activity.retired) = (true, true);
                 for window in self.tree.child_windows(Container::Token(id)).rev().collect::<Vec<_>>() {
                     self.remove_window(window, "its activity finished", now);
                 }
@@ -175,7 +178,7 @@ impl WindowManager {
         &mut self,
         kind: TokenKind,
         layer: i32,
-        owner: SessionId,
+        owner: Option<SessionId>,
         display: DisplayId,
     ) -> TokenId {
         let area = self.displays[&display].area_for(layer);
@@ -186,12 +189,10 @@ impl WindowManager {
         id
     }
 
-    /// Gives a token a handle, and makes its owner responsible for it.
     pub(super) fn publish_token(&mut self, id: TokenId) -> Handle {
         let handle = self.handles.mint();
         self.handles.bind(handle, Named::Token(id));
         self.tokens[id].handle = Some(handle);
-        self.sessions[self.tokens[id].owner].tokens.insert(id);
         handle
     }
 
@@ -217,7 +218,7 @@ impl WindowManager {
         self.tree.remove(Container::Token(id));
 
         token.handle.into_iter().for_each(|handle| self.handles.revoke(handle));
-        if let Some(session) = self.sessions.get_mut(token.owner) {
+        if let Some(session) = token.owner.and_then(|owner| self.sessions.get_mut(owner)) {
             session.tokens.remove(&id);
         }
         if let TokenKind::Activity(activity) = token.kind {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::window::WindowState;
 use crate::geometry::Rect;
-use crate::id::{AreaId, Arena, Counter, DisplayId, LayerId, TaskId, TokenId, WindowId};
+use crate::id::{AreaId, Arena, Counter, DisplayId, FragmentId, LayerId, TaskId, TokenId, WindowId};
 use crate::scene::{Change, Transaction};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,6 +14,8 @@ pub enum Container {
     Display(DisplayId),
     Area(AreaId),
     Task(TaskId),
+    /// A `TaskFragment`: one half of a task.
+    Fragment(FragmentId),
     /// A `WindowToken`, or the `ActivityRecord` that is a kind of one.
     Token(TokenId),
     Window(WindowId),

@@ -5,82 +5,106 @@ use std::time::Duration;
 use fanlight_protocol::{ActivityType, WindowType, WindowingMode};
 
 use super::WindowManager;
-use super::task::ActivityRecord;
 use super::tree::Container;
 use super::window::{DrawState, WindowState};
-use crate::geometry::Region;
+use crate::geometry::{Rect, Region};
 use crate::id::{DisplayId, TaskId, TokenId};
 use crate::time::Time;
 
 /// How long what is on screen waits for the activities that replace it to draw.
 const TRANSITION_TIMEOUT: Duration = Duration::from_secs(5);
 
+/// How far the eye has got, looking down through a display's tasks.
+struct Sight {
+    uncovered: Region,
+    /// The areas of the translucent activities so far. What lies under one is visible, but not in front.
+    veils: Vec<Rect>,
+    found: Vec<(TokenId, bool)>,
+}
+
 impl WindowManager {
     pub(super) fn update_requested_visibility(&mut self, display: DisplayId) {
-        let requested = self.visible_activities(display);
+        let found = self.visible_activities(display);
+        let requested: Vec<TokenId> = found.iter().map(|(token, _)| *token).collect();
         let before = std::mem::replace(&mut self.display_mut(display).requested_activities, requested.clone());
 
-        for token in before.into_iter().filter(|token| !requested.contains(token)) {
-            self.request_visibility(token, false);
-        }
-
         // Those of a task that has just come from another display may think that they are visible.
-        for task in self.displays[&display].stirred_tasks.clone() {
-            for token in self.tree.child_tokens(Container::Task(task)).collect::<Vec<_>>() {
-                self.request_visibility(token, requested.contains(&token));
-            }
+        let stirred: Vec<TokenId> =
+            self.displays[&display].stirred_tasks.iter().flat_map(|task| self.activities_in(*task)).collect();
+        for token in before.into_iter().chain(stirred).filter(|token| !requested.contains(token)) {
+            self.request_visibility(token, false, false);
         }
-        for token in requested {
-            self.request_visibility(token, true);
+        for (token, is_in_front) in found {
+            self.request_visibility(token, true, is_in_front);
         }
     }
 
-    /// From the top, down to where opaque activities cover the display.
-    fn visible_activities(&self, display: DisplayId) -> Vec<TokenId> {
+    /// From the top, down to where opaque activities cover the display. Each says whether it is in front.
+    fn visible_activities(&self, display: DisplayId) -> Vec<(TokenId, bool)> {
         let content = &self.displays[&display];
-        let mut uncovered = Region::from(content.bounds());
-        let mut visible = Vec::new();
+        let mut sight = Sight { uncovered: content.bounds().into(), veils: Vec::new(), found: Vec::new() };
 
-        for task in self.tree.child_tasks(content.task_area()).rev() {
-            if !self.is_for_current_user(task) {
+        for task in self.tasks_on(display).rev() {
+            if self.tasks[task].is_minimized || !self.is_for_current_user(task) {
                 continue;
             }
 
-            let configuration = self.tree.configuration(Container::Task(task));
-            let running =
-                self.tree.child_tokens(Container::Task(task)).rev().filter(|token| !self.activity(*token).finishing);
-            let mut is_opaque = false;
-            for token in running {
-                visible.push(token);
-                is_opaque = !self.activity(token).translucent || configuration.activity_type == ActivityType::Home;
-                if is_opaque {
-                    break;
-                }
+            // A floating task hides nothing beyond itself, so its activities are judged on their own.
+            let (mode, bounds) = (self.tasks[task].mode, self.tree.configuration(Container::Task(task)).bounds);
+            let floats = mode == WindowingMode::Pinned
+                || (mode == WindowingMode::Freeform && !bounds.encloses(content.bounds()));
+            if floats {
+                let mut own =
+                    Sight { uncovered: sight.uncovered.clone(), veils: sight.veils.clone(), found: Vec::new() };
+                self.look_through(task, &mut own);
+                sight.found.extend(
+                    own.found
+                        .into_iter()
+                        .map(|(token, is_in_front)| (token, is_in_front && mode != WindowingMode::Pinned)),
+                );
+            } else {
+                self.look_through(task, &mut sight);
             }
 
-            let can_cover = match configuration.windowing_mode {
-                WindowingMode::Pinned => false,
-                WindowingMode::Freeform => configuration.bounds.encloses(content.bounds()),
-                _ => true,
-            };
-            if is_opaque && can_cover {
-                uncovered.subtract(configuration.bounds);
+            if content.split.is_some_and(|split| split.tasks.contains(&task)) {
+                sight.uncovered.subtract(content.divider().unwrap_or_default());
             }
-            if uncovered.is_empty() {
+            if sight.uncovered.is_empty() {
                 break;
             }
         }
-        visible
+        sight.found
+    }
+
+    fn look_through(&self, task: TaskId, sight: &mut Sight) {
+        let is_home = self.tasks[task].activity_type == ActivityType::Home;
+
+        for token in self.activities_in(task).into_iter().rev().filter(|token| !self.activity(*token).finishing) {
+            // A letterboxed activity still covers all of its holder.
+            let area =
+                self.tree.configuration(self.tree.parent(Container::Token(token)).unwrap_or(Container::Root)).bounds;
+            if sight.uncovered.within(area).next().is_none() {
+                continue;
+            }
+
+            sight.found.push((token, sight.veils.iter().all(|veil| !veil.encloses(area))));
+            if self.activity(token).translucent && !is_home {
+                sight.veils.push(area);
+            } else {
+                sight.uncovered.subtract(area);
+            }
+        }
     }
 
     fn is_for_current_user(&self, task: TaskId) -> bool {
-        let mut windows = self.tree.child_tokens(Container::Task(task)).flat_map(|token| self.windows_of(token));
+        let windows = || self.activities_in(task).into_iter().flat_map(|token| self.windows_of(token));
         self.tasks[task].user == self.current_user
-            || windows.any(|window| self.policy.shows_for_all_users(&window.params))
+            || windows().any(|window| self.policy.shows_for_all_users(&window.params))
     }
 
-    fn request_visibility(&mut self, token: TokenId, visible: bool) {
+    fn request_visibility(&mut self, token: TokenId, visible: bool, is_in_front: bool) {
         let activity = self.activity_mut(token);
+        activity.is_in_front = is_in_front;
         if activity.visible_requested != visible {
             activity.visible_requested = visible;
             activity.all_drawn &= !visible;
@@ -118,7 +142,7 @@ impl WindowManager {
         // Another user's activities go at once, whatever there is to replace them.
         for token in before {
             let activity = self.activity(token);
-            let lingers = (is_waiting || activity.finishing) && self.is_for_current_user(activity.task);
+            let lingers = (is_waiting || activity.retired) && self.is_for_current_user(activity.task);
             if lingers && !shown.contains(&token) {
                 shown.push(token);
             }
@@ -135,19 +159,5 @@ impl WindowManager {
 
         let mut awaited = self.windows_of(token).filter(is_awaited).peekable();
         awaited.peek().is_some() && awaited.all(WindowState::is_drawn)
-    }
-
-    /// A token's windows and their sub-windows.
-    pub(super) fn windows_of(&self, token: TokenId) -> impl Iterator<Item = &WindowState> {
-        let family = |parent| self.tree.child_windows(Container::Window(parent)).chain([parent]);
-        self.tree.child_windows(Container::Token(token)).flat_map(family).map(|window| &self.windows[window])
-    }
-
-    pub(super) fn activity(&self, token: TokenId) -> &ActivityRecord {
-        self.tokens[token].activity().expect("a task holds only activities")
-    }
-
-    pub(super) fn activity_mut(&mut self, token: TokenId) -> &mut ActivityRecord {
-        self.tokens[token].activity_mut().expect("a task holds only activities")
     }
 }

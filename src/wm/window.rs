@@ -11,7 +11,7 @@ use super::showing::Hidden;
 use super::token::Handle;
 use crate::geometry::{Shape, Size};
 use crate::id::{LayerId, SessionId, TokenId, WindowId};
-use crate::permission::App;
+use crate::permission::{App, DECORATOR};
 use crate::scene::Fade;
 use crate::time::Time;
 
@@ -141,7 +141,9 @@ impl WindowManager {
     /// The name that dumps and reports know a window's app by.
     pub fn app_id_of(&self, id: WindowId) -> &str {
         let Some(window) = self.windows.get(id) else { return "" };
-        let of_activity = self.activity_of(id).map(|activity| &activity.app_id);
+        // A title bar is in an app's activity, but is nothing of the app's.
+        let is_decor = *window.app.name == *DECORATOR && !window.is_starting();
+        let of_activity = self.activity_of(id).filter(|_| !is_decor).map(|activity| &activity.app_id);
         window.app_id.as_ref().or(of_activity).map_or(&window.app.name, String::as_str)
     }
 

@@ -2,6 +2,7 @@
 
 mod command_line;
 mod examples;
+mod launching;
 mod probe;
 mod programs;
 mod running;

@@ -125,7 +125,11 @@ impl Running {
     }
 
     pub fn screenshot(&self, name: &str) -> Screenshot {
-        self.fanlight(&["screencap", keepsake(name).to_str().unwrap()]);
+        self.screenshot_of(name, &[])
+    }
+
+    pub fn screenshot_of(&self, name: &str, source: &[&str]) -> Screenshot {
+        self.fanlight(&[&["screencap", keepsake(name).to_str().unwrap()], source].concat());
         Screenshot::read(&keepsake(name))
     }
 }

@@ -1,5 +1,6 @@
 //! The real server and real Wayland clients in one process, on a clock that the tests move.
 
+mod activities;
 mod native;
 mod ordinary;
 mod rig;

@@ -14,7 +14,8 @@ pub const GREEN_COMMAND: &str = "printf '\\033[48;2;0;255;0m\\033[2J'; echo $((6
 /// Asks again and again, until there is an answer. The deadline allows for a guest under emulation.
 #[track_caller]
 pub fn wait_for<T>(what: &str, mut answer: impl FnMut() -> Option<T>) -> T {
-    let deadline = Instant::now() + Duration::from_secs(90);
+    let patience = std::env::var("FANLIGHT_TEST_PATIENCE").map_or(90, |seconds| seconds.parse().unwrap());
+    let deadline = Instant::now() + Duration::from_secs(patience);
     loop {
         if let Some(answer) = answer() {
             return answer;

@@ -10,6 +10,7 @@ use fanlight_client::{
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::activities::ProbeActivity;
 use super::{Probe, ProbeWindow, Thing, report};
 
 /// `#RRGGBB` or `#RRGGBBAA`, held as a premultiplied pixel.
@@ -124,8 +125,7 @@ pub(super) struct NewActivity {
     display: u32,
     #[serde(default)]
     activity_type: ActivityType,
-    #[serde(default)]
-    windowing_mode: WindowingMode,
+    windowing_mode: Option<WindowingMode>,
     bounds: Option<Rect>,
 }
 
@@ -219,7 +219,7 @@ impl Probe {
         Ok(json!({}))
     }
 
-    fn check_unused(&self, name: &str) -> Result<()> {
+    pub(super) fn check_unused(&self, name: &str) -> Result<()> {
         ensure!(!self.things.contains_key(name), "the name {name:?} is in use; remove that first");
         Ok(())
     }
@@ -232,7 +232,7 @@ impl Probe {
 
         let activity = self.session.create_activity_with(new.app_id.as_ref().unwrap_or(&new.name), &options)?;
         let result = json!({ "token": activity.token() });
-        self.things.insert(new.name, Thing::Activity(activity));
+        self.things.insert(new.name, Thing::Activity(ProbeActivity::new(activity)));
         Ok(result)
     }
 

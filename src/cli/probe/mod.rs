@@ -1,5 +1,6 @@
 //! `fanlight probe`: a native client that is driven by JSON lines. `docs/probe.md` lists them.
 
+mod activities;
 mod command;
 mod report;
 
@@ -8,12 +9,15 @@ use std::io;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
-use fanlight_client::{Activity, Event, FocusObserver, Input, Organizer, Session, Token, Window, WindowId};
+use fanlight_client::{Event, FocusObserver, Input, Organizer, Session, Token, Window, WindowId};
 use rustix::event::{PollFd, PollFlags, poll};
 use serde_json::{Value, json};
 
+use self::activities::ProbeActivity;
 use self::command::{Color, Command};
 use super::print;
+
+const NOT_UNDERSTOOD: &str = "the command is not understood";
 
 struct ProbeWindow {
     window: Window,
@@ -27,7 +31,7 @@ struct ProbeWindow {
 
 /// What a script has made, and named.
 enum Thing {
-    Activity(Activity),
+    Activity(ProbeActivity),
     Token(Token),
     Window(Box<ProbeWindow>),
     Observer(FocusObserver),
@@ -36,11 +40,13 @@ enum Thing {
 struct Probe {
     things: BTreeMap<String, Thing>,
     organizer: Option<Organizer>,
+    /// How many activities it has been sent.
+    launches: u32,
     session: Session,
 }
 
 pub(super) fn run(stay: bool) -> Result<()> {
-    let mut probe = Probe { things: BTreeMap::new(), organizer: None, session: Session::connect()? };
+    let mut probe = Probe { things: BTreeMap::new(), organizer: None, launches: 0, session: Session::connect()? };
     let (stdin, mut unread, mut chunk) = (io::stdin(), Vec::new(), [0; 4096]);
 
     loop {
@@ -75,8 +81,12 @@ impl Probe {
         let parsed: serde_json::Result<Value> = serde_json::from_slice(line);
         let subject =
             parsed.as_ref().map_or(json!({}), |command| json!({ "cmd": command["cmd"], "name": command["name"] }));
-        let command = parsed.and_then(serde_json::from_value::<Command>).context("the command is not understood");
-        let outcome = command.and_then(|command| self.execute(command));
+        let outcome = parsed.context(NOT_UNDERSTOOD).and_then(|command| {
+            if activities::COMMANDS.iter().any(|name| command["cmd"] == *name) {
+                return self.execute_for_activities(serde_json::from_value(command).context(NOT_UNDERSTOOD)?);
+            }
+            self.execute(serde_json::from_value::<Command>(command).context(NOT_UNDERSTOOD)?)
+        });
 
         self.session.sync()?;
         print::line(&report::merged(subject, report::result(outcome)).to_string())?;
@@ -92,7 +102,7 @@ impl Probe {
             match event {
                 Event::Redraw(id) => self.find(id).map(|(_, window)| window.redraw(true)).transpose().map(drop)?,
                 Event::Input(input) => self.answer(input),
-                _ => {}
+                event => self.follow_lifecycle(event)?,
             }
         }
         Ok(())
@@ -124,7 +134,7 @@ impl Probe {
     /// The token of the thing with this name, or else the text itself, which may be another process's token.
     fn token(&self, text: String) -> String {
         match self.things.get(&text) {
-            Some(Thing::Activity(activity)) => activity.token().into(),
+            Some(Thing::Activity(own)) => own.activity.token().into(),
             Some(Thing::Token(token)) => token.token().into(),
             Some(Thing::Window(window)) => window.window.token(),
             Some(Thing::Observer(_)) | None => text,

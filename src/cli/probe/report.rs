@@ -69,6 +69,7 @@ pub(super) fn event(probe: &Probe, event: &Event) -> Option<Value> {
             "pid": report.pid,
             "reason": report.reason,
         })),
+        Event::TasksChanged => Some(json!({ "event": "tasks", "tasks": probe.organizer.as_ref()?.tasks() })),
         Event::Responding(id) => Some(json!({ "event": "responding", "id": id })),
         _ => None,
     }

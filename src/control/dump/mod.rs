@@ -1,9 +1,12 @@
 //! `fanlight dump`: the compositor's state as JSON. Fields may be added, but never removed or changed.
 
+mod activities;
 mod input;
 mod tree;
 mod windows;
 
+pub use activities::tasks;
+use fanlight_protocol::to_millionths;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -18,6 +21,8 @@ pub enum Subject {
     Tree,
     /// Every window, topmost first, and why it is hidden if it is
     Windows,
+    /// Every activity, the frontmost first, with its task and its state
+    Activities,
     /// Sizes, densities, and who has focus and why
     Displays,
     /// Focus, gestures, queues, and what became of the last events
@@ -34,6 +39,7 @@ pub fn dump(frontend: &Frontend, subject: Subject, with_keys: bool) -> Value {
         Subject::Windows => {
             frontend.model.wm.all_windows().into_iter().map(|id| windows::describe(frontend, id)).collect()
         }
+        Subject::Activities => activities::dump(frontend),
         Subject::Displays => displays(frontend),
         Subject::Input => input::dump(frontend, with_keys),
         Subject::Layers => layers(frontend),
@@ -52,6 +58,9 @@ fn displays(frontend: &Frontend) -> Value {
             "density": display.info.density,
             "cutout": display.info.cutout,
             "private_to": display.info.private_to.as_deref(),
+            "windowing_mode": display.default_mode,
+            "split_ratio": display.split.map(|split| f64::from(to_millionths(split.ratio)) / 1e6),
+            "divider": display.divider(),
             "has_keys": wm.focused_display() == id,
             "focus": display.focus,
             "focus_reason": display.focus_reason.to_string(),

@@ -42,6 +42,7 @@ fn details(frontend: &Frontend, container: Container) -> Option<(&'static str, V
                 json!({ "id": id, "activity_type": kind, "windowing_mode": mode, "bounds": configuration.bounds, "user": user }),
             )
         }
+        Container::Fragment(id) => ("TaskFragment", json!({ "id": id, "bounds": wm.configuration(container).bounds })),
         Container::Token(id) => match &wm.token(id)?.kind {
             TokenKind::Activity(activity) => (
                 "ActivityRecord",

@@ -1,69 +1,118 @@
-//! `fanlight_activity_manager_v1` and `fanlight_activity_v1`.
+//! `fanlight_activity_v1`: one activity's requests, and its lifecycle.
 
-use fanlight_protocol::server::fanlight_activity_manager_v1::{Error, FanlightActivityManagerV1, Request};
-use fanlight_protocol::server::fanlight_activity_v1::{self, FanlightActivityV1};
-use fanlight_protocol::{ActivityFlags, ActivityType, Rect, WindowingMode};
+use fanlight_protocol::server::fanlight_activity_v1::{FanlightActivityV1, Request};
+use fanlight_protocol::{Bundle, Intent, Refusal, ResultCode, WindowingMode};
+use wayland_server::Resource;
+use wayland_server::backend::ClientId;
 
-use super::known;
-use crate::id::{DisplayId, TokenId};
+use super::bundle;
+use crate::activity::{Command, Effect};
+use crate::id::{SessionId, TokenId};
+use crate::model::Model;
 use crate::wayland::Frontend;
 use crate::wayland::object::{Call, Handled, Object};
-use crate::wm::ActivityRequest;
 
-impl Object<FanlightActivityManagerV1> for () {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        call: Call<'_, '_, FanlightActivityManagerV1>,
-        request: Request,
-    ) -> Handled {
-        let Request::CreateActivity {
-            id,
-            app_id,
-            caller,
-            flags,
-            display,
-            activity_type,
-            windowing_mode,
-            left,
-            top,
-            right,
-            bottom,
-        } = request
-        else {
-            return Ok(());
-        };
+/// An activity that was refused has no id.
+impl Object<FanlightActivityV1> for Option<TokenId> {
+    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, FanlightActivityV1>, request: Request) -> Handled {
+        frontend.settle();
+        let live = self.filter(|activity| frontend.native.activities.get(activity) == Some(call.resource));
+        let gone = || Refusal::new(ResultCode::AppExiting, "the activity is gone");
+        let (Model { wm, activities, .. }, now) = (&mut frontend.model, frontend.clock.now());
 
-        let request = ActivityRequest {
-            caller,
-            flags: known("activity flags", flags, ActivityFlags::from_bits, Error::InvalidValue)?,
-            activity_type: known("an activity type", activity_type, ActivityType::from_wire, Error::InvalidValue)?,
-            windowing_mode: known("a windowing mode", windowing_mode, WindowingMode::from_wire, Error::InvalidValue)?,
-            bounds: Some(Rect::new(left, top, right, bottom)).filter(|bounds| *bounds != Rect::EMPTY),
-            ..ActivityRequest::new(app_id, DisplayId(display.into()))
-        };
-
-        match frontend.model.wm.create_activity(call.session, request) {
-            Ok((activity, handle)) => call.init.init(id, Some(activity)).created(handle.to_string()),
-            Err(refusal) => call.init.init(id, None::<TokenId>).refused(refusal.code as i32, refusal.reason),
+        match (request, live) {
+            (Request::BringToFront { reply, activation }, _) => {
+                let outcome = live
+                    .ok_or_else(gone)
+                    .and_then(|activity| activities.activate(wm, activity, activation.as_deref(), now));
+                frontend.answer(call.init.init(reply, ()), outcome);
+            }
+            (Request::EnterPictureInPicture { reply }, _) => {
+                let outcome = live.ok_or_else(gone).and_then(|activity| frontend.pin(activity));
+                frontend.answer(call.init.init(reply, ()), outcome);
+            }
+            (Request::Acknowledge { serial, state }, Some(activity)) => {
+                activities.acknowledge(wm, activity, serial, bundle::copy_of(state), now)
+            }
+            (Request::Finish { result_code, data }, Some(activity)) => {
+                activities.finish(wm, activity, result_code, bundle::copy_of(data).unwrap_or_default())
+            }
+            (Request::SetHandlesBack { handles }, Some(activity)) => {
+                activities.set_handles_back(activity, handles != 0)
+            }
+            (Request::SetTitleBar { wanted }, Some(activity)) => activities.set_wants_title_bar(activity, wanted != 0),
+            (Request::Destroy, Some(activity)) => activities.remove(wm, activity, now),
+            _ => {}
         }
         frontend.settle();
         Ok(())
     }
+
+    /// What becomes of a dead client's activities is decided for all of them together.
+    fn destroyed(&self, frontend: &mut Frontend, resource: &FanlightActivityV1, _: ClientId) {
+        if let Some(activity) = self.filter(|activity| frontend.native.activities.get(activity) == Some(resource)) {
+            frontend.native.activities.remove(&activity);
+        }
+    }
 }
 
-/// A client that dies has its activities finished with the rest of its session.
-impl Object<FanlightActivityV1> for Option<TokenId> {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        _: Call<'_, '_, FanlightActivityV1>,
-        request: fanlight_activity_v1::Request,
-    ) -> Handled {
-        if let (fanlight_activity_v1::Request::Destroy, Some(activity)) = (request, *self) {
-            frontend.model.wm.retire_token(activity, frontend.clock.now());
-            frontend.settle();
-        }
-        Ok(())
+impl Frontend {
+    pub(super) fn introduce(&mut self, activity: TokenId, resource: FanlightActivityV1) {
+        resource.created(self.model.wm.handle_of(activity).map(|handle| handle.to_string()).unwrap_or_default());
+        self.native.activities.insert(activity, resource);
     }
+
+    pub(in crate::wayland) fn tell_native_activity(&mut self, effect: Effect) {
+        self.send_effect(effect);
+    }
+
+    /// Gives nothing where there is no more to send, or nobody to send it to.
+    fn send_effect(&mut self, effect: Effect) -> Option<()> {
+        match effect {
+            Effect::Launch { activity, session, intent, saved_state } => {
+                let resource = self.launch_in(session, activity)?;
+                send_intent(&resource, intent);
+                send_entries(&resource, saved_state?);
+                resource.saved_state();
+            }
+            Effect::Step { activity, step, serial } => {
+                self.native.activities.get(&activity)?.lifecycle(step as u32, serial)
+            }
+            Effect::NewIntent { activity, intent } => send_intent(self.native.activities.get(&activity)?, intent),
+            Effect::Result { activity, request_code, result_code, data } => {
+                let resource = self.native.activities.get(&activity)?;
+                send_entries(resource, data);
+                resource.result(request_code, result_code);
+            }
+            Effect::Back(activity) => self.native.activities.get(&activity)?.back(),
+            Effect::Removed(activity) => self.native.activities.remove(&activity)?.removed(),
+            _ => {}
+        }
+        Some(())
+    }
+
+    fn launch_in(&mut self, session: SessionId, activity: TokenId) -> Option<FanlightActivityV1> {
+        let manager = self.native.attached.get(&session)?;
+        let resource: FanlightActivityV1 =
+            manager.client()?.create_resource::<_, _, Self>(&self.handle, manager.version(), Some(activity)).ok()?;
+
+        manager.launch(&resource);
+        self.introduce(activity, resource.clone());
+        Some(resource)
+    }
+
+    fn pin(&mut self, activity: TokenId) -> Result<(), Refusal> {
+        let in_front = self.model.wm.activity_record(activity).filter(|activity| activity.is_in_front);
+        let task = in_front.ok_or_else(|| Refusal::new(ResultCode::Blocked, "the activity is not in front"))?.task;
+        self.command_tasks(Command::SetMode(task, WindowingMode::Pinned, None))
+    }
+}
+
+fn send_intent(resource: &FanlightActivityV1, intent: Intent) {
+    send_entries(resource, intent.extras);
+    resource.intent(intent.app_id, intent.activity, intent.data, intent.flags.bits());
+}
+
+fn send_entries(resource: &FanlightActivityV1, bundle: Bundle) {
+    bundle.into_iter().for_each(|(key, value)| resource.entry(key, value));
 }

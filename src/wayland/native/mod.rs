@@ -1,16 +1,21 @@
 //! Fanlight's own protocol, as `protocols/fanlight.xml` describes it.
 
 mod activity;
+mod activity_manager;
+mod bundle;
 mod channel;
+mod complaints;
 mod manager;
 mod organizer;
 mod params;
+mod reply;
 mod session;
 mod window;
 
 use std::collections::BTreeMap;
 
 use fanlight_protocol::server::fanlight_activity_manager_v1::FanlightActivityManagerV1;
+use fanlight_protocol::server::fanlight_activity_v1::FanlightActivityV1;
 use fanlight_protocol::server::fanlight_organizer_v1::FanlightOrganizerV1;
 use fanlight_protocol::server::fanlight_session_v1::FanlightSessionV1;
 use fanlight_protocol::server::fanlight_window_id_v1::FanlightWindowIdV1;
@@ -19,9 +24,10 @@ use fanlight_protocol::server::fanlight_window_v1::FanlightWindowV1;
 use rustc_hash::FxHashMap;
 use wayland_server::DisplayHandle;
 
+use self::organizer::Organizers;
 use super::object::{self, Violation};
 use super::poller::Watched;
-use crate::id::{SessionId, WindowId};
+use crate::id::{SessionId, TokenId, WindowId};
 use crate::permission::Permission;
 
 pub(super) struct Native {
@@ -29,7 +35,10 @@ pub(super) struct Native {
     windows: FxHashMap<WindowId, FanlightWindowV1>,
     channels: FxHashMap<WindowId, Watched>,
     focus_observers: Vec<(WindowId, FanlightWindowIdV1)>,
-    organizers: Vec<(SessionId, FanlightOrganizerV1)>,
+    /// Where each client that has attached is sent its activities.
+    attached: FxHashMap<SessionId, FanlightActivityManagerV1>,
+    activities: FxHashMap<TokenId, FanlightActivityV1>,
+    organizers: Organizers,
     /// The windows that are not responding, native or not, and what each has left waiting.
     complaints: BTreeMap<WindowId, String>,
 }
@@ -45,7 +54,9 @@ impl Native {
             windows: FxHashMap::default(),
             channels: FxHashMap::default(),
             focus_observers: Vec::new(),
-            organizers: Vec::new(),
+            attached: FxHashMap::default(),
+            activities: FxHashMap::default(),
+            organizers: Organizers::default(),
             complaints: BTreeMap::new(),
         }
     }
@@ -58,4 +69,12 @@ impl Native {
 /// Reads an enum's value or a set of flags. What `parse` does not know is the error `code`.
 fn known<T>(what: &str, value: u32, parse: fn(u32) -> Option<T>, code: impl Into<u32>) -> Result<T, Violation> {
     parse(value).ok_or_else(|| Violation::new(code, format!("{value:#x} is not valid as {what}")))
+}
+
+/// Apps pick their own names, and one that filled a Wayland message would leave no room for the rest of ours.
+fn shortened(text: &str) -> String {
+    const MAX_BYTES: usize = 512;
+
+    let fitting = text.char_indices().take_while(|(index, character)| index + character.len_utf8() <= MAX_BYTES);
+    fitting.map(|(_, character)| character).filter(|character| *character != '\0').collect()
 }

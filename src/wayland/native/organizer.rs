@@ -1,68 +1,192 @@
-//! `fanlight_organizer_v1`: tells a system UI, and the log, which apps are not responding.
+//! `fanlight_organizer_v1`: lets a system UI watch and arrange tasks.
 
-use fanlight_protocol::server::fanlight_organizer_v1::FanlightOrganizerV1;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use fanlight_protocol::server::fanlight_organizer_v1::{Error, FanlightOrganizerV1, Request};
+use fanlight_protocol::server::fanlight_reply_v1::FanlightReplyV1;
+use fanlight_protocol::{Rect, Refusal, ResultCode, TaskFlags, TaskInfo, WindowingMode, from_millionths};
+use wayland_server::Resource;
 use wayland_server::backend::ClientId;
+use wayland_server::protocol::wl_buffer::WlBuffer;
 
-use crate::id::{SessionId, TokenId, WindowId};
+use super::{Native, known, reply, shortened};
+use crate::activity::Command;
+use crate::id::{DisplayId, SessionId, TaskId};
 use crate::permission::Permission;
-use crate::wayland::Frontend;
-use crate::wayland::object::Object;
+use crate::wayland::buffers::ShmBuffer;
+use crate::wayland::object::{Call, Handled, Object};
+use crate::wayland::{ClientCapture, Frontend, Subject};
+
+#[derive(Default, PartialEq)]
+struct Report {
+    tasks: BTreeMap<u32, TaskInfo>,
+    dividers: BTreeMap<DisplayId, Rect>,
+}
+
+#[derive(Default)]
+pub(super) struct Organizers {
+    /// Each with what it was last told.
+    bound: Vec<(SessionId, FanlightOrganizerV1, Option<Rc<Report>>)>,
+    /// The activity manager's generation when all were last up to date.
+    generation: Option<u64>,
+}
+
+impl Native {
+    pub fn task_titles_changed(&mut self) {
+        self.organizers.generation = None;
+    }
+}
 
 impl Object<FanlightOrganizerV1> for () {
     fn bound(&self, frontend: &mut Frontend, organizer: FanlightOrganizerV1, session: SessionId) {
+        frontend.native.organizers.bound.push((session, organizer.clone(), None));
+        frontend.native.organizers.generation = None;
+        frontend.settle();
         frontend.native.complaints.iter().for_each(|(window, reason)| frontend.complain(&organizer, *window, reason));
-        frontend.native.organizers.push((session, organizer));
+    }
+
+    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, FanlightOrganizerV1>, request: Request) -> Handled {
+        frontend.settle();
+        let (task, display) = (|id: u32| TaskId(id.into()), |id: u32| DisplayId(id.into()));
+        let mode = |value: u32| known("a windowing mode", value, WindowingMode::from_wire, Error::InvalidValue);
+
+        let (reply, command) = match request {
+            Request::GoHome { reply } => (reply, Command::Home),
+            Request::GoBack { reply } => (reply, Command::Back),
+            Request::FocusTask { reply, task: id } => (reply, Command::Focus(task(id))),
+            Request::CloseTask { reply, task: id } => (reply, Command::Close(task(id))),
+            Request::MinimizeTask { reply, task: id } => (reply, Command::Minimize(task(id))),
+            Request::MaximizeTask { reply, task: id, maximized } => {
+                (reply, Command::Maximize(task(id), maximized != 0))
+            }
+            Request::SetTaskMode { reply, task: id, windowing_mode, left, top, right, bottom } => {
+                let bounds = Some(Rect::new(left, top, right, bottom)).filter(|bounds| *bounds != Rect::EMPTY);
+                (reply, Command::SetMode(task(id), mode(windowing_mode)?, bounds))
+            }
+            Request::Split { reply, first, second } => (reply, Command::Split([first, second].map(task))),
+            Request::SetSplitRatio { reply, display: id, ratio } => {
+                (reply, Command::SetSplitRatio(display(id), from_millionths(ratio)))
+            }
+            Request::MoveTask { reply, task: id, display: to } => (reply, Command::Move(task(id), display(to))),
+            Request::SetDisplayMode { reply, display: id, windowing_mode } => {
+                (reply, Command::SetDisplayMode(display(id), mode(windowing_mode)?))
+            }
+            Request::LockTask { reply, task: id } => (reply, Command::Lock(task(id))),
+            Request::Unlock { reply } => (reply, Command::Unlock),
+            Request::CaptureTask { reply, task: id, buffer } => {
+                frontend.capture_for(call.session, Subject::Task(task(id)), &buffer, call.init.init(reply, ()));
+                return Ok(());
+            }
+            _ => return Ok(()),
+        };
+
+        let permitted = frontend.model.wm.permissions(call.session).require(Permission::ManageTasks, "arranging tasks");
+        let outcome = permitted.and_then(|()| frontend.command_tasks(command));
+        frontend.answer(call.init.init(reply, ()), outcome);
+        Ok(())
     }
 
     fn destroyed(&self, frontend: &mut Frontend, organizer: &FanlightOrganizerV1, _: ClientId) {
-        frontend.native.organizers.retain(|(_, other)| other != organizer);
+        frontend.native.organizers.bound.retain(|(_, other, _)| other != organizer);
     }
 }
 
 impl Frontend {
-    /// What a window that is not responding has left waiting.
-    pub fn complaint(&self, window: WindowId) -> Option<&str> {
-        self.native.complaints.get(&window).map(String::as_str)
-    }
-
-    pub(in crate::wayland) fn report_not_responding(&mut self, window: WindowId, reason: String) {
-        tracing::warn!("window {window} of {:?} is not responding: {reason}", self.model.wm.app_id_of(window));
-        self.organizers().for_each(|organizer| self.complain(organizer, window, &reason));
-        self.native.complaints.insert(window, reason);
-    }
-
-    pub(in crate::wayland) fn report_responding(&mut self, window: WindowId) {
-        if self.model.wm.window(window).is_some() {
-            tracing::info!("window {window} of {:?} is responding again", self.model.wm.app_id_of(window));
+    /// Every task, the frontmost first.
+    pub fn tasks(&self) -> Vec<TaskInfo> {
+        let mut tasks = self.model.activities.task_infos(&self.model.wm);
+        for task in tasks.iter_mut().filter(|task| self.captures.has_last_picture(TaskId(task.id.into()))) {
+            task.flags |= TaskFlags::HAS_PICTURE;
         }
-        self.organizers().for_each(|organizer| organizer.responding(window.0 as u32));
-        self.native.complaints.remove(&window);
+        tasks
     }
 
-    /// The blame is with the window that has been chosen for keys and has not drawn, if there is one.
-    pub(in crate::wayland) fn report_no_window(&self, activity: TokenId, reason: &str) {
-        let wm = &self.model.wm;
-        let of_window = self.model.focus().and_then(|id| Some((wm.app_id_of(id), wm.window(id)?.pid)));
-        let of_activity =
-            wm.token(activity).and_then(|token| Some((&*token.activity()?.app_id, wm.session(token.owner)?.pid)));
-        let Some((app_id, pid)) = of_window.or(of_activity) else { return };
+    /// Tells each organizer what has changed. One that is not reading is told later, and all at once.
+    pub(in crate::wayland) fn publish_tasks(&mut self) {
+        let generation = Some(self.model.activities.generation());
+        if self.native.organizers.bound.is_empty() || self.native.organizers.generation == generation {
+            return;
+        }
 
-        tracing::warn!("{app_id:?} is not responding: {reason}");
-        self.organizers().for_each(|organizer| organizer.not_responding(0, shortened(app_id), pid, reason.into()));
+        let dividers = self.model.wm.displays().filter_map(|(id, display)| Some((id, display.divider()?))).collect();
+        let report =
+            Rc::new(Report { tasks: self.tasks().into_iter().map(|task| (task.id, task)).collect(), dividers });
+
+        let mut bound = std::mem::take(&mut self.native.organizers.bound);
+        let mut is_complete = true;
+        for (session, organizer, told) in
+            bound.iter_mut().filter(|(session, ..)| self.may(*session, Permission::ManageTasks))
+        {
+            if self.is_backed_up(*session) {
+                is_complete = false;
+            } else if told.as_ref() != Some(&report) {
+                send_changes(organizer, &told.replace(report.clone()).unwrap_or_default(), &report);
+            }
+        }
+        self.native.organizers = Organizers { bound, generation: generation.filter(|_| is_complete) };
     }
 
-    fn complain(&self, organizer: &FanlightOrganizerV1, window: WindowId, reason: &str) {
-        let pid = self.model.wm.window(window).map_or(0, |window| window.pid);
-        organizer.not_responding(window.0 as u32, shortened(self.model.wm.app_id_of(window)), pid, reason.into());
+    pub(super) fn organizers(&self) -> impl Iterator<Item = &FanlightOrganizerV1> {
+        let allowed =
+            self.native.organizers.bound.iter().filter(|(session, ..)| self.may(*session, Permission::ManageTasks));
+        allowed.map(|(_, organizer, _)| organizer)
     }
 
-    fn organizers(&self) -> impl Iterator<Item = &FanlightOrganizerV1> {
-        let allowed = self.native.organizers.iter().filter(|(session, _)| self.may(*session, Permission::ManageTasks));
-        allowed.map(|(_, organizer)| organizer)
+    pub(super) fn capture_for(
+        &mut self,
+        session: SessionId,
+        subject: Subject,
+        buffer: &WlBuffer,
+        reply: FanlightReplyV1,
+    ) {
+        let failure = || {
+            Refusal::new(
+                ResultCode::InvalidParams,
+                "there is no such thing to capture, or the buffer cannot be written to",
+            )
+        };
+        let permitted = self.model.wm.permissions(session).require(Permission::Capture, "a capture");
+
+        match permitted.and_then(|()| buffer.data::<ShmBuffer>().ok_or_else(failure)) {
+            Ok(buffer) => {
+                let answer = move |time: Option<_>| reply::send(&reply, time.map(drop).ok_or_else(failure));
+                self.captures.due.push(ClientCapture::new(subject, buffer.pixels.clone(), answer));
+            }
+            Err(refusal) => reply::send(&reply, Err::<(), _>(refusal)),
+        }
     }
 }
 
-/// An app picks its own id, and one that fills a Wayland message would leave no room for the rest of ours.
-fn shortened(app_id: &str) -> String {
-    app_id.chars().filter(|character| *character != '\0').take(255).collect()
+fn send_changes(organizer: &FanlightOrganizerV1, old: &Report, new: &Report) {
+    old.tasks.keys().filter(|id| !new.tasks.contains_key(id)).for_each(|id| organizer.task_removed(*id));
+
+    for task in new.tasks.values().filter(|task| old.tasks.get(&task.id) != Some(task)) {
+        let [app_id, label, title, icon] =
+            [&task.app_id, &task.label, &task.title, &task.icon].map(|text| shortened(text));
+        let (Rect { left, top, right, bottom }, mode, flags) =
+            (task.bounds, task.windowing_mode as u32, task.flags.bits());
+        organizer.task(
+            task.id,
+            task.display,
+            task.position,
+            app_id,
+            label,
+            title,
+            icon,
+            task.token.clone(),
+            mode,
+            flags,
+            left,
+            top,
+            right,
+            bottom,
+        );
+    }
+
+    let ended = old.dividers.keys().filter(|id| !new.dividers.contains_key(id)).map(|id| (id, &Rect::EMPTY));
+    for (display, gap) in new.dividers.iter().filter(|(id, gap)| old.dividers.get(id) != Some(gap)).chain(ended) {
+        organizer.divider(display.0 as u32, gap.left, gap.top, gap.right, gap.bottom);
+    }
+    organizer.done();
 }

@@ -2,7 +2,8 @@
 
 use fanlight_protocol::server::fanlight_window_v1::{Error, FanlightWindowV1, Request};
 use fanlight_protocol::{
-    Configuration, Frames, Insets, InsetsTypes, Rect, Size, Visibility, WindowInsets, from_millionths, to_millionths,
+    Configuration, Frames, Insets, InsetsTypes, Rect, Sides, Size, Visibility, WindowInsets, from_millionths,
+    to_millionths,
 };
 use smithay::wayland::compositor::get_region_attributes;
 use wayland_server::backend::ClientId;
@@ -53,6 +54,10 @@ impl Object<FanlightWindowV1> for Option<WindowId> {
             Request::TransferGesture { token } => {
                 let other = model.wm.resolve_window_token(&token);
                 resource.gesture_done(other.is_some_and(|other| model.input.transfer(window, other, now)).into());
+            }
+            Request::StartTaskDrag { edges } => {
+                let edges = known("sides", edges, Sides::from_bits, Error::InvalidValue)?;
+                resource.gesture_done(model.start_task_drag(window, edges, now).into());
             }
             Request::Destroy => model.wm.remove_window(window, "its client removed it", now),
             _ => {}

@@ -1,9 +1,11 @@
 //! xdg-shell, translated into the same add and relayout calls that native windows make.
 
 mod checks;
+mod configure;
 mod ping;
 mod popup;
 mod toplevel;
+mod wishes;
 
 use std::collections::BTreeMap;
 
@@ -11,7 +13,7 @@ use fanlight_protocol::{LayoutParams, Refusal, Visibility};
 use rustc_hash::FxHashMap;
 use smithay::input::{SeatHandler, SeatState};
 use smithay::reexports::wayland_protocols::xdg::decoration::zv1::server::zxdg_toplevel_decoration_v1::Mode;
-use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::WmCapabilities;
+use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::{ResizeEdge, WmCapabilities};
 use smithay::utils::Serial;
 use smithay::wayland::compositor;
 use smithay::wayland::shell::xdg::decoration::{XdgDecorationHandler, XdgDecorationState};
@@ -46,7 +48,10 @@ impl Shell {
     pub fn new(handle: &DisplayHandle) -> Self {
         XdgDecorationState::new::<Frontend>(handle);
         Self {
-            smithay: XdgShellState::new_with_capabilities::<Frontend>(handle, [WmCapabilities::Fullscreen]),
+            smithay: XdgShellState::new_with_capabilities::<Frontend>(
+                handle,
+                [WmCapabilities::Fullscreen, WmCapabilities::Maximize, WmCapabilities::Minimize],
+            ),
             no_seats: SeatState::new(),
             toplevels: FxHashMap::default(),
             popups: BTreeMap::new(),
@@ -155,11 +160,23 @@ impl XdgShellHandler for Frontend {
     }
 
     fn maximize_request(&mut self, surface: ToplevelSurface) {
-        self.configure_toplevel(layer_of(surface.wl_surface()), true);
+        self.set_maximized(layer_of(surface.wl_surface()), true);
+    }
+
+    fn minimize_request(&mut self, surface: ToplevelSurface) {
+        self.minimize_toplevel(layer_of(surface.wl_surface()));
+    }
+
+    fn move_request(&mut self, surface: ToplevelSurface, _: WlSeat, _: Serial) {
+        self.drag_toplevel(layer_of(surface.wl_surface()), ResizeEdge::None);
+    }
+
+    fn resize_request(&mut self, surface: ToplevelSurface, _: WlSeat, _: Serial, edges: ResizeEdge) {
+        self.drag_toplevel(layer_of(surface.wl_surface()), edges);
     }
 
     fn unmaximize_request(&mut self, surface: ToplevelSurface) {
-        self.configure_toplevel(layer_of(surface.wl_surface()), true);
+        self.set_maximized(layer_of(surface.wl_surface()), false);
     }
 
     fn fullscreen_request(&mut self, surface: ToplevelSurface, output: Option<WlOutput>) {
@@ -188,18 +205,17 @@ impl XdgShellHandler for Frontend {
     }
 }
 
-/// Windows have no decorations here, and claiming to draw them is how an app is told to leave its own off.
 impl XdgDecorationHandler for Frontend {
     fn new_decoration(&mut self, surface: ToplevelSurface) {
         self.unset_mode(surface);
     }
 
-    fn request_mode(&mut self, surface: ToplevelSurface, _: Mode) {
-        self.unset_mode(surface);
+    fn request_mode(&mut self, surface: ToplevelSurface, mode: Mode) {
+        self.set_decoration(layer_of(surface.wl_surface()), mode);
     }
 
     fn unset_mode(&mut self, surface: ToplevelSurface) {
-        self.configure_toplevel(layer_of(surface.wl_surface()), true);
+        self.request_mode(surface, Mode::ServerSide);
     }
 }
 

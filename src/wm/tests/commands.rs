@@ -9,16 +9,17 @@ use fanlight_protocol::{
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use crate::activity::{self, Newcomer};
 use crate::config::Config;
 use crate::geometry::{Rect, Size};
 use crate::id::{Counter, DisplayId, LayerId, SessionId, TokenId, WindowId};
-use crate::input::{Dispatcher, Shortcuts};
+
 use crate::model::Model;
 use crate::permission::{App, Permission, Permissions};
 use crate::scene::Transaction;
-use crate::testing::pick;
+use crate::testing::{empty_model, pick};
 use crate::time::Time;
-use crate::wm::{ActivityRequest, AddRequest, RelayoutRequest, UserId, WindowKind, WindowManager};
+use crate::wm::{AddRequest, RelayoutRequest, TaskRequest, UserId, WindowKind, WindowManager};
 
 /// Numbers pick among whatever exists when the command is performed, stale things included.
 #[derive(Clone, Debug)]
@@ -60,6 +61,7 @@ pub enum Command {
     MoveToDisplay(usize, u64),
     Touch(usize),
     CycleTasks,
+    Split([usize; 2]),
     SwipeFromTop,
     Wait(u64),
 }
@@ -130,7 +132,7 @@ pub fn command() -> impl Strategy<Value = Command> {
             1 => display().prop_map(Command::RemoveDisplay),
             1 => (index(), display()).prop_map(|(window, display)| Command::MoveToDisplay(window, display)),
         ],
-        2 => prop_oneof![index().prop_map(Command::Touch), Just(Command::CycleTasks), Just(Command::SwipeFromTop)],
+        2 => prop_oneof![index().prop_map(Command::Touch), Just(Command::CycleTasks), [index(), index()].prop_map(Command::Split), Just(Command::SwipeFromTop)],
         2 => select(vec![10, 200, 6000]).prop_map(Command::Wait),
     ]
 }
@@ -150,14 +152,8 @@ pub struct World {
 
 impl World {
     pub fn new() -> Self {
-        let (config, mut handles) = (Config::default(), 0..);
-        let wm = WindowManager::new(
-            config.display_info("test", Size::new(500, 1000), 60_000),
-            Box::new(move || handles.next().unwrap()),
-        );
-
         let mut world = Self {
-            model: Model::new(wm, Dispatcher::new(config.input_settings(), Shortcuts::default())),
+            model: empty_model(),
             now: Time::ZERO,
             windows: Vec::new(),
             tokens: Vec::new(),
@@ -201,15 +197,31 @@ impl World {
         self.model.wm.relayout(id, request, self.now).unwrap();
     }
 
-    pub fn create_activity(&mut self, session: usize, request: ActivityRequest) -> Option<String> {
-        let (token, handle) = self.model.wm.create_activity(pick(&self.sessions, session)?, request).ok()?;
-        self.tokens.push((token, handle.to_string(), None));
-        Some(handle.to_string())
+    pub fn create_activity(
+        &mut self,
+        session: usize,
+        task: TaskRequest,
+        caller: Option<TokenId>,
+        translucent: bool,
+    ) -> Option<String> {
+        let (session, Model { wm, activities, .. }) = (pick(&self.sessions, session)?, &mut self.model);
+        let newcomer =
+            Newcomer { session, since: self.now, app_id: "app".into(), activation: None, translucent, caller, task };
+
+        let token = activities.adopt(wm, newcomer, self.now).ok()?;
+        let handle = wm.handle_of(token)?.to_string();
+        self.tokens.push((token, handle.clone(), None));
+        Some(handle)
+    }
+
+    fn disconnect(&mut self, session: SessionId) {
+        self.model.activities.client_gone(&mut self.model.wm, session, self.now);
+        self.model.wm.close_session(session, self.now);
     }
 
     /// Ends every client and extra display, and lets all animations finish.
     pub fn clear(&mut self) {
-        self.sessions.drain(..).for_each(|session| self.model.wm.close_session(session, self.now));
+        std::mem::take(&mut self.sessions).into_iter().for_each(|session| self.disconnect(session));
         self.model.wm.remove_display(DisplayId(1));
         self.settle();
         self.perform(Command::Wait(6000));
@@ -261,15 +273,17 @@ impl World {
             Command::Remove(window) => wm.remove_window(pick(&self.windows, window)?, "asked", now),
             Command::RequestVisible(window, types) => wm.set_requested_visible(pick(&self.windows, window)?, types),
             Command::Activity { session, caller, flags, mode, kind, display } => {
-                let request = ActivityRequest {
-                    caller: caller.and_then(|caller| self.token_for(WindowType::APPLICATION, caller)),
-                    flags,
+                let task = TaskRequest {
                     activity_type: kind,
-                    windowing_mode: mode,
+                    mode: Some(mode),
                     bounds: (mode != WindowingMode::Fullscreen).then_some(Rect::new(0, 0, 300, 500)),
-                    ..ActivityRequest::new("app", DisplayId(display))
+                    is_always_on_top: flags.contains(ActivityFlags::ALWAYS_ON_TOP),
+                    ..TaskRequest::new(DisplayId(display), wm.current_user())
                 };
-                self.create_activity(session, request)?;
+                let caller = caller.and_then(|caller| {
+                    self.model.wm.resolve_activity(&self.token_for(WindowType::APPLICATION, caller)?).ok()
+                });
+                self.create_activity(session, task, caller, flags.contains(ActivityFlags::TRANSLUCENT))?;
             }
             Command::RegisterToken { session, window_type, display } => {
                 let (token, handle) =
@@ -278,7 +292,7 @@ impl World {
             }
             Command::RetireToken(token) => wm.retire_token(pick(&self.tokens, token)?.0, now),
             Command::Reconnect(session) => {
-                wm.close_session(pick(&self.sessions, session)?, now);
+                self.disconnect(pick(&self.sessions, session)?);
                 self.sessions[session % 3] = self.connect(session % 3);
             }
             Command::SetOverlays(session, held) => {
@@ -291,10 +305,14 @@ impl World {
             }
             Command::RemoveDisplay(id) => wm.remove_display(DisplayId(id)),
             Command::MoveToDisplay(window, display) => {
-                wm.move_to_display(pick(&self.windows, window)?, DisplayId(display))
+                wm.move_task(wm.activity_of(pick(&self.windows, window)?)?.task, DisplayId(display))
             }
             Command::Touch(window) => wm.touched(DisplayId(window as u64 % 2), pick(&self.windows, window)),
-            Command::CycleTasks => wm.cycle_tasks(),
+            Command::CycleTasks => self.model.activities.command(wm, activity::Command::NextTask).ok()?,
+            Command::Split(windows) => {
+                let [first, second] = windows.map(|window| Some(wm.activity_of(pick(&self.windows, window)?)?.task));
+                wm.split([first?, second?]).ok()?;
+            }
             Command::SwipeFromTop => wm.swiped_from_edge(DisplayId::DEFAULT, Sides::TOP, now),
             Command::Wait(milliseconds) => self.now += Duration::from_millis(milliseconds),
         }

@@ -34,7 +34,8 @@ fn check_ownership(wm: &WindowManager) {
 
     for (id, token) in wm.tokens.iter() {
         let is_empty = wm.children(Container::Token(id)).is_empty();
-        let may_be_empty = !matches!(token.kind, TokenKind::Implicit { .. }) && wm.session(token.owner).is_some();
+        let may_be_empty = !matches!(token.kind, TokenKind::Implicit { .. })
+            && token.owner.is_none_or(|owner| wm.session(owner).is_some());
         assert!(!is_empty || may_be_empty, "token {id} has outlived its use");
     }
     assert!(wm.tasks.iter().all(|(id, _)| !wm.children(Container::Task(id)).is_empty()), "a task is empty");

@@ -43,7 +43,7 @@ fn scenario_19_draw_states_advance_and_only_the_last_shows() {
     assert_eq!(state(&world, overlay), Some((DrawState::HasDrawn, true)));
 
     // A window rests at ready-to-show only while something else holds it back.
-    let token = world.create_activity(0, ActivityRequest::new("app", DisplayId::DEFAULT));
+    let token = world.create_activity(0, TaskRequest::new(DisplayId::DEFAULT, UserId(0)), None, false);
     let [base, dialog] = [WindowType::BASE_APPLICATION, WindowType::APPLICATION].map(|window_type| {
         let id = world.add(0, LayoutParams::new(window_type).token(token.clone().unwrap())).unwrap();
         world.relayout(id);

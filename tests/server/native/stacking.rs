@@ -67,7 +67,7 @@ fn scenario_05_a_pinned_task_stays_on_top_without_focus() {
     let app = rig.app("app");
     let _first = app.start("T", 0);
     let mut options = ActivityOptions::default();
-    (options.windowing_mode, options.bounds) = (WindowingMode::Pinned, Some(Rect::new(0, 0, 200, 200)));
+    (options.windowing_mode, options.bounds) = (Some(WindowingMode::Pinned), Some(Rect::new(0, 0, 200, 200)));
     let pinned = app.session.create_activity_with("P", &options).unwrap();
     let window = app.show(pinned.base_window().title("P"));
 

@@ -19,7 +19,7 @@ use crate::rig::{KEY_A, Rig};
 
 const NUMBERS: [i32; 14] = [0, 0, 0, 1, 1, 1, 2, 4, 16, 100, 2038, -1, i32::MIN, i32::MAX];
 
-fn globals() -> [&'static Interface; 17] {
+fn globals() -> [&'static Interface; 18] {
     use fanlight_protocol::client as native;
     [
         wl_compositor::WlCompositor::interface(),
@@ -31,7 +31,8 @@ fn globals() -> [&'static Interface; 17] {
         xdg::shell::client::xdg_wm_base::XdgWmBase::interface(),
         xdg::xdg_output::zv1::client::zxdg_output_manager_v1::ZxdgOutputManagerV1::interface(),
         xdg::decoration::zv1::client::zxdg_decoration_manager_v1::ZxdgDecorationManagerV1::interface(),
-        wp::viewporter::client::wp_viewporter::WpViewporter::interface(),
+        xdg::activation::v1::client::xdg_activation_v1::XdgActivationV1::interface(),
+wp::viewporter::client::wp_viewporter::WpViewporter::interface(),
         wp::presentation_time::client::wp_presentation::WpPresentation::interface(),
         wayland_protocols_wlr::screencopy::v1::client::zwlr_screencopy_manager_v1::ZwlrScreencopyManagerV1::interface(),
         wayland_protocols_wlr::virtual_pointer::v1::client::zwlr_virtual_pointer_manager_v1::ZwlrVirtualPointerManagerV1::interface(),
@@ -62,7 +63,11 @@ impl ObjectData for Listener {
             .iter()
             .filter_map(|argument| if let Argument::Str(text) = argument { text.as_deref().cloned() } else { None });
         self.0.lock().unwrap().extend(texts);
-        message.args.iter().any(|argument| matches!(argument, Argument::NewId(_))).then(|| self as Arc<dyn ObjectData>)
+        message
+            .args
+            .iter()
+            .any(|argument| matches!(argument, Argument::NewId(_)))
+            .then_some(self as Arc<dyn ObjectData>)
     }
 
     fn destroyed(&self, _: ObjectId) {}

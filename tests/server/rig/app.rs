@@ -151,6 +151,7 @@ impl App<'_> {
                     .into_iter()
                     .for_each(|(window, color)| window.draw(|canvas| canvas.fill(0xff00_0000 | color)).unwrap());
             }
+            Event::TasksChanged => return,
             Event::Resized(id) => format!("{} resized", self.title(id)),
             Event::Moved(id) => format!("{} moved", self.title(id)),
             Event::InsetsChanged(id) => format!("{} insets", self.title(id)),

@@ -1,6 +1,7 @@
 //! A server on a thread of its own, with one headless display of 1000 by 1000 unless a test says otherwise.
 
 pub mod app;
+pub mod host;
 pub mod wayland;
 
 use std::os::unix::net::UnixStream;
@@ -10,10 +11,11 @@ use std::time::{Duration, Instant};
 
 use calloop::LoopSignal;
 use fanlight::backend::{Host, Kind};
+use fanlight::catalog::Catalog;
 use fanlight::clock::Clock;
 use fanlight::config::Config;
 use fanlight::control::dump::{self, Subject};
-use fanlight::control::{Client, Request};
+use fanlight::control::{Client, Request, Source};
 use fanlight::devices::Report;
 use fanlight::geometry::Point;
 use fanlight::id::{DeviceId, DisplayId};
@@ -68,7 +70,9 @@ impl Rig {
 
     pub fn with(config: &str, outputs: &[&str]) -> Self {
         let (folder, time) = (tempfile::tempdir().unwrap(), Arc::new(Mutex::new(Duration::from_secs(1))));
+        host::install_entries(folder.path());
         let options = Options {
+            catalog: Catalog { folders: vec![folder.path().into()] },
             backend: Kind::Headless,
             outputs: outputs.iter().map(|mode| mode.parse().unwrap()).collect(),
             config: Config::parse(&format!("{config}\n{RULES}")).unwrap(),
@@ -177,7 +181,7 @@ impl Rig {
 
     pub fn colors_on<const N: usize>(&self, display: u64, points: [(usize, usize); N]) -> [u32; N] {
         self.frame();
-        let (size, rgb) = self.control().screencap(display).unwrap();
+        let (size, rgb) = self.control().screencap(Source::Display(DisplayId(display))).unwrap();
         points.map(|(x, y)| {
             rgb[(y * size.width as usize + x) * 3..][..3].iter().fold(0, |color, byte| color << 8 | u32::from(*byte))
         })

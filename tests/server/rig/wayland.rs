@@ -13,6 +13,7 @@ use wayland_client::protocol::*;
 use wayland_client::{Connection, Dispatch, DispatchError, EventQueue, Proxy, QueueHandle, WEnum, delegate_noop};
 use wayland_protocols::wp::presentation_time::client::{wp_presentation, wp_presentation_feedback};
 use wayland_protocols::wp::viewporter::client::{wp_viewport, wp_viewporter};
+use wayland_protocols::xdg::activation::v1::client::{xdg_activation_token_v1, xdg_activation_v1};
 use wayland_protocols::xdg::shell::client::{xdg_popup, xdg_positioner, xdg_surface, xdg_toplevel, xdg_wm_base};
 use wayland_protocols::xdg::xdg_output::zv1::client::{zxdg_output_manager_v1, zxdg_output_v1};
 use wayland_protocols_misc::zwp_virtual_keyboard_v1::client::{
@@ -262,6 +263,12 @@ on!(xdg_toplevel::XdgToplevel, Name, |seen, _, event, name| match event {
     _ => {}
 });
 
+on!(xdg_activation_token_v1::XdgActivationTokenV1, (), |seen, _, event, _| {
+    if let xdg_activation_token_v1::Event::Done { token } = event {
+        seen.log.push(token);
+    }
+});
+
 on!(xdg_popup::XdgPopup, Name, |seen, _, event, name| match event {
     xdg_popup::Event::Configure { x, y, .. } => seen.log.push(format!("{name} at {x},{y}")),
     xdg_popup::Event::PopupDone => seen.log.push(format!("{name} done")),
@@ -382,6 +389,7 @@ ignore! {
     wp_presentation::WpPresentation,
     wp_viewport::WpViewport,
     wp_viewporter::WpViewporter,
+    xdg_activation_v1::XdgActivationV1,
     xdg_positioner::XdgPositioner,
     zwlr_screencopy_manager_v1::ZwlrScreencopyManagerV1,
     zwlr_virtual_pointer_manager_v1::ZwlrVirtualPointerManagerV1,

@@ -1,0 +1,224 @@
+//! Activities: making one, starting others, and finishing.
+
+use std::fmt;
+use std::rc::{Rc, Weak};
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use fanlight_protocol::client::fanlight_activity_v1::FanlightActivityV1;
+use fanlight_protocol::{
+    ActivityFlags, ActivityType, Bundle, Intent, IntentFlags, LayoutParams, Rect, Refusal, ResultCode, StartResult,
+    WindowType, WindowingMode,
+};
+
+use crate::Error;
+use crate::lifecycle::ActivityState;
+use crate::link::Link;
+use crate::params::{text, with_bundle};
+
+/// Tells a process's activities apart. See [`Activity::id`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ActivityId(u64);
+
+impl ActivityId {
+    /// The compositor makes activities too, at a point where no session is at hand to count them.
+    pub(crate) fn issue() -> Self {
+        static LAST: AtomicU64 = AtomicU64::new(0);
+        Self(LAST.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
+/// Where a new activity goes. Start from the default, and set what differs.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ActivityOptions {
+    /// The token of an activity whose task it joins. The fields after `flags` then do not apply.
+    pub caller: Option<String>,
+    pub flags: ActivityFlags,
+    pub display: u32,
+    /// Anything but a standard, fullscreen task takes `manage-tasks`.
+    pub activity_type: ActivityType,
+    /// Unset is the display's.
+    pub windowing_mode: Option<WindowingMode>,
+    pub bounds: Option<Rect>,
+}
+
+/// How an activity is started. Start from the default, and set what differs.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct StartOptions<'a> {
+    pub caller: Option<&'a Activity>,
+    /// Asks that the caller be sent a result with this code.
+    pub request_code: Option<u16>,
+    /// Lets an app in the background come to the front. See [`Session::activation_token`](crate::Session::activation_token).
+    pub activation: Option<String>,
+    pub display: Option<u32>,
+    /// Takes `manage-tasks`.
+    pub windowing_mode: Option<WindowingMode>,
+}
+
+/// One screen of an app. Dropping it removes it and its windows, whichever process added them.
+#[must_use = "dropping an activity removes it"]
+pub struct Activity {
+    link: Weak<Link>,
+    proxy: FanlightActivityV1,
+    id: ActivityId,
+    token: String,
+}
+
+impl Activity {
+    pub(crate) fn new(link: Weak<Link>, proxy: FanlightActivityV1, id: ActivityId, token: String) -> Self {
+        Self { link, proxy, id, token }
+    }
+
+    pub(crate) fn create(link: &Rc<Link>, app_id: &str, options: &ActivityOptions) -> Result<Self, Error> {
+        let app_id = text("the app id", app_id)?;
+        let caller = options.caller.as_deref().map(|caller| text("the caller", caller)).transpose()?;
+        let (kind, mode) = (options.activity_type as u32, options.windowing_mode.map_or(0, |mode| mode as u32));
+        let (flags, display, id) = (options.flags.bits(), options.display, ActivityId::issue());
+        let Rect { left, top, right, bottom } = options.bounds.unwrap_or_default();
+
+        let proxy = link.activities.create_activity(
+            app_id,
+            caller,
+            flags,
+            display,
+            kind,
+            mode,
+            left,
+            top,
+            right,
+            bottom,
+            &link.events,
+            id,
+        );
+        link.state().activities.insert(id, ActivityState::new(proxy.clone()));
+
+        let mut activity = Self::new(Rc::downgrade(link), proxy, id, String::new());
+        activity.token = link.wait_for(|state| state.activities.get(&id)?.token.clone())??;
+        Ok(activity)
+    }
+
+    /// What events call it.
+    pub fn id(&self) -> ActivityId {
+        self.id
+    }
+
+    /// Whoever has this can add windows to the activity. It can be handed to another process.
+    pub fn token(&self) -> &str {
+        &self.token
+    }
+
+    /// The parameters of its main window.
+    pub fn base_window(&self) -> LayoutParams {
+        LayoutParams::new(WindowType::BASE_APPLICATION).token(self.token())
+    }
+
+    /// The parameters of a centred dialog.
+    pub fn dialog(&self, width: i32, height: i32) -> LayoutParams {
+        LayoutParams::new(WindowType::APPLICATION).token(self.token()).size(width, height)
+    }
+
+    /// Starts another activity, over this one unless the intent's flags or its launch mode say otherwise.
+    pub fn start(&self, intent: &Intent) -> Result<StartResult, Error> {
+        start(&*self.link()?, intent, &StartOptions { caller: Some(self), ..StartOptions::default() })
+    }
+
+    /// Likewise, and an [`Event::ActivityResult`](crate::Event::ActivityResult) comes when that finishes.
+    pub fn start_for_result(&self, intent: &Intent, request_code: u16) -> Result<StartResult, Error> {
+        start(
+            &*self.link()?,
+            intent,
+            &StartOptions { caller: Some(self), request_code: Some(request_code), ..StartOptions::default() },
+        )
+    }
+
+    /// Leaves the back stack. Its last steps follow, and then [`Event::ActivityRemoved`](crate::Event::ActivityRemoved).
+    pub fn finish(&self, result_code: i32, data: &Bundle) -> Result<(), Error> {
+        let link = self.link()?;
+        with_bundle(&link, data, |data| self.proxy.finish(result_code, Some(data)))?;
+        link.flush()
+    }
+
+    /// From the background, this takes an activation token or `manage-tasks`.
+    pub fn bring_to_front(&self, activation: Option<&str>) -> Result<(), Error> {
+        let activation = activation.map(|token| text("the token", token)).transpose()?;
+        self.link()?.ask(|events, answer| self.proxy.bring_to_front(activation, events, answer)).map(drop)
+    }
+
+    /// Shrinks its task into a corner, above all others. It must be in front.
+    pub fn enter_picture_in_picture(&self) -> Result<(), Error> {
+        self.link()?.ask(|events, answer| self.proxy.enter_picture_in_picture(events, answer)).map(drop)
+    }
+
+    /// Makes going back an [`Event::Back`](crate::Event::Back), instead of leaving the activity.
+    pub fn set_handles_back(&self, handles: bool) {
+        self.proxy.set_handles_back(handles.into());
+        self.link().iter().for_each(|link| link.flush_quietly());
+    }
+
+    /// Whether the compositor gives its freeform task a title bar, as it does by default.
+    pub fn set_title_bar(&self, wanted: bool) {
+        self.proxy.set_title_bar(wanted.into());
+        self.link().iter().for_each(|link| link.flush_quietly());
+    }
+
+    fn link(&self) -> Result<Rc<Link>, Error> {
+        self.link.upgrade().ok_or_else(|| Error::lost("the session was dropped"))
+    }
+}
+
+impl Drop for Activity {
+    fn drop(&mut self) {
+        self.proxy.destroy();
+        if let Ok(link) = self.link() {
+            link.flush_quietly();
+            link.state().activities.remove(&self.id);
+        }
+    }
+}
+
+impl fmt::Debug for Activity {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Activity").field("id", &self.id).finish_non_exhaustive()
+    }
+}
+
+pub(crate) fn start(link: &Link, intent: &Intent, options: &StartOptions<'_>) -> Result<StartResult, Error> {
+    let (app_id, activity, data) =
+        (text("the app id", &intent.app_id)?, text("the activity", &intent.activity)?, text("the data", &intent.data)?);
+    let activation = options
+        .activation
+        .as_deref()
+        .filter(|token| token.len() <= 256)
+        .map(|token| text("the token", token))
+        .transpose()?;
+    let display = options
+        .display
+        .map_or(Ok(-1), i32::try_from)
+        .map_err(|_| Refusal::new(ResultCode::InvalidDisplay, "there is no such display"))?;
+
+    let (flags, mode) =
+        ((intent.flags & IntentFlags::all()).bits(), options.windowing_mode.map_or(0, |mode| mode as u32));
+    let (caller, request_code) =
+        (options.caller.map(|caller| &caller.proxy), options.request_code.map_or(-1, i32::from));
+
+    let (result, _) = with_bundle(link, &intent.extras, |extras| {
+        link.ask(|events, answer| {
+            link.activities.start_activity(
+                app_id,
+                activity,
+                data,
+                flags,
+                Some(extras),
+                caller,
+                request_code,
+                activation,
+                display,
+                mode,
+                events,
+                answer,
+            )
+        })
+    })??;
+    Ok(StartResult::from_wire(result).unwrap_or_default())
+}

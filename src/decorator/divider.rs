@@ -1,0 +1,80 @@
+//! The bar between the halves of a split, which the user drags.
+
+use fanlight_client::{
+    AddOptions, Display, Error, Gravity, LayoutParams, MotionAction, MotionEvent, Organizer, Rect, Session, Size,
+    TaskFlags, TaskInfo, Window, WindowFlags, WindowId, WindowType, WindowingMode,
+};
+
+use super::paint::{BACKGROUND, FAINT, strokes};
+
+pub(super) struct Divider {
+    window: Window,
+    display: Display,
+    gap: Rect,
+    /// How far into the gap the pointer took hold.
+    hold: f32,
+}
+
+impl Divider {
+    /// It stacks above all tasks, so it must go while one of them lies over the gap.
+    pub fn is_in_sight(gap: Rect, display: u32, tasks: &[TaskInfo]) -> bool {
+        let mut visible =
+            tasks.iter().filter(|task| task.display == display && task.flags.contains(TaskFlags::VISIBLE));
+        let first = visible.find(|task| task.windowing_mode == WindowingMode::MultiWindow || task.bounds.overlaps(gap));
+        first.is_some_and(|task| task.windowing_mode == WindowingMode::MultiWindow)
+    }
+
+    pub fn place(old: Option<Self>, session: &Session, display: &Display, gap: Rect) -> Result<Self, Error> {
+        let params = LayoutParams::new(WindowType::DOCK_DIVIDER).edge_to_edge().flags(WindowFlags::NOT_FOCUSABLE);
+        let params = params
+            .size(gap.width(), gap.height())
+            .place(Gravity::LEFT | Gravity::TOP, gap.left, gap.top)
+            .title("Divider");
+
+        let mut options = AddOptions::default();
+        options.display = display.id;
+        let (window, hold, is_placed) = match old {
+            Some(old) => (old.window, old.hold, old.gap == gap),
+            None => (session.add_window_with(params.clone(), &options)?, 0.0, false),
+        };
+
+        if !is_placed {
+            window.set_params(params)?;
+        }
+        Ok(Self { window, display: display.clone(), gap, hold })
+    }
+
+    pub fn draw(&self, window: WindowId) -> Result<(), Error> {
+        if window != self.window.id() {
+            return Ok(());
+        }
+
+        self.window.draw(|canvas| {
+            let Size { width, height } = canvas.size();
+            let side = width.min(height) * 4;
+            let middle = Rect::at((width - side) / 2, (height - side) / 2, Size::new(side, side));
+            let handle = if width < height { [0.5, 0.1, 0.5, 0.9] } else { [0.1, 0.5, 0.9, 0.5] };
+
+            canvas.fill(BACKGROUND);
+            strokes(canvas, middle, &[handle], FAINT, side as f32 / 12.0);
+        })
+    }
+
+    pub fn point(&mut self, window: WindowId, motion: &MotionEvent, organizer: &Organizer) -> Result<(), Error> {
+        let (pointer, size, gap) = (motion.pointer(), self.display.size, self.gap);
+        let (at, start, room) = match gap.height() == size.height {
+            true => (pointer.raw_x, gap.left, size.width - gap.width()),
+            false => (pointer.raw_y, gap.top, size.height - gap.height()),
+        };
+
+        match motion.action {
+            _ if window != self.window.id() => {}
+            MotionAction::Down => self.hold = at - start as f32,
+            MotionAction::Move | MotionAction::Up => {
+                organizer.set_split_ratio(self.display.id, ((at - self.hold) / room as f32).clamp(0.0, 1.0))?
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}

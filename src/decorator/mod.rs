@@ -1,0 +1,132 @@
+//! Starting windows, title bars and the split divider, in the role of Android's WM Shell.
+//!
+//! It is a thread with a connection of its own, and uses only what `fanlight-client` offers any
+//! organizer. So the compositor never waits for a font or an icon.
+
+mod divider;
+mod paint;
+mod starting;
+mod title_bar;
+
+use std::collections::BTreeMap;
+use std::os::unix::net::UnixStream;
+
+use fanlight_client::{Error, Event, InputEvent, MotionEvent, Organizer, Session, TaskFlags, TaskInfo, WindowId};
+
+use self::divider::Divider;
+use self::paint::Painter;
+use self::starting::StartingWindow;
+use self::title_bar::TitleBar;
+
+/// The windows of activities are kept by the activity's token.
+struct Decorator {
+    session: Session,
+    organizer: Organizer,
+    painter: Painter,
+    starting_windows: BTreeMap<String, StartingWindow>,
+    title_bars: BTreeMap<String, TitleBar>,
+    dividers: BTreeMap<u32, Divider>,
+}
+
+/// Runs until the compositor hangs up.
+pub fn run(stream: UnixStream) {
+    match Decorator::connect(stream).and_then(Decorator::serve) {
+        Ok(()) | Err(Error::Disconnected(_)) => {}
+        Err(error) => tracing::error!("the decorator has stopped: {error}"),
+    }
+}
+
+impl Decorator {
+    fn connect(stream: UnixStream) -> Result<Self, Error> {
+        let session = Session::from_stream(stream)?;
+        Ok(Self {
+            organizer: session.organize()?,
+            painter: Painter::default(),
+            starting_windows: BTreeMap::new(),
+            title_bars: BTreeMap::new(),
+            dividers: BTreeMap::new(),
+            session,
+        })
+    }
+
+    fn serve(mut self) -> Result<(), Error> {
+        loop {
+            let outcome = match self.session.next_event()? {
+                Event::TasksChanged | Event::Display(_) | Event::DisplayRemoved(_) => self.update(),
+                Event::Redraw(window) => self.draw(window),
+                Event::Input(input) => match input.event() {
+                    InputEvent::Motion(motion) => self.point(input.window(), motion),
+                    _ => Ok(()),
+                },
+                _ => Ok(()),
+            };
+            unless_overtaken(outcome)?;
+        }
+    }
+
+    fn update(&mut self) -> Result<(), Error> {
+        let (tasks, displays) = (self.organizer.tasks(), self.session.displays());
+        let wanting = |flag: TaskFlags| tasks.iter().filter(move |task| task.flags.contains(flag | TaskFlags::VISIBLE));
+        let scale_of = |task: &TaskInfo| {
+            displays
+                .iter()
+                .find(|display| display.id == task.display)
+                .map_or(1.0, |display| display.density as f32 / 160.0)
+        };
+
+        self.starting_windows
+            .retain(|token, _| wanting(TaskFlags::WANTS_STARTING_WINDOW).any(|task| task.token == *token));
+        for task in wanting(TaskFlags::WANTS_STARTING_WINDOW) {
+            if !self.starting_windows.contains_key(&task.token) {
+                let added = unless_overtaken(StartingWindow::add(&self.session, task))?;
+                self.starting_windows.extend(added.map(|window| (task.token.clone(), window)));
+            }
+        }
+
+        self.title_bars.retain(|token, bar| {
+            wanting(TaskFlags::WANTS_TITLE_BAR).any(|task| task.token == *token && bar.suits(scale_of(task)))
+        });
+        for task in wanting(TaskFlags::WANTS_TITLE_BAR) {
+            match self.title_bars.get_mut(&task.token) {
+                Some(bar) => bar.follow(task),
+                None => {
+                    let added = unless_overtaken(TitleBar::add(&self.session, task, scale_of(task)))?;
+                    self.title_bars.extend(added.map(|bar| (task.token.clone(), bar)));
+                }
+            }
+        }
+
+        let mut old = std::mem::take(&mut self.dividers);
+        for display in &displays {
+            let Some(gap) =
+                self.organizer.divider(display.id).filter(|gap| Divider::is_in_sight(*gap, display.id, &tasks))
+            else {
+                continue;
+            };
+            let placed = unless_overtaken(Divider::place(old.remove(&display.id), &self.session, display, gap))?;
+            self.dividers.extend(placed.map(|divider| (display.id, divider)));
+        }
+        Ok(())
+    }
+
+    fn draw(&mut self, window: WindowId) -> Result<(), Error> {
+        if let Some(starting) = self.starting_windows.values_mut().find(|starting| starting.is(window)) {
+            return starting.draw(&self.organizer, &mut self.painter);
+        }
+        self.title_bars.values().try_for_each(|bar| bar.draw(window, &mut self.painter))?;
+        self.dividers.values().try_for_each(|divider| divider.draw(window))
+    }
+
+    fn point(&mut self, window: WindowId, motion: &MotionEvent) -> Result<(), Error> {
+        self.title_bars.values_mut().try_for_each(|bar| bar.point(window, motion, &self.organizer))?;
+        self.dividers.values_mut().try_for_each(|divider| divider.point(window, motion, &self.organizer))
+    }
+}
+
+/// A task can change between our hearing of it and acting on that. News of the change is then on its way.
+fn unless_overtaken<T>(outcome: Result<T, Error>) -> Result<Option<T>, Error> {
+    match outcome {
+        Err(Error::Refused(_) | Error::Removed(_)) => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}

@@ -1,0 +1,58 @@
+//! What stands in for an app until it has drawn: its name and icon, or its task's last picture.
+
+use fanlight_client::{
+    Error, LayoutParams, Organizer, Rect, Session, Size, TaskFlags, TaskInfo, Window, WindowFlags, WindowId, WindowType,
+};
+
+use super::paint::{BACKGROUND, Painter, TEXT};
+
+/// These are in density-independent pixels.
+const ICON_SIDE: f64 = 96.0;
+const LABEL_HEIGHT: f64 = 48.0;
+
+pub(super) struct StartingWindow {
+    window: Window,
+    task: TaskInfo,
+    has_drawn: bool,
+}
+
+impl StartingWindow {
+    pub fn add(session: &Session, task: &TaskInfo) -> Result<Self, Error> {
+        let params = LayoutParams::new(WindowType::APPLICATION_STARTING).token(&task.token).edge_to_edge();
+        let window = session.add_window(params.flags(WindowFlags::NOT_FOCUSABLE).title("Starting"))?;
+        Ok(Self { window, task: task.clone(), has_drawn: false })
+    }
+
+    pub fn is(&self, window: WindowId) -> bool {
+        self.window.id() == window
+    }
+
+    pub fn draw(&mut self, organizer: &Organizer, painter: &mut Painter) -> Result<(), Error> {
+        let size = self.window.frames().buffer_size;
+        let picture =
+            self.task.flags.contains(TaskFlags::HAS_PICTURE).then(|| organizer.capture(self.task.id, size).ok());
+
+        // The size may have changed while the picture was being made.
+        if let Some(picture) = picture.flatten().filter(|_| self.window.frames().buffer_size == size) {
+            return self.window.draw(|canvas| canvas.pixels().copy_from_slice(&picture));
+        }
+
+        // Finding the fonts can take longer than the user should be left wondering.
+        if !std::mem::replace(&mut self.has_drawn, true) && !painter.has_fonts() {
+            self.window.draw(|canvas| canvas.fill(BACKGROUND))?;
+            self.window.invalidate();
+            return Ok(());
+        }
+
+        let pixels = |length: f64| (length * self.window.configuration().scale()) as i32;
+        let (side, line) = (pixels(ICON_SIDE), pixels(LABEL_HEIGHT));
+        self.window.draw(|canvas| {
+            let Size { width, height } = canvas.size();
+            let icon = Rect::at((width - side) / 2, (height - side - line) / 2, Size::new(side, side));
+
+            canvas.fill(BACKGROUND);
+            painter.icon(canvas, icon, &self.task.icon, &self.task.label);
+            painter.text(canvas, Rect::new(0, icon.bottom, width, icon.bottom + line), &self.task.label, TEXT);
+        })
+    }
+}

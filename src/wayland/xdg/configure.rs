@@ -1,0 +1,98 @@
+//! Telling a toplevel its size and state.
+
+use fanlight_protocol::{WindowType, WindowingMode};
+use smithay::reexports::wayland_protocols::xdg::decoration::zv1::server::zxdg_toplevel_decoration_v1::Mode;
+use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::State;
+use smithay::wayland::shell::xdg::ToplevelStateSet;
+
+use super::toplevel::Toplevel;
+use crate::id::{LayerId, WindowId};
+use crate::wayland::Frontend;
+use crate::wm::Container;
+
+impl Frontend {
+    /// A toplevel stays activated while one of its menus has focus.
+    pub(in crate::wayland) fn activate_toplevels(&mut self, from: Option<WindowId>, to: Option<WindowId>) {
+        for window in [from, to].into_iter().flatten() {
+            if let Some(layer) = self.shell.layer_of(self.model.wm.main_window(window)) {
+                self.configure_toplevel(layer, false);
+            }
+        }
+        self.dismiss_popups_without_focus();
+    }
+
+    /// Tells a toplevel its size and state, if they have changed or it is owed an answer.
+    pub(super) fn configure_toplevel(&mut self, layer: LayerId, is_answer: bool) {
+        // Until its first commit, the app may still be saying what it wants.
+        if self.shell.toplevels.get(&layer).is_some_and(|toplevel| toplevel.surface.is_initial_configure_sent()) {
+            self.send_configure(layer, is_answer);
+        }
+    }
+
+    pub(super) fn send_configure(&mut self, layer: LayerId, even_if_unchanged: bool) {
+        let (toplevel, wm) = (&self.shell.toplevels[&layer], &self.model.wm);
+        let (window, holder) = (toplevel.window.and_then(|window| wm.window(window)), self.holder_of(toplevel));
+        let (display, scale) = (wm.display_of(holder), wm.configuration(holder).scale());
+
+        let frames =
+            window.map_or_else(|| wm.preview_frames(holder, &toplevel.params(false)), |window| window.layout.frames);
+        let in_units = |pixels: i32| ((f64::from(pixels) / scale).round() as i32).max(1);
+        let room = (in_units(frames.parent_frame.width()), in_units(frames.parent_frame.height())).into();
+
+        let is_dialog = match window {
+            Some(window) => window.params.window_type == WindowType::APPLICATION,
+            None => self.parent_window(toplevel).is_some(),
+        };
+        let (is_freeform, is_maximized) = self.freedom_in(holder);
+        let (is_fullscreen, is_free) = (toplevel.wishes.is_fullscreen, is_freeform && !is_maximized);
+        let has_focus = window.is_none() || self.model.focus().map(|focus| wm.main_window(focus)) == toplevel.window;
+
+        let mut states = ToplevelStateSet::default();
+        let candidates = [
+            (State::Fullscreen, is_fullscreen),
+            (State::Maximized, !is_fullscreen && !is_dialog && !is_free),
+            (State::Activated, has_focus),
+            (State::Suspended, window.is_some_and(|window| !window.is_app_visible())),
+        ];
+        candidates.into_iter().filter(|(_, holds)| *holds).for_each(|(state, _)| _ = states.set(state));
+
+        // Claiming to draw the decorations is how an app that has no use for any is told to leave its own off.
+        let decoration = toplevel.wishes.decoration.filter(|_| is_freeform).unwrap_or(Mode::ServerSide);
+        let picks_its_size = !is_fullscreen && (is_dialog || (is_free && window.is_none()));
+
+        let surface = toplevel.surface.clone();
+        surface.with_pending_state(|pending| {
+            pending.size = (!picks_its_size).then_some(room);
+            (pending.bounds, pending.states, pending.decoration_mode) = (Some(room), states, Some(decoration));
+        });
+        self.suggest_scale(layer, display);
+        if even_if_unchanged || surface.has_pending_changes() {
+            surface.send_configure();
+        }
+    }
+
+    /// The activity that a toplevel is in or would go to, or else the display that its new task would be on.
+    fn holder_of(&self, toplevel: &Toplevel) -> Container {
+        let wm = &self.model.wm;
+        let window = toplevel.window.or_else(|| self.parent_window(toplevel)).and_then(|window| wm.window(window));
+        let awaiting = || self.model.activities.launch_awaiting(wm, &self.newcomer(toplevel));
+
+        let activity = window.map(|window| window.token).or_else(awaiting);
+        activity.map_or_else(|| Container::Display(self.home_of(toplevel)), Container::Token)
+    }
+
+    /// Whether a window there has a freeform task to itself, and whether that is maximised.
+    fn freedom_in(&self, holder: Container) -> (bool, bool) {
+        let wm = &self.model.wm;
+        let task = if let Container::Token(activity) = holder { wm.activity_record(activity) } else { None };
+
+        match task.and_then(|activity| wm.task(activity.task)) {
+            Some(task) => (wm.configuration(holder).windowing_mode == WindowingMode::Freeform, task.is_maximized),
+            None => (
+                wm.display(wm.display_of(holder))
+                    .is_some_and(|display| display.default_mode == WindowingMode::Freeform),
+                false,
+            ),
+        }
+    }
+}

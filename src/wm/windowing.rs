@@ -1,0 +1,304 @@
+//! Windowing modes: the bounds that a task and all in it get when fullscreen, split, freeform or pinned.
+
+use fanlight_protocol::{ActivityType, InsetsTypes, Orientation, Refusal, TITLE_BAR_HEIGHT, WindowingMode};
+
+use super::WindowManager;
+use super::display::DisplayContent;
+use super::insets::insets_on;
+use super::policy::{invalid, within};
+use super::task::Task;
+use super::tree::Container;
+use crate::geometry::{Insets, Rect, Size};
+use crate::id::{DisplayId, TaskId};
+use crate::scene::Change;
+
+/// How far from the origin a task's edges may be.
+const MAX_COORDINATE: i32 = 16_384;
+
+/// These are in density-independent pixels.
+const DIVIDER_WIDTH: i32 = 12;
+const MIN_TASK_SIDE: i32 = 120;
+const PINNED_MARGIN: i32 = 16;
+
+/// The least share of a split that either half keeps.
+const MIN_SPLIT_RATIO: f32 = 0.1;
+
+/// Two tasks that share a display: left and right if it is wide, or else top and bottom.
+#[derive(Clone, Copy, Debug)]
+pub struct Split {
+    pub tasks: [TaskId; 2],
+    /// The first one's share.
+    pub ratio: f32,
+}
+
+pub(super) fn check_bounds(mode: WindowingMode, bounds: Option<Rect>) -> Result<(), Refusal> {
+    let Some(bounds) = bounds else { return Ok(()) };
+    for edge in [bounds.left, bounds.top, bounds.right, bounds.bottom] {
+        within("an edge of the task's bounds", edge, -MAX_COORDINATE, MAX_COORDINATE)?;
+    }
+
+    if bounds.is_empty() || mode == WindowingMode::Fullscreen {
+        return Err(invalid("a task's bounds must have an area, and a fullscreen task has none"));
+    }
+    Ok(())
+}
+
+/// Cuts an area across its longer side, into two parts and the gap between them.
+fn cut(area: Rect, ratio: f32, gap: i32) -> [Rect; 3] {
+    let edge = |start: i32, length: i32| start + ((length - gap) as f32 * ratio).round() as i32;
+    if area.width() >= area.height() {
+        let left = edge(area.left, area.width());
+        [Rect { right: left, ..area }, Rect { left: left + gap, ..area }, Rect { left, right: left + gap, ..area }]
+    } else {
+        let top = edge(area.top, area.height());
+        [Rect { bottom: top, ..area }, Rect { top: top + gap, ..area }, Rect { top, bottom: top + gap, ..area }]
+    }
+}
+
+/// The middle of an area, in the inverse of its proportions, if it is not of the shape wanted.
+fn letterbox(area: Rect, wanted: Orientation) -> Option<Rect> {
+    let (width, height) = (area.width(), area.height());
+    let shortened = |long: i32, short: i32| (i64::from(short) * i64::from(short) / i64::from(long.max(1))) as i32;
+    let size = match wanted {
+        Orientation::Portrait if width > height => Size::new(shortened(width, height), height),
+        Orientation::Landscape if height > width => Size::new(width, shortened(height, width)),
+        _ => return None,
+    };
+    Some(Rect::at(area.left + (width - size.width) / 2, area.top + (height - size.height) / 2, size))
+}
+
+impl DisplayContent {
+    pub fn pixels(&self, independent: i32) -> i32 {
+        (f64::from(independent) * self.info.scale()).round() as i32
+    }
+
+    /// The gap between the halves of its split.
+    pub fn divider(&self) -> Option<Rect> {
+        Some(cut(self.bounds(), self.split?.ratio, self.pixels(DIVIDER_WIDTH))[2])
+    }
+
+    /// Where a floating task can be, clear of the bars and with room for its title bar.
+    fn floating_area(&self) -> Rect {
+        let mut taken =
+            insets_on(&self.sources, InsetsTypes::SYSTEM_BARS | InsetsTypes::DISPLAY_CUTOUT, self.bounds(), true);
+        taken.top += self.pixels(TITLE_BAR_HEIGHT);
+        Some(self.bounds().shrink(taken)).filter(|area| !area.is_empty()).unwrap_or(self.bounds())
+    }
+
+    /// Each new freeform task is a step down and to the right of the one before.
+    fn default_bounds(&self, task: TaskId, mode: WindowingMode) -> Option<Rect> {
+        let area = self.floating_area();
+        let share = |fifths: i32| Size::new((area.width() * fifths / 5).max(1), (area.height() * fifths / 5).max(1));
+
+        match mode {
+            WindowingMode::Freeform => {
+                let step = (task.0 % 5) as i32 + 1;
+                Some(Rect::at(area.left + area.width() * step / 16, area.top + area.height() * step / 16, share(3)))
+            }
+            WindowingMode::Pinned => {
+                let (size, margin) = (
+                    Size::new((self.info.size.width / 3).max(1), (self.info.size.height / 3).max(1)),
+                    self.pixels(PINNED_MARGIN),
+                );
+                Some(Rect::at(area.right - margin - size.width, area.bottom - margin - size.height, size))
+            }
+            _ => None,
+        }
+    }
+
+    /// Moves floating bounds the least that leaves enough of them, and of their title bar, to take hold of.
+    fn within_reach(&self, bounds: Rect) -> Rect {
+        let (area, grip) = (self.floating_area(), self.pixels(TITLE_BAR_HEIGHT) * 2);
+        let left = bounds.left.min(area.right - grip).max(area.left + grip - bounds.width());
+        Rect::at(left, bounds.top.min(area.bottom - grip).max(area.top), bounds.size())
+    }
+}
+
+impl WindowManager {
+    /// Without bounds, a floating task gets those that suit its mode.
+    pub fn set_task_mode(&mut self, task: TaskId, mode: WindowingMode, bounds: Option<Rect>) -> Result<(), Refusal> {
+        check_bounds(mode, bounds)?;
+        let Some(state) = self.tasks.get(task) else { return Ok(()) };
+        if state.activity_type != ActivityType::Standard && mode != WindowingMode::Fullscreen {
+            return Err(invalid("a home or dream task is always fullscreen"));
+        }
+
+        let kept = state.wanted_bounds.filter(|_| state.mode == mode);
+        self.leave_split(task);
+        let state = &mut self.tasks[task];
+        (state.mode, state.wanted_bounds, state.is_maximized) = (mode, bounds.or(kept), false);
+        state.bounds_before_filling = None;
+        self.bring_to_front(task);
+        Ok(())
+    }
+
+    /// Gives a floating task the bounds that the user has dragged it to, as far as they are sensible.
+    pub fn drag_task_to(&mut self, task: TaskId, bounds: Rect) {
+        let display = &self.displays[&self.tree.display_of(Container::Task(task))];
+        let Some(state) = self.tasks.get_mut(task).filter(|state| state.wanted_bounds.is_some()) else { return };
+
+        let side = |length: i32| length.clamp(1, MAX_COORDINATE);
+        state.wanted_bounds = Some(display.within_reach(Rect::at(
+            bounds.left,
+            bounds.top,
+            Size::new(side(bounds.width()), side(bounds.height())),
+        )));
+        state.is_maximized = false;
+        self.resolve_task(task);
+    }
+
+    /// Makes a freeform task as large as its app has made its window, as far as the display allows.
+    pub fn fit_task(&mut self, task: TaskId, size: Size) {
+        let area = self.displays[&self.tree.display_of(Container::Task(task))].floating_area();
+        let is_free = |state: &&Task| state.mode == WindowingMode::Freeform && !state.is_maximized;
+        let Some(bounds) = self.tasks.get(task).filter(is_free).and_then(|state| state.wanted_bounds) else { return };
+
+        let size = Size::new(size.width.min(area.width()), size.height.min(area.height()));
+        let start =
+            |start: i32, length: i32, old: i32, end: i32| if length > old { start.min(end - length) } else { start };
+        let left = start(bounds.left, size.width, bounds.width(), area.right);
+        self.drag_task_to(task, Rect::at(left, start(bounds.top, size.height, bounds.height(), area.bottom), size));
+    }
+
+    /// Lets a freeform task fill its display for a while, as for a film.
+    pub fn set_filling(&mut self, task: TaskId, is_filling: bool) {
+        let Some(state) = self.tasks.get_mut(task) else { return };
+
+        match (is_filling, state.mode) {
+            (true, WindowingMode::Freeform) => {
+                (state.mode, state.bounds_before_filling, state.is_maximized) =
+                    (WindowingMode::Fullscreen, state.wanted_bounds.take(), false)
+            }
+            (false, WindowingMode::Fullscreen) if state.bounds_before_filling.is_some() => {
+                (state.mode, state.wanted_bounds) = (WindowingMode::Freeform, state.bounds_before_filling.take())
+            }
+            _ => return,
+        }
+        self.resolve_task(task);
+    }
+
+    /// The least that dragging an edge leaves of a task's side.
+    pub fn min_task_side(&self, task: TaskId) -> i32 {
+        self.displays[&self.tree.display_of(Container::Task(task))].pixels(MIN_TASK_SIDE)
+    }
+
+    pub fn set_maximized(&mut self, task: TaskId, is_maximized: bool) -> Result<(), Refusal> {
+        let state = self.tasks.get_mut(task).filter(|state| state.mode == WindowingMode::Freeform);
+        state.ok_or_else(|| invalid("only a freeform task can be maximised or restored"))?.is_maximized = is_maximized;
+        self.bring_to_front(task);
+        Ok(())
+    }
+
+    /// Splits the first task's display between two tasks. The second gets focus.
+    pub fn split(&mut self, tasks: [TaskId; 2]) -> Result<(), Refusal> {
+        let is_standard =
+            |task: &TaskId| self.tasks.get(*task).is_some_and(|task| task.activity_type == ActivityType::Standard);
+        if tasks[0] == tasks[1] || !tasks.iter().all(is_standard) {
+            return Err(invalid("a split takes two different tasks, neither of them home or a dream"));
+        }
+
+        let display = self.tree.display_of(Container::Task(tasks[0]));
+        let before = self.displays[&display].split;
+        before.into_iter().map(|split| split.tasks[0]).chain(tasks).for_each(|task| self.leave_split(task));
+
+        for task in tasks {
+            let state = &mut self.tasks[task];
+            (state.mode, state.wanted_bounds, state.is_maximized) = (WindowingMode::MultiWindow, None, false);
+            self.move_task(task, display);
+        }
+        self.display_mut(display).split = Some(Split { tasks, ratio: before.map_or(0.5, |split| split.ratio) });
+        tasks.into_iter().for_each(|task| self.resolve_task(task));
+        Ok(())
+    }
+
+    pub fn set_split_ratio(&mut self, display: DisplayId, ratio: f32) -> Result<(), Refusal> {
+        within("the ratio", ratio, 0.0, 1.0)?;
+        let split = self.displays.get_mut(&display).and_then(|display| display.split.as_mut());
+        let split = split.ok_or_else(|| invalid(format!("display {display} is not split")))?;
+
+        split.ratio = ratio.clamp(MIN_SPLIT_RATIO, 1.0 - MIN_SPLIT_RATIO);
+        let tasks = split.tasks;
+        tasks.into_iter().for_each(|task| self.resolve_task(task));
+        Ok(())
+    }
+
+    /// Sets the mode of a display's new tasks, and of those that have its old one.
+    pub fn set_default_mode(&mut self, display: DisplayId, mode: WindowingMode) -> Result<(), Refusal> {
+        let old = self.existing_display(display)?.default_mode;
+        if !matches!(mode, WindowingMode::Fullscreen | WindowingMode::Freeform) {
+            return Err(invalid("a display's mode is fullscreen or freeform"));
+        }
+
+        self.display_mut(display).default_mode = mode;
+        for task in self.tasks_on(display).collect::<Vec<_>>() {
+            let state = &mut self.tasks[task];
+            if (state.mode, state.activity_type) == (old, ActivityType::Standard) && old != mode {
+                (state.mode, state.wanted_bounds, state.is_maximized) = (mode, None, false);
+                self.resolve_task(task);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn split_partner(&self, task: TaskId) -> Option<TaskId> {
+        let tasks = self.displays[&self.tree.display_of(Container::Task(task))].split?.tasks;
+        tasks.into_iter().find(|other| *other != task).filter(|_| tasks.contains(&task))
+    }
+
+    /// Ends the split that a task is in, if any. Both halves become fullscreen.
+    pub(super) fn leave_split(&mut self, task: TaskId) {
+        let Some(partner) = self.split_partner(task) else { return };
+        self.display_mut(self.tree.display_of(Container::Task(task))).split = None;
+
+        for half in [task, partner] {
+            self.tasks[half].mode = WindowingMode::Fullscreen;
+            self.resolve_task(half);
+        }
+    }
+
+    /// Works out the overrides of a task, its fragments and its activities.
+    pub(super) fn resolve_task(&mut self, task: TaskId) {
+        let (container, display) =
+            (Container::Task(task), &self.displays[&self.tree.display_of(Container::Task(task))]);
+        let state = &mut self.tasks[task];
+
+        // Bounds from another display, or from before this one shrank, may be out of sight.
+        let wanted = state
+            .wanted_bounds
+            .map(|bounds| if bounds.overlaps(display.bounds()) { bounds } else { display.within_reach(bounds) });
+        state.wanted_bounds = wanted.or_else(|| display.default_bounds(task, state.mode));
+
+        let half = display.split.and_then(|split| {
+            let side = split.tasks.iter().position(|other| *other == task)?;
+            Some(cut(display.bounds(), split.ratio, display.pixels(DIVIDER_WIDTH))[side])
+        });
+        let bounds = half.or(state.is_maximized.then(|| display.floating_area())).or(state.wanted_bounds);
+        let margin = if state.floats() { display.pixels(TITLE_BAR_HEIGHT) } else { 0 };
+        let area = bounds.unwrap_or(display.bounds());
+
+        self.tree.set(
+            container,
+            Change::Crop(bounds.map(|bounds| bounds.grow(Insets::new(margin, margin, margin, margin)))),
+        );
+        let overrides = self.tree.overrides_mut(container);
+        (overrides.bounds, overrides.windowing_mode, overrides.activity_type) =
+            (bounds, Some(state.mode), Some(state.activity_type));
+
+        let mode = if state.mode == WindowingMode::Fullscreen { WindowingMode::MultiWindow } else { state.mode };
+        let mut fragments: Vec<_> = self.fragments_in(task).collect();
+        fragments.sort();
+        for (fragment, half) in fragments.into_iter().zip(cut(area, 0.5, 0)) {
+            let overrides = self.tree.overrides_mut(Container::Fragment(fragment));
+            (overrides.bounds, overrides.windowing_mode) = (Some(half), Some(mode));
+        }
+
+        for token in self.activities_in(task) {
+            let holder = self.tree.configuration(self.tree.parent(Container::Token(token)).unwrap_or(container));
+            let wanted =
+                self.activity(token).orientation.filter(|_| holder.windowing_mode == WindowingMode::Fullscreen);
+            self.tree.overrides_mut(Container::Token(token)).bounds =
+                wanted.and_then(|wanted| letterbox(holder.bounds, wanted));
+        }
+        self.stir_task(task);
+    }
+}
