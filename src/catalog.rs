@@ -76,6 +76,9 @@ fn read(path: &Path, app_id: &str, name: &str) -> Result<ActivityInfo, String> {
     let label = |group: &Group| group.localized_entry("Name", &locales).map(str::to_owned);
     let label = label(own).or_else(|| label(main)).unwrap_or_else(|| app_id.into());
 
+    if label.contains(char::REPLACEMENT_CHARACTER) {
+        tracing::warn!("{} has a Name that is not UTF-8, so it is shown as {label:?}", path.display());
+    }
     let icon = main.entry("Icon").unwrap_or_default().to_owned();
     let command = command_of(main, &label, &icon, path)?;
     let optional = |key: &str| main.entry(key).filter(|value| !value.is_empty()).map(str::to_owned);

@@ -31,6 +31,7 @@ fn a_version_1_file_opens_whole() {
     let settings = config.input_settings();
     assert_eq!((settings.dispatch_timeout.as_millis(), settings.repeat_delay.as_millis()), (8000, 300));
     assert_eq!((settings.repeat_interval, settings.fallbacks.len()), (Some(Duration::from_millis(25)), 1));
+    assert_eq!((config.launch.home.as_deref(), config.launch.timeout().as_secs()), (Some("org.example.Launcher"), 20));
     let names = config.layout_names();
     assert_eq!([names.layout, names.variant, names.model, names.options], ["de", "nodeadkeys", "pc105", "caps:escape"]);
 
