@@ -24,6 +24,8 @@
     - Lengths are display pixels, and one surface unit is one display pixel. A rectangle is left,
       top, right, bottom, with right and bottom exclusive.
     - A fraction is sent in millionths: 1000000 is 1.
+    - A float is the bits of an IEEE 754 single, sent as a uint. A time is nanoseconds of
+      CLOCK_MONOTONIC, sent as its high and low halves.
     - A handle is 32 hexadecimal digits that cannot be guessed. Whoever knows it may use it, so it
       can be passed to another process as text, and should be kept from all others.
     - A refusal is an event with a result code, and changes nothing. Protocol errors are kept for
@@ -62,6 +64,7 @@
       <entry name="cannot_launch" value="102" summary="the app's desktop entry is missing or broken"/>
       <entry name="blocked" value="103" summary="the app is in the background, or a task is locked"/>
       <entry name="unknown_task" value="104" summary="there is no such task"/>
+      <entry name="bad_layer" value="105" summary="a layer is unknown, or would be in a cycle or nested too deeply"/>
     </enum>
 
     <request name="destroy" type="destructor">
@@ -96,6 +99,31 @@
       <description summary="follow a window's focus"/>
       <arg name="id" type="new_id" interface="fanlight_window_id_v1"/>
       <arg name="handle" type="string" summary="a window's id, from its added event"/>
+    </request>
+
+    <request name="create_surface_control">
+      <description summary="make a layer that is on no display"/>
+      <arg name="id" type="new_id" interface="fanlight_surface_control_v1"/>
+    </request>
+
+    <request name="import_surface_control">
+      <description summary="embed another client's layer">
+        Makes a layer as create_surface_control does, and moves the exported one into it. This
+        client then places, crops and hides the new layer. The exported one stays its owner's to
+        change, and input over it goes to the window that it is in.
+      </description>
+      <arg name="id" type="new_id" interface="fanlight_surface_control_v1"/>
+      <arg name="handle" type="string" summary="from fanlight_surface_control_v1.export"/>
+    </request>
+
+    <request name="create_transaction">
+      <description summary="make an empty transaction"/>
+      <arg name="id" type="new_id" interface="fanlight_transaction_v1"/>
+    </request>
+
+    <request name="create_choreographer">
+      <description summary="make a source of vsyncs"/>
+      <arg name="id" type="new_id" interface="fanlight_choreographer_v1"/>
     </request>
   </interface>
 
@@ -201,7 +229,7 @@
       <entry name="voice_interaction" value="2031" summary="21; a token"/>
       <entry name="accessibility_overlay" value="2032" summary="31; a token"/>
       <entry name="voice_interaction_starting" value="2033" summary="20; `system-windows` and `status-bar`"/>
-      <entry name="dock_divider" value="2034" summary="3; `system-windows`"/>
+      <entry name="dock_divider" value="2034" summary="3; `system-windows`; laid out in the gap of a split"/>
       <entry name="qs_dialog" value="2035" summary="3; a token"/>
       <entry name="screenshot" value="2036" summary="26; `system-windows`"/>
       <entry name="presentation" value="2037" summary="3; a public display other than the default"/>
@@ -304,6 +332,8 @@
     <enum name="animation">
       <entry name="none" value="0"/>
       <entry name="fade" value="1" summary="fade in when shown, and out when removed"/>
+      <entry name="zoom" value="2" summary="grow a little while fading in, and the reverse"/>
+      <entry name="slide" value="3" summary="from and to the display edge that it lies along, or else the bottom"/>
     </enum>
 
     <enum name="soft_input_state">
@@ -522,6 +552,13 @@
       </description>
       <arg name="display" type="uint"/>
     </event>
+
+    <event name="animator_scale">
+      <description summary="how much to stretch the client's own animations">
+        Sent at once, and on every change. 0 asks for none.
+      </description>
+      <arg name="scale" type="int" summary="millionths"/>
+    </event>
   </interface>
 
   <interface name="fanlight_window_v1" version="1">
@@ -653,6 +690,8 @@
 
         A visible window gets its layer here, unless its activity is hidden; any other window loses
         it. The window shows once it has drawn, and its activity's other visible windows have too.
+        One that changes its size keeps its old place until it commits a buffer of the new size, or
+        for 200 ms.
       </description>
       <arg name="params" type="object" interface="fanlight_layout_params_v1" allow-null="true" summary="null keeps them"/>
       <arg name="width" type="int" summary="the size wanted, up to 16384; -1 for the parameters' own"/>
@@ -720,6 +759,14 @@
       <arg name="edges" type="uint" summary="sides bits: the edges to drag; 0 moves the whole task"/>
     </request>
 
+    <request name="get_surface_control">
+      <description summary="make a layer in this window">
+        Its parent is the window's wl_surface, which clips it. A window can show only such layers,
+        with no buffer of its own.
+      </description>
+      <arg name="id" type="new_id" interface="fanlight_surface_control_v1"/>
+    </request>
+
     <event name="refused">
       <description summary="the window was not added"/>
       <arg name="code" type="int" summary="a negated result_code"/>
@@ -771,6 +818,7 @@
       <arg name="windowing_mode" type="uint" summary="a fanlight_activity_manager_v1.windowing_mode"/>
       <arg name="activity_type" type="uint" summary="a fanlight_activity_manager_v1.activity_type"/>
       <arg name="density" type="uint" summary="dots per inch; 160 is a scale of 1"/>
+      <arg name="rotation" type="uint" summary="the display's, in quarter turns"/>
     </event>
 
     <event name="insets">
@@ -812,7 +860,9 @@
 
     <event name="resized">
       <description summary="its size, its parent frame's size or its configuration changed">
-        Follows frames, configuration and insets. No relayout is needed.
+        Follows frames, configuration and insets. No relayout is needed. When a window on screen gets
+        other bounds, the change is held back for all windows until each has committed a buffer of its
+        new size, or for 200 ms.
       </description>
       <arg name="report_draw" type="uint" summary="1 if the next buffer must be followed by finish_drawing"/>
     </event>
@@ -1015,6 +1065,23 @@
       <entry name="destroy" value="5" summary="answer within 10 s, and destroy this object"/>
     </enum>
 
+    <enum name="error">
+      <entry name="invalid_value" value="0" summary="a value that its enum does not have"/>
+    </enum>
+
+    <enum name="orientation">
+      <entry name="landscape" value="0"/>
+      <entry name="portrait" value="1"/>
+      <entry name="user" value="2" summary="as the user has set it"/>
+      <entry name="behind" value="3" summary="as the activity behind it asks"/>
+      <entry name="natural" value="5" summary="the display's own"/>
+      <entry name="reverse_landscape" value="8"/>
+      <entry name="reverse_portrait" value="9"/>
+      <entry name="user_landscape" value="11" summary="either way up"/>
+      <entry name="user_portrait" value="12" summary="either way up"/>
+      <entry name="locked" value="14" summary="as it is now"/>
+    </enum>
+
     <request name="destroy" type="destructor">
       <description summary="remove the activity at once">
         Its windows are removed, whichever process added them. A task goes with its last activity.
@@ -1064,6 +1131,14 @@
         Only an activity that is in front can.
       </description>
       <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+    </request>
+
+    <request name="set_orientation">
+      <description summary="default: as in the desktop entry, or user">
+        The topmost fullscreen activity on screen turns its display. Where the rotation is fixed, it
+        is letterboxed.
+      </description>
+      <arg name="orientation" type="uint" summary="an orientation"/>
     </request>
 
     <event name="created">
@@ -1352,6 +1427,262 @@
       <description summary="nothing changed"/>
       <arg name="code" type="int" summary="a negated result_code"/>
       <arg name="reason" type="string" summary="the cause, for people"/>
+    </event>
+  </interface>
+
+  <interface name="fanlight_surface_control_v1" version="1">
+    <description summary="a layer (SurfaceControl)">
+      Gets either created or refused. A layer shows a buffer, a colour, a mirror or nothing, and
+      passes its position, scale, crop, alpha, corners and secrecy down to its children.
+      Transactions set all of that. A client can have 4096.
+    </description>
+
+    <request name="destroy" type="destructor">
+      <description summary="remove the layer">
+        Its children are then on no display.
+      </description>
+    </request>
+
+    <request name="export">
+      <description summary="let another client embed it">
+        The reply's text is a handle.
+      </description>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+    </request>
+
+    <request name="capture">
+      <description summary="draw the layer and its children">
+        The area is in its parent's space, has sides up to 8192, and is scaled to fill the buffer.
+        Secure layers are black. Needs `capture`.
+      </description>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+      <arg name="buffer" type="object" interface="wl_buffer"/>
+      <arg name="left" type="int"/>
+      <arg name="top" type="int"/>
+      <arg name="right" type="int"/>
+      <arg name="bottom" type="int"/>
+    </request>
+
+    <event name="created">
+      <description summary="the layer exists"/>
+      <arg name="number" type="uint" summary="its id in dumps; no secret"/>
+    </event>
+
+    <event name="refused">
+      <description summary="no layer was made"/>
+      <arg name="code" type="int" summary="a negated result_code"/>
+      <arg name="reason" type="string" summary="the cause, for people"/>
+    </event>
+  </interface>
+
+  <interface name="fanlight_transaction_v1" version="1">
+    <description summary="changes that appear in one frame (SurfaceControl.Transaction)">
+      It can name any of the client's layers, in any of its windows. Of two changes to one property,
+      the later wins. Lengths are in the layer's own space.
+
+      A client's transactions take effect in the order that they are applied, and never hold up
+      another client's. 256 can wait. While one of its windows is in a synchronised change, they are
+      part of that change.
+
+      A number outside its range, a cycle of parents or of relative z, or a chain of over 48 of them
+      counted from the display, has the whole transaction refused.
+    </description>
+
+    <enum name="error">
+      <entry name="already_applied" value="0" summary="a request other than destroy after apply"/>
+      <entry name="too_large" value="1" summary="over 65536 properties are set"/>
+    </enum>
+
+    <request name="destroy" type="destructor">
+      <description summary="forget the transaction">
+        One that has been applied still takes effect.
+      </description>
+    </request>
+
+    <request name="set_parent">
+      <description summary="move a layer and its children"/>
+      <arg name="layer" type="object" interface="fanlight_surface_control_v1"/>
+      <arg name="parent" type="object" interface="fanlight_surface_control_v1" allow-null="true" summary="null is no display"/>
+    </request>
+
+    <request name="set_z">
+      <description summary="default: 0">
+        Its place among its siblings, where the newer of two equals is above, and below 0 is behind
+        the parent's own content. Relative to another layer, it is placed among that one's children
+        instead, and shows only while both are shown in the same window.
+      </description>
+      <arg name="layer" type="object" interface="fanlight_surface_control_v1"/>
+      <arg name="z" type="int"/>
+      <arg name="relative_to" type="object" interface="fanlight_surface_control_v1" allow-null="true"/>
+    </request>
+
+    <request name="set_position">
+      <description summary="default: 0, 0">
+        In its parent's space, up to 100000 either way.
+      </description>
+      <arg name="layer" type="object" interface="fanlight_surface_control_v1"/>
+      <arg name="x" type="uint" summary="a float"/>
+      <arg name="y" type="uint" summary="a float"/>
+    </request>
+
+    <request name="set_scale">
+      <description summary="default: 1, 1">
+        Each is from 0.001 to 1000.
+      </description>
+      <arg name="layer" type="object" interface="fanlight_surface_control_v1"/>
+      <arg name="x" type="uint" summary="a float"/>
+      <arg name="y" type="uint" summary="a float"/>
+    </request>
+
+    <request name="set_crop">
+      <description summary="default: all 0, which is none"/>
+      <arg name="layer" type="object" interface="fanlight_surface_control_v1"/>
+      <arg name="left" type="int"/>
+      <arg name="top" type="int"/>
+      <arg name="right" type="int"/>
+      <arg name="bottom" type="int"/>
+    </request>
+
+    <request name="set_alpha">
+      <description summary="default: 1">
+        It is applied to the layer and to each child separately.
+      </description>
+      <arg name="layer" type="object" interface="fanlight_surface_control_v1"/>
+      <arg name="alpha" type="uint" summary="a float from 0 to 1"/>
+    </request>
+
+    <request name="set_visible">
+      <description summary="default: 1"/>
+      <arg name="layer" type="object" interface="fanlight_surface_control_v1"/>
+      <arg name="visible" type="uint"/>
+    </request>
+
+    <request name="set_corner_radius">
+      <description summary="default: 0">
+        Rounds the layer's shape, which is its buffer and its crop, and clips its children to that.
+        A child's own radius replaces this one.
+      </description>
+      <arg name="layer" type="object" interface="fanlight_surface_control_v1"/>
+      <arg name="radius" type="uint" summary="a float up to 16384"/>
+    </request>
+
+    <request name="set_shadow">
+      <description summary="default: 0">
+        A shadow of the layer's shape, which its parent clips.
+      </description>
+      <arg name="layer" type="object" interface="fanlight_surface_control_v1"/>
+      <arg name="length" type="uint" summary="a float up to 256"/>
+    </request>
+
+    <request name="set_background_blur">
+      <description summary="default: 0">
+        Blurs what is behind the layer's shape. A display draws its four frontmost blurs.
+      </description>
+      <arg name="layer" type="object" interface="fanlight_surface_control_v1"/>
+      <arg name="radius" type="uint" summary="a float up to 256"/>
+    </request>
+
+    <request name="set_secure">
+      <description summary="default: 0">
+        With 1, it and its children are black in every capture and on a mirroring display.
+      </description>
+      <arg name="layer" type="object" interface="fanlight_surface_control_v1"/>
+      <arg name="secure" type="uint"/>
+    </request>
+
+    <request name="set_buffer">
+      <description summary="show a buffer, pixel for pixel">
+        It is released once it has been replaced, or if the transaction is not applied.
+      </description>
+      <arg name="layer" type="object" interface="fanlight_surface_control_v1"/>
+      <arg name="buffer" type="object" interface="wl_buffer" allow-null="true" summary="null shows nothing"/>
+      <arg name="opaque" type="uint" summary="1 ignores its alpha channel"/>
+    </request>
+
+    <request name="set_color">
+      <description summary="fill the crop, or all that the parent leaves"/>
+      <arg name="layer" type="object" interface="fanlight_surface_control_v1"/>
+      <arg name="color" type="uint" summary="0xRRGGBB"/>
+    </request>
+
+    <request name="set_mirror">
+      <description summary="show another layer and its children again, live">
+        The source's own position and visibility do not count. A mirror inside the source shows
+        nothing.
+      </description>
+      <arg name="layer" type="object" interface="fanlight_surface_control_v1"/>
+      <arg name="source" type="object" interface="fanlight_surface_control_v1"/>
+    </request>
+
+    <request name="merge">
+      <description summary="take over another's changes, as the later ones">
+        The other is left empty.
+      </description>
+      <arg name="other" type="object" interface="fanlight_transaction_v1"/>
+    </request>
+
+    <request name="set_desired_present_time">
+      <description summary="wait for a frame that is no earlier than this">
+        A time that is a second or more ahead is ignored.
+      </description>
+      <arg name="time_hi" type="uint"/>
+      <arg name="time_lo" type="uint"/>
+    </request>
+
+    <request name="apply">
+      <description summary="queue the changes">
+        With a surface, they wait for its next commit and appear with that, as do all that were
+        queued before them.
+      </description>
+      <arg name="surface" type="object" interface="wl_surface" allow-null="true"/>
+    </request>
+
+    <event name="committed">
+      <description summary="the changes are made, and will be in the next frame"/>
+    </event>
+
+    <event name="presented">
+      <description summary="that frame was seen"/>
+      <arg name="time_hi" type="uint"/>
+      <arg name="time_lo" type="uint"/>
+    </event>
+
+    <event name="discarded">
+      <description summary="that frame never reached the screen"/>
+    </event>
+
+    <event name="refused">
+      <description summary="nothing was changed"/>
+      <arg name="code" type="int" summary="a negated result_code"/>
+      <arg name="reason" type="string" summary="the cause, for people"/>
+    </event>
+  </interface>
+
+  <interface name="fanlight_choreographer_v1" version="1">
+    <description summary="vsync on request (Choreographer)">
+      Nothing is sent, and an idle display does not wake, unless it is asked for.
+    </description>
+
+    <request name="destroy" type="destructor">
+      <description summary="stop listening"/>
+    </request>
+
+    <request name="request_vsync">
+      <description summary="ask for one vsync">
+        A second request before it comes replaces the first.
+      </description>
+      <arg name="display" type="uint" summary="one that is unknown stands for the default"/>
+    </request>
+
+    <event name="vsync">
+      <description summary="start on a frame">
+        It comes just after a frame was taken. The other values are nanoseconds after its time.
+      </description>
+      <arg name="time_hi" type="uint"/>
+      <arg name="time_lo" type="uint"/>
+      <arg name="deadline" type="uint" summary="when the next frame is taken"/>
+      <arg name="expected_present" type="uint" summary="when that will be seen; animate to this"/>
+      <arg name="period" type="uint"/>
     </event>
   </interface>
 </protocol>

@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use fanlight_protocol::{Orientation, Refusal, ResultCode};
+use fanlight_protocol::{OrientationRequest, Refusal, ResultCode};
 use freedesktop_desktop_entry::{DesktopEntry, Group, get_languages_from_env};
 
 use crate::activity::{ActivityInfo, AppInfo};
@@ -103,7 +103,9 @@ fn read(path: &Path, app_id: &str, name: &str) -> Result<ActivityInfo, String> {
         orientation: [own, main]
             .iter()
             .find_map(|group| group.entry("X-Fanlight-Orientation"))
-            .map_or(Ok(None), orientation)?,
+            .map(orientation)
+            .transpose()?
+            .unwrap_or_default(),
     })
 }
 
@@ -125,13 +127,14 @@ fn flag(group: &Group, key: &str) -> Result<bool, String> {
     }
 }
 
-fn orientation(text: &str) -> Result<Option<Orientation>, String> {
-    match text.to_lowercase().as_str() {
-        "portrait" => Ok(Some(Orientation::Portrait)),
-        "landscape" => Ok(Some(Orientation::Landscape)),
-        "unspecified" | "" => Ok(None),
-        _ => Err(format!("has {text:?} for X-Fanlight-Orientation, which takes portrait, landscape or unspecified")),
-    }
+fn orientation(text: &str) -> Result<OrientationRequest, String> {
+    let bare = |name: &str| name.to_lowercase().replace(['-', '_'], "");
+    let named = OrientationRequest::ALL.iter().copied().find(|request| bare(request.name()) == bare(text));
+
+    named.or(["", "unspecified"].contains(&&*bare(text)).then(Default::default)).ok_or_else(|| {
+        let names: Vec<_> = OrientationRequest::ALL.iter().map(|request| request.name()).collect();
+        format!("has {text:?} for X-Fanlight-Orientation, which takes {}", names.join(", "))
+    })
 }
 
 /// Splits `Exec` into words, and fills in the codes that are the same for every launch.
@@ -200,7 +203,7 @@ mod tests {
             ("App", "vendor-app", LaunchMode::Standard, false)
         );
         assert_eq!((&*pick.affinity, pick.launch_mode, pick.translucent), ("", LaunchMode::SingleTop, true));
-        assert_eq!(pick.orientation, Some(Orientation::Portrait));
+        assert_eq!(pick.orientation, OrientationRequest::Portrait);
     }
 
     #[test]

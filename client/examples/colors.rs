@@ -55,7 +55,12 @@ impl Screen {
         }
 
         let intent = Intent::new(APP_ID).activity("picker").extra("color", self.color.to_string());
-        self.activity.start_for_result(&intent, PICK_COLOR).map(drop)
+        match self.activity.start_for_result(&intent, PICK_COLOR) {
+            // As when another task is locked. That is no reason to exit.
+            Err(Error::Refused(refusal)) => eprintln!("{refusal}"),
+            outcome => drop(outcome?),
+        }
+        Ok(())
     }
 }
 

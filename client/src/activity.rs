@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use fanlight_protocol::client::fanlight_activity_v1::FanlightActivityV1;
 use fanlight_protocol::{
-    ActivityFlags, ActivityType, Bundle, Intent, IntentFlags, LayoutParams, Rect, Refusal, ResultCode, StartResult,
-    WindowType, WindowingMode,
+    ActivityFlags, ActivityType, Bundle, Intent, IntentFlags, LayoutParams, OrientationRequest, Rect, Refusal,
+    ResultCode, StartResult, WindowType, WindowingMode,
 };
 
 use crate::Error;
@@ -153,6 +153,12 @@ impl Activity {
     /// Makes going back an [`Event::Back`](crate::Event::Back), instead of leaving the activity.
     pub fn set_handles_back(&self, handles: bool) {
         self.proxy.set_handles_back(handles.into());
+        self.link().iter().for_each(|link| link.flush_quietly());
+    }
+
+    /// Turns the display while this is the topmost fullscreen activity.
+    pub fn set_orientation(&self, orientation: OrientationRequest) {
+        self.proxy.set_orientation(orientation as u32);
         self.link().iter().for_each(|link| link.flush_quietly());
     }
 

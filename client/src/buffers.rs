@@ -97,6 +97,19 @@ impl Buffer {
         Canvas { pixels: bytemuck::cast_slice_mut(&mut self.memory), size: self.size, content }
     }
 
+    pub fn is_busy(&self) -> bool {
+        self.busy().load(Ordering::Relaxed)
+    }
+
+    pub fn mark_busy(&self) {
+        self.busy().store(true, Ordering::Relaxed);
+    }
+
+    /// The alpha channel of a capture means nothing.
+    pub fn make_opaque(&mut self) {
+        self.canvas(Rect::EMPTY).pixels().iter_mut().for_each(|pixel| *pixel |= 0xff00_0000);
+    }
+
     fn busy(&self) -> &AtomicBool {
         &self.proxy.data::<Busy>().expect("every buffer is made with this flag").0
     }
@@ -114,19 +127,19 @@ pub(crate) struct BufferQueue(Vec<Buffer>);
 impl BufferQueue {
     /// A buffer to draw into. If the compositor holds them all, this waits for one.
     pub fn dequeue(&mut self, link: &Link, size: Size) -> Result<Buffer, Error> {
-        let free = |buffers: &[Buffer]| buffers.iter().position(|buffer| !buffer.busy().load(Ordering::Relaxed));
+        let free = |buffers: &[Buffer]| buffers.iter().position(|buffer| !buffer.is_busy());
         if free(&self.0).is_none() && self.0.len() >= MAX_BUFFERS {
             link.wait_for(|_| free(&self.0))?;
         }
 
-        self.0.retain(|buffer| buffer.size == size || buffer.busy().load(Ordering::Relaxed));
+        self.0.retain(|buffer| buffer.size == size || buffer.is_busy());
         free(&self.0).map_or_else(|| Buffer::new(link, size), |index| Ok(self.0.swap_remove(index)))
     }
 
     pub fn attach(&mut self, buffer: Buffer, surface: &WlSurface) {
         surface.attach(Some(&buffer.proxy), 0, 0);
         surface.damage(0, 0, buffer.size.width, buffer.size.height);
-        buffer.busy().store(true, Ordering::Relaxed);
+        buffer.mark_busy();
         self.0.push(buffer);
     }
 }

@@ -1,6 +1,8 @@
+use std::time::Duration;
+
 use fanlight_protocol::{Intent, Size};
 
-use crate::{ActivityId, ActivityResult, Input, Launch, Step};
+use crate::{ActivityId, ActivityResult, Input, Launch, Progress, Step, TransactionId};
 
 /// Tells one session's windows apart. See [`Window::id`](crate::Window::id).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -17,6 +19,10 @@ pub enum Event {
     /// Now is the time to call [`Window::draw`](crate::Window::draw). It comes at most once a frame.
     Redraw(WindowId),
     Input(Input),
+    /// Move things to where they should be at the expected present time. It comes after the frame's input and
+    /// before its redraw, once for each [`Window::request_animation_frame`](crate::Window::request_animation_frame).
+    Animate(WindowId, Vsync),
+    Transaction(TransactionId, Progress),
     /// The window's size, its room or its configuration changed. A redraw follows.
     Resized(WindowId),
     Moved(WindowId),
@@ -75,4 +81,15 @@ pub struct NotResponding {
     pub pid: i32,
     /// The event and the wait, for people.
     pub reason: String,
+}
+
+/// The frame that an app is to work on. The times are of the monotonic clock.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Vsync {
+    pub time: Duration,
+    /// What is committed after this misses the frame.
+    pub deadline: Duration,
+    pub expected_present: Duration,
+    pub period: Duration,
 }

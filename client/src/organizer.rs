@@ -119,7 +119,8 @@ impl Organizer {
     pub fn capture(&self, task: u32, size: Size) -> Result<Vec<u32>, Error> {
         let mut buffer = Buffer::new(&self.0.link, size)?;
         self.ask(|proxy, events, answer| proxy.capture_task(task, &buffer.proxy, events, answer))?;
-        Ok(buffer.canvas(Rect::EMPTY).pixels().iter().map(|pixel| pixel | 0xff00_0000).collect())
+        buffer.make_opaque();
+        Ok(buffer.canvas(Rect::EMPTY).pixels().to_vec())
     }
 
     fn ask(

@@ -3,15 +3,15 @@ use std::os::unix::net::UnixStream;
 use std::rc::Rc;
 use std::time::Duration;
 
-use fanlight_protocol::{Intent, LayoutParams, StartResult, WindowType};
+use fanlight_protocol::{Intent, LayoutParams, Size, StartResult, WindowType};
 use rustix::event::PollFlags;
 use wayland_client::Connection;
 
 use crate::link::{Link, now, wait_on};
 use crate::params::text;
 use crate::{
-    Activity, ActivityOptions, AddOptions, Display, Error, Event, FocusObserver, Organizer, StartOptions, Token,
-    Window, activity,
+    Activity, ActivityOptions, AddOptions, Display, Error, Event, FocusObserver, Image, Layer, Organizer, StartOptions,
+    Token, Transaction, TransactionId, Window, activity,
 };
 
 /// An app's connection to the window manager.
@@ -105,6 +105,32 @@ impl Session {
         Window::add(&self.0, params, options)
     }
 
+    /// A layer that is on no display until it is given a parent. [`Window::create_layer`] makes one in a window.
+    pub fn create_layer(&self) -> Result<Layer, Error> {
+        Layer::create(&self.0, |events, answer| self.0.windows.create_surface_control(events, answer))
+    }
+
+    /// Likewise, and another process's layer becomes its child. The handle is from [`Layer::export`].
+    pub fn import_layer(&self, handle: &str) -> Result<Layer, Error> {
+        let handle = text("the handle", handle)?;
+        Layer::create(&self.0, |events, answer| self.0.windows.import_surface_control(handle, events, answer))
+    }
+
+    /// It starts out transparent.
+    pub fn create_image(&self, size: Size) -> Result<Image, Error> {
+        Image::new(&self.0, size)
+    }
+
+    /// Returns at once. [`Event::Transaction`] says what becomes of it.
+    pub fn apply(&self, transaction: Transaction<'_>) -> Result<TransactionId, Error> {
+        transaction.send(&self.0, None)
+    }
+
+    /// What the user wants the durations of the app's own animations multiplied by.
+    pub fn animator_scale(&self) -> f32 {
+        self.0.state().animator_scale
+    }
+
     /// Follows the focus of any process's window, given its [`Window::focus_handle`].
     pub fn observe_focus(&self, handle: &str) -> Result<FocusObserver, Error> {
         FocusObserver::watch(&self.0, handle)
@@ -168,15 +194,20 @@ impl Session {
         Ok(self.0.state().events.pop_front())
     }
 
-    /// Input comes before drawing, so that a frame shows all that the user has done.
+    /// Input comes first, then animation, then drawing, so that a frame shows all that the user has done.
     fn gather(&self) -> Result<(), Error> {
         let link = &self.0;
         link.read()?;
 
         let (readable, now, state) = (link.readable_channels()?, now(), &mut *link.state());
         for (id, window) in &mut state.windows {
-            window.catch_up();
+            window.catch_up(link);
             state.events.extend(window.take_input(link, readable.contains(id), now).into_iter().map(Event::Input));
+        }
+        if state.events.is_empty() {
+            state.events.extend(
+                state.windows.iter_mut().filter_map(|(id, window)| Some(Event::Animate(*id, window.take_vsync()?))),
+            );
         }
         if state.events.is_empty() {
             let due = state.windows.iter_mut().filter_map(|(id, window)| window.take_redraw().then_some(*id));

@@ -11,7 +11,7 @@ use fanlight_protocol::client::fanlight_session_v1::{self, FanlightSessionV1};
 use fanlight_protocol::client::fanlight_token_v1::{self, FanlightTokenV1};
 use fanlight_protocol::client::fanlight_window_id_v1::{self, FanlightWindowIdV1};
 use fanlight_protocol::client::fanlight_window_manager_v1::FanlightWindowManagerV1;
-use fanlight_protocol::{Refusal, ResultCode, Size};
+use fanlight_protocol::{Refusal, ResultCode, Size, from_millionths};
 use wayland_client::delegate_noop;
 use wayland_client::globals::GlobalListContents;
 use wayland_client::protocol::wl_callback::WlCallback;
@@ -37,6 +37,7 @@ pub(crate) struct State {
     pub tasks: Tasks,
     /// For the handles that events carry.
     pub link: Weak<Link>,
+    pub animator_scale: f32,
     pub is_synced: bool,
     last_id: u64,
 }
@@ -61,10 +62,13 @@ pub(crate) fn refusal(code: i32, reason: String) -> Refusal {
 /// Handles an interface's events, without the arguments that no handler here needs.
 macro_rules! on_event {
     ($interface:ty, $data:ty, |$state:pat_param, $event:pat_param, $user_data:pat_param| $body:expr) => {
+        $crate::state::on_event!($interface, $data, |$state, _, $event, $user_data| $body);
+    };
+    ($interface:ty, $data:ty, |$state:pat_param, $proxy:pat_param, $event:pat_param, $user_data:pat_param| $body:expr) => {
         impl wayland_client::Dispatch<$interface, $data> for $crate::state::State {
             fn event(
                 $state: &mut Self,
-                _: &$interface,
+                $proxy: &$interface,
                 $event: <$interface as wayland_client::Proxy>::Event,
                 $user_data: &$data,
                 _: &wayland_client::Connection,
@@ -87,6 +91,7 @@ on_event!(FanlightSessionV1, (), |state, event, _| match event {
             state.events.push_back(Event::Display(display));
         }
     }
+    fanlight_session_v1::Event::AnimatorScale { scale } => state.animator_scale = from_millionths(scale),
     fanlight_session_v1::Event::DisplayRemoved { display } => {
         state.events.extend(state.displays.remove(&display).map(|_| Event::DisplayRemoved(display)));
     }

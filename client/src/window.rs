@@ -13,7 +13,7 @@ use wayland_client::protocol::wl_surface::WlSurface;
 use crate::buffers::BufferQueue;
 use crate::link::Link;
 use crate::window_state::WindowState;
-use crate::{Canvas, Error, WindowId, params};
+use crate::{Canvas, Error, Layer, Transaction, TransactionId, WindowId, params};
 
 /// How a window is added. Start from the default, and set what differs.
 #[derive(Clone, Debug, Default)]
@@ -160,6 +160,28 @@ impl Window {
         self.link.wake_after(Some(Duration::ZERO));
     }
 
+    /// Asks for one [`Event::Animate`](crate::Event::Animate). While the window is hidden, it waits.
+    pub fn request_animation_frame(&self) {
+        self.state().wants_vsync = true;
+        self.link.wake_after(Some(Duration::ZERO));
+    }
+
+    /// A layer above what the window draws, or with a negative z behind it. The window clips it.
+    pub fn create_layer(&self) -> Result<Layer, Error> {
+        Layer::create(&self.link, |events, answer| self.proxy.get_surface_control(events, answer))
+    }
+
+    /// Draws, and applies a transaction in the same frame.
+    pub fn draw_with(
+        &self,
+        transaction: Transaction<'_>,
+        paint: impl FnOnce(&mut Canvas<'_>),
+    ) -> Result<TransactionId, Error> {
+        let id = transaction.send(&self.link, Some(&self.surface))?;
+        // Left waiting, it would hold up the session's later ones.
+        self.draw(paint).inspect_err(|_| self.surface.commit()).map(|()| id)
+    }
+
     /// Shows what `paint` draws. It must draw every pixel, as the canvas holds an older frame.
     pub fn draw(&self, paint: impl FnOnce(&mut Canvas<'_>)) -> Result<(), Error> {
         self.draw_unfinished(paint)?;
@@ -285,6 +307,7 @@ impl Drop for Window {
     fn drop(&mut self) {
         self.proxy.destroy();
         self.surface.destroy();
+        self.state().choreographer.iter().for_each(|choreographer| choreographer.destroy());
         self.buffers.take();
         self.link.flush_quietly();
 

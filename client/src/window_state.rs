@@ -3,18 +3,19 @@
 use std::os::fd::AsFd;
 use std::time::Duration;
 
+use fanlight_protocol::client::fanlight_choreographer_v1::{self, FanlightChoreographerV1};
 use fanlight_protocol::client::fanlight_layout_params_v1::FanlightLayoutParamsV1;
 use fanlight_protocol::client::fanlight_window_v1::{Event as Message, FanlightWindowV1};
 use fanlight_protocol::{
     ActivityType, Configuration, Frames, Insets, InsetsSource, InsetsTypes, Rect, Refusal, RelayoutFlags, Size,
-    Visibility, WindowInsets, WindowingMode, from_millionths,
+    Visibility, WindowInsets, WindowingMode, from_millionths, join_time,
 };
 use wayland_client::protocol::wl_callback::WlCallback;
 
 use crate::channel::Channel;
 use crate::link::{Link, now};
 use crate::state::{on_event, refusal};
-use crate::{Event, Input, WindowId};
+use crate::{Event, Input, Vsync, WindowId};
 
 #[derive(Clone, Default)]
 pub(crate) struct Layout {
@@ -49,7 +50,13 @@ pub(crate) struct WindowState {
     pub awaits_frame: bool,
     /// When the awaited frame began, until the input for it has been handed over.
     frame_time: Option<Duration>,
-
+    pub choreographer: Option<FanlightChoreographerV1>,
+    pub wants_vsync: bool,
+    awaits_vsync: bool,
+    /// One that has come, until it is handed over.
+    vsync: Option<Vsync>,
+    /// The frame that has just been animated is drawn without waiting for the next.
+    is_mid_frame: bool,
     pub added: Option<Result<(), Refusal>>,
     relayout_answer: Option<(u32, Result<RelayoutFlags, Refusal>)>,
     pub gesture_done: Option<bool>,
@@ -77,6 +84,11 @@ impl WindowState {
             owes_report: false,
             awaits_frame: false,
             frame_time: None,
+            choreographer: None,
+            wants_vsync: false,
+            awaits_vsync: false,
+            vsync: None,
+            is_mid_frame: false,
             added: None,
             relayout_answer: None,
             gesture_done: None,
@@ -92,16 +104,27 @@ impl WindowState {
         self.relayout_answer.take_if(|(seq, _)| *seq == self.seq).map(|(_, answer)| answer)
     }
 
-    /// Lays out a window whose activity has come back, so that the app need not.
-    pub fn catch_up(&mut self) {
+    /// Lays out a window whose activity has come back, so that the app need not. A hidden window asks for no vsync.
+    pub fn catch_up(&mut self, link: &Link) {
         if self.needs_relayout {
             self.relayout(None, self.wish);
         }
+
+        if self.is_app_visible && !self.awaits_vsync && std::mem::take(&mut self.wants_vsync) {
+            let choreographer =
+                self.choreographer.get_or_insert_with(|| link.windows.create_choreographer(&link.events, self.id));
+            choreographer.request_vsync(self.layout.configuration.display);
+            self.awaits_vsync = true;
+        }
+    }
+
+    pub fn take_vsync(&mut self) -> Option<Vsync> {
+        self.vsync.take().inspect(|_| self.is_mid_frame = true)
     }
 
     /// Moves wait for the next frame while the window is drawing, and otherwise go at once.
     pub fn take_input(&mut self, link: &Link, is_readable: bool, now: Duration) -> Vec<Input> {
-        let is_drawing = self.awaits_frame || (self.needs_redraw && self.can_draw());
+        let is_drawing = self.awaits_frame || self.awaits_vsync || (self.needs_redraw && self.can_draw());
         let frame_time = self.frame_time.take();
         let Some(channel) = &mut self.channel else { return Vec::new() };
 
@@ -121,7 +144,8 @@ impl WindowState {
 
     pub fn take_redraw(&mut self) -> bool {
         // A window that has yet to show gets no frame callback to wait for.
-        self.can_draw() && (!self.awaits_frame || self.owes_report) && std::mem::take(&mut self.needs_redraw)
+        let is_its_turn = std::mem::take(&mut self.is_mid_frame) || !(self.awaits_frame || self.awaits_vsync);
+        self.can_draw() && (is_its_turn || self.owes_report) && std::mem::take(&mut self.needs_redraw)
     }
 
     fn can_draw(&self) -> bool {
@@ -232,9 +256,11 @@ impl Layout {
                 windowing_mode,
                 activity_type,
                 density,
+                rotation,
             } => {
                 let configuration = &mut self.configuration;
                 (configuration.display, configuration.density) = (display, density);
+                configuration.rotation = (rotation % 4) as u8;
                 configuration.bounds = Rect::new(left, top, right, bottom);
                 configuration.max_bounds = Size::new(max_width, max_height).into();
                 configuration.windowing_mode = WindowingMode::from_wire(windowing_mode).unwrap_or_default();
@@ -273,5 +299,18 @@ on_event!(FanlightWindowV1, WindowId, |state, message, id| {
 on_event!(WlCallback, WindowId, |state, _, id| {
     if let Some(window) = state.windows.get_mut(id) {
         (window.awaits_frame, window.frame_time) = (false, Some(now()));
+    }
+});
+
+on_event!(FanlightChoreographerV1, WindowId, |state, message, id| {
+    if let fanlight_choreographer_v1::Event::Vsync { time_hi, time_lo, deadline, expected_present, period } = message
+        && let Some(window) = state.windows.get_mut(id)
+    {
+        let time = join_time(time_hi, time_lo);
+        let [deadline, present, period] =
+            [deadline, expected_present, period].map(|span| Duration::from_nanos(span.into()));
+
+        window.vsync = Some(Vsync { time, deadline: time + deadline, expected_present: time + present, period });
+        (window.awaits_vsync, window.frame_time) = (false, Some(time));
     }
 });

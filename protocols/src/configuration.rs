@@ -16,6 +16,8 @@ pub struct Configuration {
     pub activity_type: ActivityType,
     /// Dots per inch; 160 is a scale of 1.
     pub density: u32,
+    /// The display's, in quarter turns.
+    pub rotation: u8,
 }
 
 impl Configuration {
@@ -68,5 +70,36 @@ named_flags! {
         const TRANSLUCENT = 1;
         /// A freeform or multi-window task stays above ordinary ones.
         const ALWAYS_ON_TOP = 2;
+    }
+}
+
+named_enum! {
+    /// Which way up an activity wants its display. The numbers are Android's.
+    pub enum OrientationRequest {
+        /// As the user has set it.
+        User = (2, "user"),
+        Landscape = (0, "landscape"),
+        Portrait = (1, "portrait"),
+        /// As the activity behind it asks.
+        Behind = (3, "behind"),
+        /// The display's own, whatever the user has set.
+        Natural = (5, "natural"),
+        ReverseLandscape = (8, "reverse_landscape"),
+        ReversePortrait = (9, "reverse_portrait"),
+        /// Either way up, and the user's if that has this shape.
+        UserLandscape = (11, "user_landscape"),
+        UserPortrait = (12, "user_portrait"),
+        /// As it is now.
+        Locked = (14, "locked"),
+    }
+}
+
+impl OrientationRequest {
+    pub fn shape(self) -> Option<Orientation> {
+        match self {
+            Self::Landscape | Self::ReverseLandscape | Self::UserLandscape => Some(Orientation::Landscape),
+            Self::Portrait | Self::ReversePortrait | Self::UserPortrait => Some(Orientation::Portrait),
+            _ => None,
+        }
     }
 }

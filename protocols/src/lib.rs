@@ -19,7 +19,7 @@ mod window_type;
 pub use activity::{
     BUNDLE_LIMITS, Bundle, Intent, IntentFlags, Lifecycle, StartResult, TITLE_BAR_HEIGHT, TaskFlags, TaskInfo,
 };
-pub use configuration::{ActivityFlags, ActivityType, Configuration, Orientation, WindowingMode};
+pub use configuration::{ActivityFlags, ActivityType, Configuration, Orientation, OrientationRequest, WindowingMode};
 pub use geometry::{Insets, Rect, Size};
 pub use input::{
     BTN_LEFT, InputEvent, KeyAction, KeyEvent, KeyFlags, Modifiers, MotionAction, MotionEvent, MotionFlags, Pointer,
@@ -44,6 +44,17 @@ pub fn to_millionths(fraction: f32) -> i32 {
 /// The inverse of [`to_millionths`].
 pub fn from_millionths(millionths: i32) -> f32 {
     (f64::from(millionths) / 1e6) as f32
+}
+
+/// A time as the protocol sends it: the high and low halves of its nanoseconds.
+pub fn split_time(time: std::time::Duration) -> (u32, u32) {
+    let nanoseconds = u64::try_from(time.as_nanos()).unwrap_or(u64::MAX);
+    ((nanoseconds >> 32) as u32, nanoseconds as u32)
+}
+
+/// The inverse of [`split_time`].
+pub fn join_time(high: u32, low: u32) -> std::time::Duration {
+    std::time::Duration::from_nanos(u64::from(high) << 32 | u64::from(low))
 }
 
 #[cfg(any(feature = "client", feature = "server"))]

@@ -285,6 +285,10 @@ named_enum! {
     pub enum Animation {
         None = (0, "none"),
         Fade = (1, "fade"),
+/// Grows a little as it fades in.
+Zoom = (2, "zoom"),
+/// From the edge of the display that it lies along, or else from the bottom.
+Slide = (3, "slide"),
     }
 }
 

@@ -20,6 +20,7 @@ pub enum ResultCode {
     CannotLaunch = -102,
     Blocked = -103,
     UnknownTask = -104,
+    BadLayer = -105,
     /// A code from a newer compositor.
     Unknown = -1000,
 }
@@ -42,6 +43,7 @@ impl ResultCode {
         Self::CannotLaunch,
         Self::Blocked,
         Self::UnknownTask,
+        Self::BadLayer,
     ];
 
     pub fn from_wire(value: i32) -> Self {
@@ -66,6 +68,7 @@ impl ResultCode {
             Self::CannotLaunch => "check the app's desktop entry",
             Self::Blocked => "wait until the user comes to this app, or pass an activation token",
             Self::UnknownTask => "name one of the tasks that `fanlight dump activities` shows",
+            Self::BadLayer => "name only live layers of this client, and keep them a shallow tree",
             Self::Unknown => "see the compositor's protocol for this newer code",
         }
     }

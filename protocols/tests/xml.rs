@@ -46,6 +46,7 @@ fn every_enum_agrees() {
         ("activity_flags", flags::<ActivityFlags>()),
         ("intent_flags", flags::<IntentFlags>()),
         ("task_flags", flags::<TaskFlags>()),
+        ("orientation", variants!(OrientationRequest)),
         ("lifecycle", variants!(Lifecycle)),
         ("start_result", variants!(StartResult)),
         ("key_flags", flags::<KeyFlags>()),

@@ -61,6 +61,9 @@ impl ActivityManager {
         let activity = self.insert(wm, record, newcomer.caller.map_or(Position::OnTop, Position::With));
         if is_allowed && self.check_unlocked(Some(task)).is_ok() {
             wm.bring_to_front(task);
+        } else if joined.is_none() && wm.requested_activities().next().is_none() {
+            // With nothing to be behind, the back would be the front.
+            wm.put_away(task);
         }
         Ok(activity)
     }
@@ -130,15 +133,15 @@ impl ActivityManager {
                     .and_then(|window| wm.window(window))
                     .is_some_and(|window| window.app == session.app && window.is_visible())
             };
-            let is_just_started =
-                || !since.is_zero() && now < since + FRESHNESS && !self.records.values().any(is_its_app);
+            let is_welcome =
+                || (!since.is_zero() && now < since + FRESHNESS) || wm.requested_activities().next().is_none();
+            let is_newcomer = || is_welcome() && !self.records.values().any(is_its_app);
 
             session.permissions.has(Permission::ManageTasks)
                 || has_token
-                || wm.requested_activities().next().is_none()
                 || is_in_sight()
                 || has_focus()
-                || is_just_started()
+                || is_newcomer()
         });
         if is_allowed { Ok(()) } else { Err(Refusal::new(ResultCode::Blocked, "the app is in the background")) }
     }
@@ -154,7 +157,7 @@ impl ActivityManager {
     pub(super) fn check_unlocked(&self, task: Option<TaskId>) -> Result<(), Refusal> {
         match self.locked {
             Some(locked) if task != Some(locked) => {
-                Err(Refusal::new(ResultCode::Blocked, format!("task {locked} is locked")))
+                Err(Refusal::new(ResultCode::Blocked, format!("task {locked} is locked, until `fanlight am unlock`")))
             }
             _ => Ok(()),
         }

@@ -50,6 +50,9 @@ impl ActivityManager {
             self.check_unlocked(None)?;
         }
         self.reconciled = None;
+        if !matches!(command, Command::SetSplitRatio(..) | Command::Unlock) {
+            wm.prepare_transition(true);
+        }
 
         match command {
             Command::Home => self.go_home(wm),

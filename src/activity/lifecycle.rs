@@ -76,6 +76,9 @@ impl ActivityManager {
     pub fn finish(&mut self, wm: &mut WindowManager, activity: TokenId, result_code: i32, data: Bundle) {
         let Some(record) = self.stir(activity).filter(|record| !record.is_finishing) else { return };
         record.is_finishing = true;
+        if matches!(record.host, Host::Attached(_)) && record.state == State::Resumed {
+            wm.prepare_transition(true);
+        }
         let (task, result_to) = (record.task, record.result_to.take());
         wm.mark_finishing(activity);
 
@@ -182,14 +185,15 @@ impl ActivityManager {
     fn put_down_if_due(&mut self, wm: &mut WindowManager, activity: TokenId, now: Time) {
         let Some(record) = self.records.get(&activity) else { return };
         let is_out_of_sight =
-            wm.activity_record(activity).is_none_or(|shown| !shown.visible && !shown.visible_requested);
+            wm.activity_record(activity).is_none_or(|shown| !shown.visible && !shown.visible_requested)
+                && !wm.is_leaving(activity);
 
         match record.state {
             State::Initializing | State::Destroyed if record.is_finishing => return self.remove(wm, activity, now),
             State::Initializing if is_out_of_sight && matches!(record.host, Host::Passive(_)) => {
                 self.take_step(wm, activity, Lifecycle::Stop, now);
             }
-            State::Paused | State::Started if is_out_of_sight && !self.is_changing_over(wm, record.is_finishing) => {
+            State::Paused | State::Started if is_out_of_sight && !self.is_changing_over(wm) => {
                 if record.intent.flags.contains(IntentFlags::NO_HISTORY) {
                     self.finish(wm, activity, RESULT_CANCELED, Bundle::new());
                 }
@@ -203,11 +207,10 @@ impl ActivityManager {
         }
     }
 
-    /// Whether something in front has yet to resume or, where that counts, to say that it is idle.
-    fn is_changing_over(&self, wm: &WindowManager, until_idle: bool) -> bool {
+    /// Whether something in front has yet to resume, and say that it has.
+    fn is_changing_over(&self, wm: &WindowManager) -> bool {
         let is_coming = |activity: TokenId| {
-            let is_unsettled =
-                |record: &Record| record.state != State::Resumed || (until_idle && record.awaited.is_some());
+            let is_unsettled = |record: &Record| record.state != State::Resumed || record.awaited.is_some();
             wm.activity_record(activity).is_some_and(|shown| shown.is_in_front)
                 && self.records.get(&activity).is_some_and(is_unsettled)
         };

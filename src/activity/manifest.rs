@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
-use fanlight_protocol::Orientation;
+use fanlight_protocol::OrientationRequest;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct AppInfo {
@@ -39,7 +39,7 @@ pub struct ActivityInfo {
     /// Activities of one affinity share a task. An empty one is shared with none.
     pub affinity: String,
     pub translucent: bool,
-    pub orientation: Option<Orientation>,
+    pub orientation: OrientationRequest,
 }
 
 impl ActivityInfo {

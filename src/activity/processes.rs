@@ -75,22 +75,29 @@ impl ActivityManager {
     /// Removes all of an app's activities, saved state and all. Returns the clients that ran them.
     pub fn force_stop(&mut self, wm: &mut WindowManager, app_id: &str, now: Time) -> Vec<SessionId> {
         let sessions = self.hosts_of(app_id);
-        for activity in self.matching(|record| record.info.app.is_called(app_id)).into_iter().rev() {
+        for activity in self.matching(|record| *record.info.app.id == *app_id).into_iter().rev() {
             self.remove(wm, activity, now);
         }
         sessions
     }
 
-    /// The clients that run an app's activities.
+    /// The clients that run an app's activities, and no other app's.
     pub fn hosts_of(&self, app_id: &str) -> Vec<SessionId> {
-        self.activities_of(app_id)
+        let hosts = self
+            .activities_of(app_id)
             .filter_map(|record| record.host.session())
-            .chain(self.attached.get(app_id).copied())
+            .chain(self.attached.get(app_id).copied());
+        let is_another_apps = |record: &&Record| *record.info.app.id != *app_id && !record.info.app.command.is_empty();
+
+        hosts
+            .filter(|host| {
+                self.records.values().filter(is_another_apps).all(|record| record.host.session() != Some(*host))
+            })
             .collect()
     }
 
     pub fn activities_of(&self, app_id: &str) -> impl Iterator<Item = &Record> {
-        self.records.values().filter(move |record| record.info.app.is_called(app_id))
+        self.records.values().filter(move |record| *record.info.app.id == *app_id)
     }
 
     /// Gives a visible activity its app's client, or has a process started for it.
@@ -103,9 +110,12 @@ impl ActivityManager {
         let (app, data) = (record.info.app.clone(), record.intent.data.clone());
         let attached = self.attached.get(&app.id).copied();
 
-        // An app that has attached before will attach again, and then needs only one process for all its activities.
-        let is_coming = record.state == State::Destroyed
-            && self.records.values().any(|other| other.host == Host::Awaited && other.info.app.id == app.id);
+        // An app that is known to attach needs only one process for all its activities.
+        let attaches = |record: &Record| record.state == State::Destroyed || !record.info.name.is_empty();
+        let is_coming = self
+            .activities_of(&app.id)
+            .any(|other| other.host == Host::Awaited && (attaches(record) || attaches(other)));
+
         let activation = (attached.is_none() && !is_coming).then(|| self.issue_activation(wm, now));
         self.effects.extend(activation.clone().map(|activation| Effect::Spawn { activity, app, data, activation }));
 
@@ -125,7 +135,8 @@ impl ActivityManager {
             record.launch = None;
             return self.effects.push(Effect::Shown { activity, after: now.saturating_sub(launch.since) });
         }
-        if now < launch.deadline {
+        let is_covered = record.host.session().is_some() && shown.is_some_and(|shown| !shown.visible_requested);
+        if now < launch.deadline && !is_covered {
             return;
         }
 

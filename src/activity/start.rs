@@ -4,7 +4,7 @@ use fanlight_protocol::{ActivityType, Bundle, Intent, IntentFlags, Refusal, Resu
 
 use super::lifecycle::RESULT_CANCELED;
 use super::record::{Delivery, Launch, TaskRecord};
-use super::{ActivityInfo, ActivityManager, LaunchMode, Record};
+use super::{ActivityInfo, ActivityManager, Host, LaunchMode, Record};
 use crate::id::{DisplayId, TaskId, TokenId};
 use crate::time::Time;
 use crate::wm::{ActivityRequest, Container, Position, TaskRequest, WindowManager};
@@ -86,6 +86,7 @@ impl ActivityManager {
             place_adjacent(wm, task, beside);
         }
 
+        wm.prepare_transition(!flags.contains(IntentFlags::NO_ANIMATION));
         let deadline = now + self.launch_timeout;
         self.stir(activity)
             .map(|record| record.launch.get_or_insert(Launch { since: now, deadline, has_exited: false }));
@@ -195,6 +196,9 @@ impl ActivityManager {
         let is_single_top = has(IntentFlags::SINGLE_TOP) || info.launch_mode == LaunchMode::SingleTop;
         let keeps_instance = info.launch_mode.is_single() || has(IntentFlags::NEW_DOCUMENT);
         let above = |instance: TokenId| running.iter().copied().skip_while(move |other| *other != instance).skip(1);
+        // An app with no lifecycle can be given a file only by being run again.
+        let instance = instance
+            .filter(|instance| intent.data.is_empty() || !matches!(self.records[instance].host, Host::Passive(_)));
         let is_root_again =
             self.tasks.get(&task).is_some_and(|task| info.is_same(&task.root) && task.intent.data == intent.data);
 

@@ -88,7 +88,7 @@ pub trait Host: 'static {
     fn add_screen(&mut self, info: ScreenInfo, screen: Box<dyn Screen>) -> Result<ScreenId>;
     fn resize_screen(&mut self, screen: ScreenId, size: Size);
     fn remove_screen(&mut self, screen: ScreenId);
-    fn display_on(&self, screen: ScreenId) -> DisplayId;
+    fn display_on(&self, screen: ScreenId) -> Option<DisplayId>;
     /// The last frame shown has reached the user.
     fn flipped(&mut self, screen: ScreenId, time: Time);
     /// While another session has the seat, nothing is drawn.

@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::print;
 use crate::activity::Command;
+use crate::control::dump::Subject;
 use crate::control::{Client, Request};
 use crate::id::{DisplayId, TaskId};
 
@@ -94,7 +95,7 @@ pub(super) fn run(command: Am) -> Result<()> {
     let command = match command {
         Am::Start(arguments) => return start(client, arguments),
         Am::Recents { json } => return recents(client, json),
-        Am::ForceStop { app_id } => return client.call(&Request::ForceStop { app: app_id }).map(drop),
+        Am::ForceStop { app_id } => return client.change(&Request::ForceStop { app: app_id }).map(drop),
         Am::Kill { app_id } => return client.call(&Request::Kill { app: app_id }).map(drop),
         Am::SwitchUser { user } => return client.call(&Request::SwitchUser { user }).map(drop),
         Am::Home => Command::Home,
@@ -110,7 +111,7 @@ pub(super) fn run(command: Am) -> Result<()> {
         Am::Lock { task } => Command::Lock(find_task(client, &task)?),
         Am::Unlock => Command::Unlock,
     };
-    client.call(&Request::Arrange(command)).map(drop)
+    client.change(&Request::Arrange(command)).map(drop)
 }
 
 fn start(client: &mut Client, start: Start) -> Result<()> {
@@ -127,7 +128,7 @@ fn start(client: &mut Client, start: Start) -> Result<()> {
         parse_text(file.as_ref().and_then(|path| path.to_str()).unwrap_or(&data)).map_err(anyhow::Error::msg)?;
 
     let display = start.display.map(|display| find_display(client, &display)).transpose()?;
-    let answer = client.call(&Request::Start { intent, display, mode: start.windowing, awaits_frame: start.wait })?;
+    let answer = client.change(&Request::Start { intent, display, mode: start.windowing, awaits_frame: start.wait })?;
 
     match (start.json, start.wait) {
         (true, _) => print::line(&answer.to_string()),
@@ -154,11 +155,11 @@ pub(super) fn find_task(client: &mut Client, name: &str) -> Result<TaskId> {
     number.map(TaskId).with_context(|| format!("{name:?} has no task; `fanlight am recents` lists them"))
 }
 
-fn find_display(client: &mut Client, name: &str) -> Result<DisplayId> {
+pub(super) fn find_display(client: &mut Client, name: &str) -> Result<DisplayId> {
     if let Ok(number) = name.parse() {
         return Ok(DisplayId(number));
     }
-    let request = Request::Dump { subject: crate::control::dump::Subject::Displays, with_keys: false };
+    let request = Request::Dump { subject: Subject::Displays, with_keys: false };
     let number = list(client, &request)?
         .into_iter()
         .find(|display| display["name"] == name)

@@ -175,7 +175,10 @@ pub(super) fn run(Arguments { display, target, gesture }: Arguments) -> Result<(
 }
 
 fn play(frames: Vec<Vec<Step>>, interval: Duration, display: u64, target: Option<String>) -> Result<()> {
-    let (mut client, start) = (Client::from_env()?, Instant::now());
+    // A script aims at where things will be.
+    let mut client = Client::from_env()?;
+    client.call(&Request::AwaitRest)?;
+    let start = Instant::now();
 
     for (steps, index) in frames.into_iter().zip(0..) {
         sleep((interval * index).saturating_sub(start.elapsed()));

@@ -50,7 +50,7 @@ enum Command {
     },
     /// Inject touches, keys, text or mouse events
     Input(input::Arguments),
-    /// Save a display or a task as a PNG
+    /// Save a display, a task or a layer as a PNG
     Screencap(screencap::Arguments),
     /// Be a client that takes commands as JSON lines, and prints results and events likewise
     Probe {

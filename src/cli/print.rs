@@ -43,7 +43,13 @@ pub(super) fn dump(subject: Subject, dump: &Value) -> String {
         }
         Subject::Layers => {
             _ = writeln!(text, "{}", fields(dump));
-            items(&dump["displays"]).for_each(|root| tree(&mut text, root, 0));
+            items(&dump["displays"]).chain(items(&dump["offscreen"])).for_each(|root| tree(&mut text, root, 0));
+        }
+        Subject::Frames => {
+            for display in items(dump) {
+                _ = writeln!(text, "{}", fields(display));
+                items(&display["frames"]).for_each(|frame| _ = writeln!(text, "  {}", fields(frame)));
+            }
         }
         Subject::Input => {
             _ = writeln!(text, "{}", fields(dump));
@@ -92,7 +98,9 @@ fn window(window: &Value) -> String {
 
 /// An object's own values. What is unset, or has a section of its own, is left out.
 fn fields(object: &Value) -> String {
-    let is_section = |name: &str| ["kind", "children", "displays", "gestures", "queues", "recent"].contains(&name);
+    let is_section = |name: &str| {
+        ["kind", "children", "displays", "offscreen", "frames", "gestures", "queues", "recent"].contains(&name)
+    };
     let shown = object.as_object().into_iter().flatten().filter(|(name, value)| !value.is_null() && !is_section(name));
     shown.map(|(name, value)| format!("{name}={}", plain(value))).collect::<Vec<_>>().join(" ")
 }

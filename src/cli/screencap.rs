@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 
 use super::am::find_task;
 use crate::control::{Client, Source};
-use crate::id::DisplayId;
+use crate::id::{DisplayId, LayerId};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Arguments {
@@ -18,13 +18,16 @@ pub(super) struct Arguments {
     /// A task by itself, even one that is out of sight: its number, or an app id
     #[arg(long, group = "source")]
     task: Option<String>,
+    /// A layer and its children, by its id in `dump layers`
+    #[arg(long, value_name = "ID", group = "source")]
+    layer: Option<u64>,
 }
 
-pub(super) fn run(Arguments { file, display, task }: Arguments) -> Result<()> {
+pub(super) fn run(Arguments { file, display, task, layer }: Arguments) -> Result<()> {
     let mut client = Client::from_env()?;
     let source = match task {
         Some(task) => Source::Task(find_task(&mut client, &task)?),
-        None => Source::Display(DisplayId(display)),
+        None => layer.map_or(Source::Display(DisplayId(display)), |layer| Source::Layer(LayerId(layer))),
     };
     let (size, rgb) = client.screencap(source)?;
 

@@ -7,11 +7,11 @@ use std::time::Duration;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
-use crate::geometry::{Insets, Size};
+use crate::geometry::{Insets, Orientation, Size};
 use crate::input::{self, Shortcut};
 use crate::keyboard::{LayoutNames, parse_keysym, parse_shortcut};
 use crate::permission::Permission;
-use crate::wm::DisplayInfo;
+use crate::wm::{AnimationScales, DisplayInfo};
 
 const VERSION: u32 = 1;
 
@@ -35,6 +35,7 @@ pub struct Config {
     shortcuts: BTreeMap<Binding, Action>,
     pub security: Security,
     pub launch: Launch,
+    animation: Animation,
     display: Vec<DisplayRule>,
     #[serde(deserialize_with = "app_rules")]
     pub app: Vec<AppRule>,
@@ -66,6 +67,17 @@ pub struct Launch {
     timeout_ms: Bounded<100, 3_600_000>,
 }
 
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Animation {
+    #[serde(deserialize_with = "animation_scale")]
+    window_scale: Option<f32>,
+    #[serde(deserialize_with = "animation_scale")]
+    transition_scale: Option<f32>,
+    #[serde(deserialize_with = "animation_scale")]
+    animator_scale: Option<f32>,
+}
+
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Security {
@@ -82,6 +94,9 @@ struct DisplayRule {
     #[serde(default, deserialize_with = "cutout")]
     cutout: Option<Insets>,
     private_to: Option<String>,
+    #[serde(default, deserialize_with = "transform")]
+    transform: Option<Orientation>,
+    fixed_rotation: Option<bool>,
 }
 
 /// Applies to the clients that match all of `id`, `executable` and `uid` that are given.
@@ -146,21 +161,23 @@ impl Config {
         all
     }
 
+    pub fn animation_scales(&self) -> AnimationScales {
+        let Animation { window_scale, transition_scale, animator_scale } = self.animation;
+        let [window, transition, animator] =
+            [window_scale, transition_scale, animator_scale].map(|scale| scale.unwrap_or(1.0));
+        AnimationScales { window, transition, animator }
+    }
+
     /// A display as the matching rules describe it. Later rules win.
     pub fn display_info(&self, name: &str, size: Size, refresh_mhz: u32) -> DisplayInfo {
-        let mut info = DisplayInfo {
-            name: name.to_owned(),
-            size,
-            refresh_mhz,
-            density: 160,
-            cutout: Insets::NONE,
-            private_to: None,
-        };
+        let mut info = DisplayInfo { name: name.to_owned(), size, refresh_mhz, density: 160, ..DisplayInfo::default() };
 
         for rule in
             self.display.iter().filter(|rule| rule.name.as_ref().is_none_or(|own| own.eq_ignore_ascii_case(name)))
         {
             info.density = rule.scale.map_or(info.density, |scale| (scale * 160.0).round() as u32);
+            info.transform = rule.transform.unwrap_or(info.transform);
+            info.is_rotation_fixed = rule.fixed_rotation.unwrap_or(info.is_rotation_fixed);
             info.cutout = rule.cutout.unwrap_or(info.cutout);
             info.private_to = rule.private_to.as_deref().map(Into::into).or(info.private_to);
         }
@@ -259,6 +276,24 @@ fn version<'de, D: Deserializer<'de>>(deserializer: D) -> Result<(), D::Error> {
 
 fn scale<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f64>, D::Error> {
     checked(deserializer, |scale: &f64| (0.5..=8.0).contains(scale), "a scale must be from 0.5 to 8").map(Some)
+}
+
+fn animation_scale<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f32>, D::Error> {
+    checked(deserializer, |scale| AnimationScales::RANGE.contains(scale), "an animation scale must be from 0 to 20")
+        .map(Some)
+}
+
+/// By Wayland's name for it. A plain turn may be a number.
+fn transform<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Orientation>, D::Error> {
+    const NAMES: [&str; 8] = ["normal", "90", "180", "270", "flipped", "flipped-90", "flipped-180", "flipped-270"];
+
+    let name = match toml::Value::deserialize(deserializer)? {
+        toml::Value::String(name) => name.to_lowercase(),
+        other => other.to_string(),
+    };
+    let index = NAMES.iter().position(|known| *known == name).or((name == "0").then_some(0));
+    let index = index.ok_or_else(|| D::Error::custom(format!("a transform is one of {}", NAMES.join(", "))))?;
+    Ok(Some(Orientation::from_wire(index as u32)))
 }
 
 fn cutout<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Insets>, D::Error> {

@@ -69,6 +69,12 @@ impl Client {
         serde_json::from_str::<Reply>(&line)?.map_err(|fault| anyhow!(fault))
     }
 
+    /// For a request that moves things. Returns once they have come to rest.
+    pub fn change(&mut self, request: &Request) -> Result<Value> {
+        let answer = self.call(request)?;
+        self.call(&Request::AwaitRest).map(|_| answer)
+    }
+
     /// A picture's size, and three bytes for each of its pixels.
     pub fn screencap(&mut self, source: Source) -> Result<(Size, Vec<u8>)> {
         let size: Size = serde_json::from_value(self.call(&Request::Screencap(source))?)?;

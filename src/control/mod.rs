@@ -20,8 +20,10 @@ pub use source::Source;
 use self::dump::Subject;
 use self::inject::Step;
 use crate::activity::Command;
+use crate::geometry::Size;
 use crate::id::DisplayId;
 use crate::permission::Permission;
+use crate::wm::AnimationScales;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -69,16 +71,37 @@ pub enum Request {
     SwitchUser {
         user: u32,
     },
-    SetDensity {
-        display: u64,
-        density: Option<u32>,
+    /// Answered once synchronised changes and animations have ended.
+    AwaitRest,
+    /// Answered with the display's rotation afterwards, in degrees.
+    ChangeDisplay {
+        display: DisplayId,
+        setting: DisplaySetting,
     },
+    AddDisplay {
+        size: Size,
+        refresh_mhz: u32,
+        name: Option<String>,
+        mirror_of: Option<DisplayId>,
+    },
+    RemoveDisplay(DisplayId),
+    /// Without new ones, it is answered with the present ones.
+    AnimationScales(Option<AnimationScales>),
+}
+
+/// `None` goes back to what the config or the screen says.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum DisplaySetting {
+    Density(Option<u32>),
+    Size(Option<Size>),
+    Rotation { quarter_turns: u8, is_fixed: bool },
 }
 
 impl Request {
     /// The permission that it takes, and what a refusal calls it.
-    pub fn needs(&self) -> (Permission, &'static str) {
-        match self {
+    pub fn needs(&self) -> Option<(Permission, &'static str)> {
+        Some(match self {
+            Self::AwaitRest | Self::AnimationScales(None) => return None,
             Self::Dump { with_keys: true, .. } => (Permission::MonitorInput, "showing what was typed"),
             Self::Dump { .. } => (Permission::Inspect, "a dump"),
             Self::Point { .. } | Self::Type { .. } => (Permission::InjectInput, "injecting input"),
@@ -89,8 +112,11 @@ impl Request {
             Self::SocketFor { .. } => (Permission::ManagePermissions, "running as another app"),
             Self::ChangePermission { .. } => (Permission::ManagePermissions, "changing a permission"),
             Self::SwitchUser { .. } => (Permission::Users, "switching users"),
-            Self::SetDensity { .. } => (Permission::DisplaySettings, "changing a display"),
-        }
+            Self::ChangeDisplay { .. } | Self::AddDisplay { .. } | Self::RemoveDisplay(_) => {
+                (Permission::DisplaySettings, "changing a display")
+            }
+            Self::AnimationScales(_) => (Permission::DisplaySettings, "changing the animation scales"),
+        })
     }
 }
 

@@ -1,8 +1,8 @@
 //! The bar between the halves of a split, which the user drags.
 
 use fanlight_client::{
-    AddOptions, Display, Error, Gravity, LayoutParams, MotionAction, MotionEvent, Organizer, Rect, Session, Size,
-    TaskFlags, TaskInfo, Window, WindowFlags, WindowId, WindowType, WindowingMode,
+    AddOptions, Display, Error, LayoutParams, MotionAction, MotionEvent, Organizer, Rect, Session, Size, TaskFlags,
+    TaskInfo, Window, WindowFlags, WindowId, WindowType, WindowingMode,
 };
 
 use super::paint::{BACKGROUND, FAINT, strokes};
@@ -25,23 +25,18 @@ impl Divider {
     }
 
     pub fn place(old: Option<Self>, session: &Session, display: &Display, gap: Rect) -> Result<Self, Error> {
-        let params = LayoutParams::new(WindowType::DOCK_DIVIDER).edge_to_edge().flags(WindowFlags::NOT_FOCUSABLE);
-        let params = params
-            .size(gap.width(), gap.height())
-            .place(Gravity::LEFT | Gravity::TOP, gap.left, gap.top)
-            .title("Divider");
+        if let Some(old) = old {
+            return Ok(Self { display: display.clone(), gap, ..old });
+        }
 
+        // The window manager lays it out in the gap.
+        let params = LayoutParams::new(WindowType::DOCK_DIVIDER).edge_to_edge().flags(WindowFlags::NOT_FOCUSABLE);
         let mut options = AddOptions::default();
         options.display = display.id;
-        let (window, hold, is_placed) = match old {
-            Some(old) => (old.window, old.hold, old.gap == gap),
-            None => (session.add_window_with(params.clone(), &options)?, 0.0, false),
-        };
 
-        if !is_placed {
-            window.set_params(params)?;
-        }
-        Ok(Self { window, display: display.clone(), gap, hold })
+        let window = session.add_window_with(params.title("Divider"), &options)?;
+        window.relayout(None, None, None)?;
+        Ok(Self { window, display: display.clone(), gap, hold: 0.0 })
     }
 
     pub fn draw(&self, window: WindowId) -> Result<(), Error> {

@@ -1,7 +1,8 @@
 //! What stands in for an app until it has drawn: its name and icon, or its task's last picture.
 
 use fanlight_client::{
-    Error, LayoutParams, Organizer, Rect, Session, Size, TaskFlags, TaskInfo, Window, WindowFlags, WindowId, WindowType,
+    Animation, Error, LayoutParams, Organizer, Rect, Session, Size, TaskFlags, TaskInfo, Window, WindowFlags, WindowId,
+    WindowType,
 };
 
 use super::paint::{BACKGROUND, Painter, TEXT};
@@ -19,7 +20,8 @@ pub(super) struct StartingWindow {
 impl StartingWindow {
     pub fn add(session: &Session, task: &TaskInfo) -> Result<Self, Error> {
         let params = LayoutParams::new(WindowType::APPLICATION_STARTING).token(&task.token).edge_to_edge();
-        let window = session.add_window(params.flags(WindowFlags::NOT_FOCUSABLE).title("Starting"))?;
+        let window = session
+            .add_window(params.flags(WindowFlags::NOT_FOCUSABLE).animation(Animation::Fade).title("Starting"))?;
         Ok(Self { window, task: task.clone(), has_drawn: false })
     }
 

@@ -78,6 +78,15 @@ impl Region {
         Self { rects: other.rects.iter().flat_map(|clip| self.within(*clip)).collect() }
     }
 
+    /// For a mapping that keeps rectangles apart, as turning does.
+    pub fn mapped(&self, map: impl Fn(Rect) -> Rect) -> Self {
+        Self { rects: self.rects.iter().copied().map(map).collect() }
+    }
+
+    pub fn area(&self) -> u64 {
+        self.rects.iter().map(|rect| rect.width() as u64 * rect.height() as u64).sum()
+    }
+
     /// The parts that lie inside `clip`.
     pub fn within(&self, clip: Rect) -> impl Iterator<Item = Rect> {
         self.rects.iter().map(move |rect| rect.intersection(clip)).filter(|part| !part.is_empty())

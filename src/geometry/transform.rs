@@ -95,6 +95,18 @@ impl Placement {
         Self::at(outer.min.x - inner.min.x * scale_x, outer.min.y - inner.min.y * scale_y).scaled(scale_x, scale_y)
     }
 
+    /// The largest that `inner` can be in the middle of `outer`, in its own proportions.
+    pub fn centred(inner: Size, outer: Size) -> Self {
+        let (inner, outer) = (RectF::from(inner), RectF::from(outer));
+        let scale = (outer.width() / inner.width()).min(outer.height() / inner.height());
+        let margin = |inner: f64, outer: f64| ((outer - inner * scale) / 2.0).round();
+        Self::at(margin(inner.width(), outer.width()), margin(inner.height(), outer.height())).scaled(scale, scale)
+    }
+
+    pub fn least_scale(self) -> f64 {
+        self.scale_x.min(self.scale_y)
+    }
+
     /// This placement, seen from the space that `parent` places its outer space in.
     pub fn within(self, parent: Self) -> Self {
         Self {
@@ -155,14 +167,29 @@ impl Orientation {
         }
     }
 
-    /// The part of the upright picture that a rectangle of the buffer, of size `stored`, holds.
-    pub fn rect_to_upright(self, rect: Rect, stored: Size) -> RectF {
-        // A mirrored orientation undoes itself.
-        let quarter_turns = if self.flipped { self.quarter_turns } else { (4 - self.quarter_turns) % 4 };
-        let inverse = Self { quarter_turns, ..self };
+    /// The orientation that undoes this one. A mirrored one undoes itself.
+    pub fn inverse(self) -> Self {
+        Self { quarter_turns: if self.flipped { self.quarter_turns } else { (4 - self.quarter_turns) % 4 }, ..self }
+    }
 
+    /// The same, for a picture that has first been turned.
+    pub fn after_turning(self, quarter_turns: u8) -> Self {
+        let further = if self.flipped { 4 - quarter_turns } else { quarter_turns };
+        Self { quarter_turns: (self.quarter_turns + further) % 4, ..self }
+    }
+
+    pub fn rect_to_stored(self, rect: Rect, upright: Size) -> Rect {
         let corners = RectF::from(rect);
-        let (a, b) = (inverse.to_stored(corners.min, stored), inverse.to_stored(corners.max, stored));
-        RectF { min: Point::new(a.x.min(b.x), a.y.min(b.y)), max: Point::new(a.x.max(b.x), a.y.max(b.y)) }
+        let (a, b) = (self.to_stored(corners.min, upright), self.to_stored(corners.max, upright));
+        RectF { min: Point::new(a.x.min(b.x), a.y.min(b.y)), max: Point::new(a.x.max(b.x), a.y.max(b.y)) }.round()
+    }
+
+    /// From the number of a `wl_output.transform`.
+    pub fn from_wire(transform: u32) -> Self {
+        Self { flipped: transform >= 4, quarter_turns: (transform % 4) as u8 }
+    }
+
+    pub fn to_wire(self) -> u32 {
+        u32::from(self.flipped) * 4 + u32::from(self.quarter_turns)
     }
 }

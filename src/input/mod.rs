@@ -25,7 +25,7 @@ pub use connection::{Connection, Delivery, MAX_OUTBOUND, Medium, Message};
 pub use event::{DropReason, Key, Keymap, Outcome, PointerAction, PointerInput, XkbModifiers, XkbState};
 pub use history::{Happening, Record};
 pub use outbox::{Transport, Written};
-pub use reader::{Cursor, DeviceEvent, Position, Reader, StylusContact, StylusState};
+pub use reader::{Cursor, DeviceEvent, Place, Position, Reader, Reading, StylusContact, StylusState};
 pub use shortcuts::{Shortcut, ShortcutId, Shortcuts};
 pub use window::{InputFlags, InputInfo, InputWindow, Occlusion};
 

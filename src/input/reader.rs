@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use fanlight_protocol::{BTN_LEFT, Pointer, Scroll, Tool};
 
 use super::event::PointerAction;
-use crate::geometry::{Point, Rect};
+use crate::geometry::{Point, Projection, Rect};
 use crate::id::{DeviceId, DisplayId};
 
 /// Positions stay this far inside the right and bottom edges, which belong to the next pixel.
@@ -15,6 +15,10 @@ const EDGE: f64 = 1.0 / 256.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Position {
     Pixel(DisplayId, Point),
+    /// In pixels of the panel that shows a display, however that is turned or scaled.
+    OnPanel(DisplayId, Point),
+    /// The same, from 0 to 1.
+    AcrossPanel(DisplayId, Point),
     /// From 0 to 1 across one display.
     Fraction(DisplayId, Point),
     /// From 0 to 1 across all displays.
@@ -81,6 +85,16 @@ pub struct Cursor {
     pub at: Point,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Place {
+    pub display: DisplayId,
+    /// Among the other displays.
+    pub area: Rect,
+    pub projection: Projection,
+    /// Whether moving the mouse can lead there.
+    pub is_reachable: bool,
+}
+
 #[derive(Default)]
 struct Touchscreen {
     /// Each finger that is down, by slot.
@@ -91,7 +105,7 @@ struct Touchscreen {
 #[derive(Default)]
 pub struct Reader {
     /// The displays side by side, for the mouse to cross.
-    layout: Vec<(DisplayId, Rect)>,
+    layout: Vec<Place>,
     /// Unset until a mouse is first used.
     cursor: Option<Cursor>,
     /// Each held button and the mouse that holds it.
@@ -105,9 +119,22 @@ impl Reader {
     /// The device that the dispatcher knows all mice as.
     pub const MOUSE: DeviceId = DeviceId(0);
 
-    pub fn set_layout(&mut self, layout: Vec<(DisplayId, Rect)>) {
-        self.layout = layout;
-        self.cursor = self.cursor.map(|cursor| self.confine(self.to_layout(cursor)));
+    /// Returns the steps that end the touches on a display that has turned or changed its size under them.
+    pub fn set_layout(&mut self, layout: Vec<Place>) -> Vec<Reading> {
+        let old = std::mem::replace(&mut self.layout, layout);
+        self.cursor = self.cursor.map(|cursor| self.locate_mouse(Position::Pixel(cursor.display, cursor.at)));
+
+        let has_changed = |display: DisplayId| {
+            old.iter().any(|place| {
+                place.display == display && Some(place.projection) != self.place(display).map(|place| place.projection)
+            })
+        };
+        let is_lost = |screen: &Touchscreen| screen.fingers.values().any(|(display, _)| has_changed(*display));
+        let lost: Vec<DeviceId> =
+            self.touchscreens.iter().filter(|(_, screen)| is_lost(screen)).map(|(device, _)| *device).collect();
+
+        lost.into_iter().for_each(|device| self.reset(device));
+        std::mem::take(&mut self.readings)
     }
 
     pub fn cursor(&self) -> Option<Cursor> {
@@ -120,7 +147,7 @@ impl Reader {
                 let from = self.to_layout(self.cursor_or_centre());
                 self.move_mouse(self.confine(Point::new(from.x + delta.x, from.y + delta.y)));
             }
-            DeviceEvent::MouseTo(position) => self.move_mouse(self.confine(self.to_layout(self.locate(position)))),
+            DeviceEvent::MouseTo(position) => self.move_mouse(self.locate_mouse(position)),
             DeviceEvent::Button { code, pressed: true } => self.press(device, code),
             DeviceEvent::Button { code, pressed: false } => self.release(device, code),
             DeviceEvent::Scroll(scroll) => {
@@ -287,6 +314,14 @@ impl Reader {
         self.cursor.unwrap_or_else(|| self.locate(Position::Fraction(DisplayId::DEFAULT, Point::new(0.5, 0.5))))
     }
 
+    fn locate_mouse(&self, position: Position) -> Cursor {
+        let cursor = self.locate(position);
+        match self.place(cursor.display) {
+            Some(place) if !place.is_reachable => self.confine_to(place.display, self.to_layout(cursor)),
+            _ => self.confine(self.to_layout(cursor)),
+        }
+    }
+
     fn locate(&self, position: Position) -> Cursor {
         let across = |area: Rect, fraction: Point| {
             let x = f64::from(area.left) + fraction.x * f64::from(area.width());
@@ -296,8 +331,18 @@ impl Reader {
         match position {
             Position::Pixel(display, at) => Cursor { display, at },
             Position::Fraction(display, fraction) => self.confine_to(display, across(self.area(display), fraction)),
+            Position::OnPanel(display, at) => {
+                Cursor { display, at: self.place(display).map_or(at, |place| place.projection.to_display(at)) }
+            }
+            Position::AcrossPanel(display, fraction) => {
+                let panel = self.place(display).map_or(Rect::EMPTY, |place| place.projection.panel.into());
+                self.confine_to(
+                    display,
+                    self.to_layout(self.locate(Position::OnPanel(display, across(panel, fraction)))),
+                )
+            }
             Position::Anywhere(fraction) => {
-                let whole = self.layout.iter().map(|(_, area)| *area).fold(Rect::EMPTY, Rect::union);
+                let whole = self.reachable().map(|place| place.area).fold(Rect::EMPTY, Rect::union);
                 self.confine(across(whole, fraction))
             }
         }
@@ -310,8 +355,8 @@ impl Reader {
 
     /// The nearest place on any display to a point of the layout.
     fn confine(&self, point: Point) -> Cursor {
-        let reached = self.layout.iter().rfind(|(_, area)| f64::from(area.left) <= point.x).or(self.layout.first());
-        self.confine_to(reached.map_or(DisplayId::DEFAULT, |(display, _)| *display), point)
+        let reached = self.reachable().rfind(|place| f64::from(place.area.left) <= point.x);
+        self.confine_to(reached.map_or(DisplayId::DEFAULT, |place| place.display), point)
     }
 
     fn confine_to(&self, display: DisplayId, point: Point) -> Cursor {
@@ -325,7 +370,15 @@ impl Reader {
     }
 
     fn area(&self, display: DisplayId) -> Rect {
-        self.layout.iter().find(|(id, _)| *id == display).map_or(Rect::EMPTY, |(_, area)| *area)
+        self.place(display).map_or(Rect::EMPTY, |place| place.area)
+    }
+
+    fn place(&self, display: DisplayId) -> Option<&Place> {
+        self.layout.iter().find(|place| place.display == display)
+    }
+
+    fn reachable(&self) -> impl DoubleEndedIterator<Item = &Place> {
+        self.layout.iter().filter(|place| place.is_reachable)
     }
 }
 

@@ -13,8 +13,10 @@ use self::task_drag::TaskDrag;
 use crate::activity::{self, ActivityManager};
 use crate::geometry::Rect;
 use crate::id::{DeviceId, DisplayId, TaskId, WindowId};
-use crate::input::{self, Cursor, DeviceEvent, Dispatcher, Medium, Outcome, PointerAction, PointerInput, Reader};
-use crate::scene::{Frame, Scene};
+use crate::input::{
+    self, Cursor, DeviceEvent, Dispatcher, Medium, Outcome, Place, PointerAction, PointerInput, Reader, Reading,
+};
+use crate::scene::{Frame, Scene, Transaction};
 use crate::time::{Time, earliest};
 use crate::wm::{self, AddRequest, WindowEvent, WindowKind, WindowManager};
 
@@ -40,7 +42,11 @@ pub struct Model {
     pub activities: ActivityManager,
     pub scene: Scene,
     pub input: Dispatcher,
+    /// What waits for a synchronised change to finish.
+    held: Transaction,
     reader: Reader,
+    /// The displays may differ from those that the reader knows.
+    is_layout_stale: bool,
     edge_swipes: EdgeSwipes,
     task_drag: Option<TaskDrag>,
     /// Where the latest pointer landed, which is where a drag of it takes hold, however late the app asks.
@@ -57,7 +63,9 @@ impl Model {
             landing: None,
             scene: Scene::default(),
             input,
+            held: Transaction::default(),
             reader: Reader::default(),
+            is_layout_stale: false,
             edge_swipes: EdgeSwipes::default(),
             focus: None,
         }
@@ -83,21 +91,21 @@ impl Model {
         self.reader.cursor()
     }
 
-    /// The displays side by side, in pixels.
-    pub fn layout(&self) -> Vec<(DisplayId, Rect)> {
-        let place = |left: &mut i32, (id, display): (DisplayId, &wm::DisplayContent)| {
-            let area = Rect::at(*left, 0, display.info.size);
-            *left = area.right;
-            Some((id, area))
-        };
-        self.wm.displays().scan(0, place).collect()
+    /// Makes changes part of the synchronised change that is under way.
+    pub fn hold(&mut self, transaction: Transaction) {
+        self.held.append(transaction);
     }
 
     /// Takes one event from a pointing device, and says what became of each step that it made.
     pub fn pointer(&mut self, device: DeviceId, event: DeviceEvent, context: &PointerContext) -> Vec<Outcome> {
+        let readings = self.reader.read(device, event);
+        self.dispatch(readings, context)
+    }
+
+    fn dispatch(&mut self, readings: Vec<Reading>, context: &PointerContext) -> Vec<Outcome> {
         let mut outcomes = Vec::new();
 
-        for reading in self.reader.read(device, event) {
+        for reading in readings {
             let input = PointerInput {
                 device: reading.device,
                 display: reading.display,
@@ -158,19 +166,33 @@ impl Model {
         let mut events = Vec::new();
 
         for effect in self.input.take_effects() {
-            if let input::Effect::PointerDown { display, window } = effect {
+            // A locked task keeps the keys, even from other displays.
+            if let input::Effect::PointerDown { display, window } = effect
+                && self
+                    .activities
+                    .locked_task()
+                    .is_none_or(|task| self.wm.display_of(wm::Container::Task(task)) == display)
+            {
                 self.wm.touched(display, window);
             }
             events.push(Event::Input(effect));
         }
 
         self.activities.reconcile(&mut self.wm, now);
-        self.scene.apply(self.wm.take_transaction());
+        let is_released = self.wm.finish_sync(now);
+        self.held.append(self.wm.take_transaction());
+        if is_released {
+            self.scene.apply(std::mem::take(&mut self.held));
+            self.wm.resume_resize();
+        }
         for effect in self.wm.take_effects() {
             self.follow(&effect, now);
             events.push(Event::Wm(effect));
         }
 
+        if is_released && std::mem::take(&mut self.is_layout_stale) {
+            self.update_layout(now);
+        }
         events.extend(self.activities.take_effects().into_iter().map(Event::Activity));
 
         let focus = self.wm.focus();
@@ -191,12 +213,26 @@ impl Model {
     fn follow(&mut self, effect: &wm::Effect, now: Time) {
         match effect {
             wm::Effect::Window(window, WindowEvent::Removed(_)) => self.input.close_channel(*window, now),
-            wm::Effect::Window(..) => {}
-            wm::Effect::DisplayChanged(_) => self.reader.set_layout(self.layout()),
+            wm::Effect::Window(..) | wm::Effect::Synced { .. } => {}
+            wm::Effect::DisplayChanged(_) => self.is_layout_stale = true,
             wm::Effect::DisplayRemoved(display) => {
                 self.input.set_windows(*display, Vec::new(), now);
-                self.reader.set_layout(self.layout());
+                self.is_layout_stale = true;
             }
         }
+    }
+
+    /// Puts the displays side by side, with those that the mouse keeps off last.
+    fn update_layout(&mut self, time: Time) {
+        let mut displays: Vec<_> = self.wm.displays().collect();
+        displays.sort_by_key(|(_, display)| display.info.is_virtual);
+
+        let place = |left: &mut i32, (id, display): (DisplayId, &wm::DisplayContent)| {
+            let area = Rect::at(*left, 0, display.info.size);
+            *left = area.right;
+            Some(Place { display: id, area, projection: display.projection(), is_reachable: !display.info.is_virtual })
+        };
+        let cancellations = self.reader.set_layout(displays.into_iter().scan(0, place).collect());
+        self.dispatch(cancellations, &PointerContext { time, ..PointerContext::default() });
     }
 }

@@ -2,23 +2,26 @@
 
 use pixman::{Color, Filter, FormatCode, Image, Operation, Repeat, Solid, Transform};
 
+use super::blur::Patch;
 use super::kernels::{self, OPAQUE};
 use super::pixels::Pixels;
-use crate::geometry::{Orientation, Placement, Point, Rect, RectF};
-use crate::scene::{Item, Source};
+use super::shapes;
+use crate::geometry::{Orientation, Placement, Point, Rect, RectF, Size};
+use crate::scene::{Item, Rounded, Source};
 
-/// Some whole rows of the picture, held wherever it is quick to blend.
+/// A part of the picture, held wherever it is quick to blend.
 pub(super) struct Band<'a> {
     pub pixels: &'a mut [u32],
     pub stride: usize,
-    /// The picture's row that the first one here is.
+    /// Where in the picture its first pixel is.
+    pub left: i32,
     pub top: i32,
 }
 
 impl Band<'_> {
     pub fn row(&mut self, y: i32, rect: Rect) -> &mut [u32] {
         let start = (y - self.top) as usize * self.stride;
-        &mut self.pixels[start + rect.left as usize..start + rect.right as usize]
+        &mut self.pixels[start + (rect.left - self.left) as usize..start + (rect.right - self.left) as usize]
     }
 }
 
@@ -26,18 +29,44 @@ pub(super) enum Brush<'a> {
     /// Premultiplied.
     Color(u32),
     /// Pixel for pixel. `shift` leads from the display's coordinates to the image's.
-    Direct { image: &'a Pixels, shift: (i32, i32), has_alpha: bool, alpha: u8 },
+    Direct {
+        image: &'a [u32],
+        stride: usize,
+        shift: (i32, i32),
+        has_alpha: bool,
+        alpha: u8,
+    },
     /// The image's transform starts from `origin` on the display.
-    Sampled { image: Image<'a, 'static>, mask: Option<Solid<'static>>, origin: (i32, i32) },
+    Sampled {
+        image: Image<'a, 'static>,
+        mask: Option<Solid<'static>>,
+        origin: (i32, i32),
+    },
+    Shadow {
+        caster: Rounded,
+        length: i32,
+        alpha: u8,
+    },
 }
 
 impl<'a> Brush<'a> {
     pub const BLACK: Self = Self::Color(OPAQUE);
 
-    /// Gives nothing only if the item's pixels are missing or pixman is out of memory.
-    pub fn new(item: &Item, image: Option<&'a Pixels>) -> Option<Self> {
+    /// Gives nothing only if the item's pixels are missing or pixman is out of memory. Call it inside `guarded`.
+    pub fn new(item: &Item, image: Option<&'a Pixels>, blurred: Option<&'a Patch>) -> Option<Self> {
         match item.source {
             Source::Color(color) => Some(Self::Color(kernels::fade(color | OPAQUE, item.alpha))),
+            Source::Shadow { caster, length } => Some(Self::Shadow { caster, length, alpha: item.alpha }),
+            Source::Blur { .. } => blurred.map(|Patch { pixels, area }| Self::Direct {
+                image: pixels,
+                stride: area.width() as usize,
+                shift: (-area.left, -area.top),
+                has_alpha: false,
+                alpha: item.alpha,
+            }),
+            Source::Buffer { size: Size { width: 1, height: 1 }, has_alpha, .. } => {
+                Some(Self::Color(kernels::fade(image?.all()[0] | if has_alpha { 0 } else { OPAQUE }, item.alpha)))
+            }
             Source::Buffer { orientation, has_alpha, crop, .. } => {
                 let image = image?;
                 let is_inside = Rect::from(image.size()).encloses(crop.round());
@@ -46,7 +75,7 @@ impl<'a> Brush<'a> {
                 }
 
                 let shift = (crop.round().left - item.dest.left, crop.round().top - item.dest.top);
-                Some(Self::Direct { image, shift, has_alpha, alpha: item.alpha })
+                Some(Self::Direct { image: image.all(), stride: image.stride(), shift, has_alpha, alpha: item.alpha })
             }
         }
     }
@@ -100,11 +129,14 @@ impl<'a> Brush<'a> {
         match self {
             Self::Color(color) if replace => rows.for_each(|y| band.row(y, rect).fill(*color)),
             Self::Color(color) => rows.for_each(|y| kernels::blend_color(band.row(y, rect), *color)),
-            Self::Direct { image, shift, has_alpha, alpha } => {
+            Self::Shadow { caster, length, alpha } => {
+                rows.for_each(|y| shapes::shade(band.row(y, rect), *caster, *length, *alpha, rect.left, y))
+            }
+            Self::Direct { image, stride, shift, has_alpha, alpha } => {
                 for y in rows {
                     let dest = band.row(y, rect);
-                    let start = (y + shift.1) as usize * image.stride() + (rect.left + shift.0) as usize;
-                    let source = &image.all()[start..start + dest.len()];
+                    let start = (y + shift.1) as usize * stride + (rect.left + shift.0) as usize;
+                    let source = &image[start..start + dest.len()];
 
                     match (has_alpha, *alpha) {
                         _ if replace => dest.copy_from_slice(source),
@@ -115,7 +147,7 @@ impl<'a> Brush<'a> {
                 }
             }
             Self::Sampled { image, mask, origin } => {
-                let (stride, top) = (band.stride, band.top);
+                let (stride, left, top) = (band.stride, band.left, band.top);
                 let height = band.pixels.len() / stride;
                 let Ok(mut dest) =
                     Image::from_slice_mut(FormatCode::X8R8G8B8, stride, height, band.pixels, stride * 4, false)
@@ -125,7 +157,7 @@ impl<'a> Brush<'a> {
 
                 let operation = if replace { Operation::Src } else { Operation::Over };
                 let from = (rect.left - origin.0, rect.top - origin.1);
-                let to = (rect.left, rect.top - top);
+                let to = (rect.left - left, rect.top - top);
                 dest.composite32(operation, image, mask.as_deref(), from, (0, 0), to, (rect.width(), rect.height()));
             }
         }

@@ -40,7 +40,7 @@ pub fn fade(pixel: u32, alpha: u8) -> u32 {
 }
 
 #[inline(always)]
-fn over(above: u32, below: u32) -> u32 {
+pub fn over(above: u32, below: u32) -> u32 {
     let rest = !above >> 24;
     let low = saturate((above & PAIR).wrapping_add(multiply(below & PAIR, rest)));
     let high = saturate((above >> 8 & PAIR).wrapping_add(multiply(below >> 8 & PAIR, rest)));

@@ -8,9 +8,9 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::*;
-use crate::geometry::{Orientation, Placement, Size};
+use crate::geometry::{Orientation, Placement, Projection, Size};
 use crate::id::{DisplayId, LayerId};
-use crate::scene::{Buffer, Change, Content, Scene, Transaction};
+use crate::scene::{Buffer, Change, Content, Leash, Pose, Scene, Timing, Transaction};
 use crate::testing::check;
 use crate::time::Time;
 
@@ -89,13 +89,14 @@ impl Sheet {
 }
 
 fn buffer(id: u64, size: Size, has_alpha: bool) -> Buffer {
-    let (orientation, opaque) = (Orientation::default(), Region::default());
-    Buffer { id: BufferId(id), size, orientation, has_alpha, source: size.into(), layer_size: size, opaque }
+    Buffer::plain(BufferId(id), size, has_alpha)
 }
 
 fn scene_with(layers: u64, size: Size) -> Scene {
     let (mut scene, mut transaction) = (Scene::default(), Transaction::default());
-    transaction.create(ROOT, None).set(ROOT, Change::Display(DisplayId::DEFAULT, size));
+    transaction
+        .create(ROOT, None)
+        .set(ROOT, Change::Display { id: DisplayId::DEFAULT, projection: size.into(), mirror_of: None });
     (0..layers).for_each(|layer| _ = transaction.create(LayerId(layer), Some(ROOT)));
     scene.apply(transaction);
     scene
@@ -227,4 +228,81 @@ fn a_file_that_shrinks_draws_as_black_and_is_noticed() {
 
     let screen = draw_one(buffer(0, size, false), Pixels::new(memory.clone(), 0, 256, size).unwrap());
     assert!(memory.is_truncated() && screen.iter().all(|pixel| *pixel == 0));
+}
+
+/// Any change to one of six layers, effects and animations included.
+fn any_change() -> impl Strategy<Value = Change> {
+    let (layer, size) =
+        (|| (0..6_u64).prop_map(LayerId), || (1..120, 1..120).prop_map(|(width, height)| Size::new(width, height)));
+    let scale = || prop_oneof![3 => Just(1.0), 1 => 0.3..2.5];
+    let leash = (0.0..1.0_f32, -40..40, scale()).prop_map(|(alpha, x, scale)| {
+        let timing = Timing { start: Time::ZERO, duration: Time::from_millis(120) };
+        Leash {
+            from: Pose { alpha, scale, ..Pose::REST.shifted(x, 9) },
+            to: Pose::REST,
+            area: Rect::new(9, 9, 99, 99),
+            clips: x < 0,
+            timing,
+        }
+    });
+
+    prop_oneof![
+        4 => (0..3_u64, any::<bool>()).prop_map(|(id, has_alpha)| Change::Content(Content::Buffer(buffer(id, IMAGE, has_alpha)), vec![IMAGE.into()])),
+        2 => any::<u32>().prop_map(|color| Change::Content(Content::Color(color & 0xff_ffff), Vec::new())),
+        1 => layer().prop_map(|source| Change::Content(Content::Mirror(source), Vec::new())),
+        1 => layer().prop_map(|source| Change::Snapshot { source, area: SCREEN.into(), time: Time::ZERO }),
+        4 => (-30.0..120.0, -30.0..120.0, scale(), scale()).prop_map(|(x, y, across, down): (f64, f64, _, _)| Change::Placement(Placement::at(x, y).scaled(across, down))),
+        3 => size().prop_map(|size| Change::Crop(Some(size.into()))),
+        2 => (0.0..50.0_f32).prop_map(Change::CornerRadius),
+        2 => (0.0..30.0_f32).prop_map(Change::Shadow),
+        2 => (0.0..24.0_f32).prop_map(Change::Blur),
+        1 => prop_oneof![Just(1.0), 0.0..1.0_f32].prop_map(Change::Alpha),
+        1 => (-2..3).prop_map(Change::Z),
+        1 => prop_oneof![Just(ROOT), layer()].prop_map(|parent| Change::Parent(Some(parent))),
+        1 => proptest::option::of(layer()).prop_map(Change::RelativeTo),
+        1 => proptest::bool::weighted(0.3).prop_map(Change::Hidden),
+        1 => leash.prop_map(|leash| Change::Leash(Some(leash))),
+    ]
+}
+
+const IMAGE: Size = Size::new(61, 47);
+
+#[test]
+fn drawing_only_the_damage_always_equals_a_full_redraw() {
+    let frames = vec(vec((0..6_u64, any_change()), 1..6), 1..12);
+
+    check(32, (frames, 0..8_u32, any::<bool>(), any::<bool>()), |(frames, transform, is_scaled, is_write_only)| {
+        let (mut scene, orientation) = (scene_with(6, SCREEN), Orientation::from_wire(transform));
+        let panel = orientation.turn_size(if is_scaled { Size::new(131, 101) } else { SCREEN });
+        let sources =
+            (0..3).map(|id| (BufferId(id), Pixels::owned(&noise(IMAGE, id as u32 + 1), IMAGE).unwrap())).collect();
+        let (mut screen, stride) = (noise(panel, 7), panel.width as usize);
+
+        for (changes, index) in frames.into_iter().zip(0..) {
+            let mut transaction = Transaction::default();
+            transaction.set(
+                ROOT,
+                Change::Display {
+                    id: DisplayId::DEFAULT,
+                    projection: Projection { size: SCREEN, panel, orientation },
+                    mirror_of: None,
+                },
+            );
+            changes.into_iter().for_each(|(layer, change)| _ = transaction.set(LayerId(layer), change));
+            scene.apply(transaction);
+
+            let (frame, _) = scene.latch(DisplayId::DEFAULT, Time::from_millis(16 * index)).unwrap();
+            draw(&frame.picture, &sources, &frame.damage, &mut Canvas { pixels: &mut screen, stride, is_write_only });
+
+            let mut whole = noise(panel, 8);
+            draw(
+                &frame.picture,
+                &sources,
+                &Rect::from(panel).into(),
+                &mut Canvas { pixels: &mut whole, stride, is_write_only: false },
+            );
+            let wrong = rgb(&screen).into_iter().zip(rgb(&whole)).position(|(a, b)| a != b);
+            assert_eq!(wrong.map(|at| (at % stride, at / stride)), None, "in frame {index}");
+        }
+    });
 }

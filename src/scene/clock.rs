@@ -23,8 +23,8 @@ pub enum Pacing {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Step {
-    /// Take a frame now, to be seen at this time. Then call `drawn` or `skipped`.
-    Latch(Time),
+    /// Take the frame that was due, to be seen at `target`. Then call `drawn` or `skipped`.
+    Latch { due: Time, target: Time },
     /// The frame was presented at this time.
     Presented(Time),
 }
@@ -102,7 +102,7 @@ impl FrameClock {
         match self.state {
             State::Scheduled { latch, target } if latch <= now => {
                 self.state = State::Drawing { since: now, target };
-                Some(Step::Latch(target.max(now)))
+                Some(Step::Latch { due: latch, target })
             }
             State::AwaitingBeat(vsync) if vsync <= now => {
                 self.complete(vsync);
@@ -175,7 +175,7 @@ mod tests {
         while now < start + Duration::from_secs(10) {
             clock.request(now);
             now = now.max(clock.next_deadline().unwrap());
-            if let Some(Step::Latch(_)) = clock.poll(now) {
+            if let Some(Step::Latch { .. }) = clock.poll(now) {
                 now += drawing_time;
                 clock.drawn(now);
                 if pacing == Pacing::Vblank {
@@ -212,6 +212,6 @@ mod tests {
         clock.request(Duration::from_millis(1004));
 
         let latch = clock.next_deadline().unwrap();
-        assert_eq!(clock.poll(latch), Some(Step::Latch(latch + SLACK)));
+        assert_eq!(clock.poll(latch), Some(Step::Latch { due: latch, target: latch + SLACK }));
     }
 }

@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::layer::{Content, Layer};
-use super::picture::{Item, Picture, Source};
-use crate::geometry::{Placement, Rect, Region};
-use crate::id::{BufferId, LayerId};
+use super::picture::{Item, ItemKey, Part, Picture, Source, blur_plan};
+use super::tree::LayerTree;
+use crate::geometry::{Orientation, Placement, Rect, Region, Size};
+use crate::id::BufferId;
 
 #[derive(Debug)]
 struct Drawn {
@@ -16,18 +17,25 @@ struct Drawn {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct DamageTracker {
+pub struct DamageTracker {
     /// Unset until there has been a frame.
-    previous: Option<FxHashMap<LayerId, Drawn>>,
+    previous: Option<FxHashMap<ItemKey, Drawn>>,
+    /// The size, orientation and angle of the last picture.
+    lie: (Size, Orientation, f64),
 }
 
 impl DamageTracker {
-    pub fn advance(&mut self, picture: &Picture, layers: &FxHashMap<LayerId, Layer>) -> Region {
-        let record = |(order, item): (usize, &Item)| {
-            (item.layer, Drawn { item: item.clone(), order, version: layers[&item.layer].version })
-        };
-        let Some(mut previous) = self.previous.replace(picture.items.iter().enumerate().map(record).collect()) else {
-            return Rect::from(picture.size).into();
+    /// The damage is as the panel has it.
+    pub(super) fn advance(&mut self, picture: &Picture, layers: &LayerTree) -> Region {
+        let version = |item: &Item| layers.get(item.key.layer).map_or(0, |layer| layer.version);
+        let record =
+            |(order, item): (usize, &Item)| (item.key, Drawn { item: item.clone(), order, version: version(item) });
+        let previous = self.previous.replace(picture.items.iter().enumerate().map(record).collect());
+
+        let lie = (picture.size, picture.orientation, picture.angle);
+        let is_steady = std::mem::replace(&mut self.lie, lie) == lie && picture.angle == 0.0;
+        let Some(mut previous) = previous.filter(|_| is_steady) else {
+            return Rect::from(picture.stored_size()).into();
         };
 
         let mut damage = Region::default();
@@ -35,7 +43,7 @@ impl DamageTracker {
         let mut frontmost = 0;
 
         for item in &picture.items {
-            let Some(old) = previous.remove(&item.layer) else {
+            let Some(old) = previous.remove(&item.key) else {
                 add(&item.visible);
                 continue;
             };
@@ -45,7 +53,7 @@ impl DamageTracker {
             frontmost = frontmost.max(old.order);
 
             let unmoved = !restacked && looks_alike(&old.item, item);
-            match content_damage(item, &layers[&item.layer], old.version).filter(|_| unmoved) {
+            match content_damage(item, layers.get(item.key.layer), old.version).filter(|_| unmoved) {
                 Some(changed) => add(&changed.intersection(&item.visible)),
                 None => {
                     add(&old.item.visible);
@@ -55,7 +63,21 @@ impl DamageTracker {
         }
 
         previous.values().for_each(|gone| add(&gone.item.visible));
-        damage
+
+        spread_through_blurs(&mut damage, picture);
+        damage.mapped(|rect| picture.orientation.rect_to_stored(rect, picture.size))
+    }
+}
+
+fn spread_through_blurs(damage: &mut Region, picture: &Picture) {
+    for item in &picture.items {
+        let Source::Blur { radius } = item.source else { continue };
+        let reached: Vec<Rect> = damage
+            .rects()
+            .iter()
+            .flat_map(|rect| item.visible.within(rect.grow(blur_plan(radius).margins())))
+            .collect();
+        reached.into_iter().for_each(|rect| damage.add_roughly(rect));
     }
 }
 
@@ -69,13 +91,17 @@ fn looks_alike(old: &Item, new: &Item) -> bool {
     };
 
     anonymous(old.source) == anonymous(new.source)
-        && (old.dest, old.bounds, old.alpha, &old.opaque) == (new.dest, new.bounds, new.alpha, &new.opaque)
+        && (old.dest, old.bounds, old.rounded, old.alpha, &old.opaque)
+            == (new.dest, new.bounds, new.rounded, new.alpha, &new.opaque)
 }
 
 /// Where the layer's pixels have changed since `version`, on the display, if that is known.
-fn content_damage(item: &Item, layer: &Layer, version: u64) -> Option<Region> {
+fn content_damage(item: &Item, layer: Option<&Layer>, version: u64) -> Option<Region> {
     let mut changed = Region::default();
-    let Content::Buffer(buffer) = &layer.content else { return Some(changed) };
+    let has_pixels = item.key.part == Part::Content && item.buffer_id().is_some();
+    let Some(layer @ Layer { content: Content::Buffer(buffer), .. }) = layer.filter(|_| has_pixels) else {
+        return Some(changed);
+    };
 
     let to_display = Placement::fitting(buffer.layer_size.into(), item.dest.into());
     let reach = item.source.filter_reach(item.dest);

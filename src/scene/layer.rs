@@ -1,11 +1,11 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::time::Duration;
 
+use super::leash::Leash;
+use super::picture::Item;
 use crate::geometry::{Orientation, Placement, Rect, RectF, Region, Shape, Size};
 use crate::id::{BufferId, LayerId};
 use crate::input::InputInfo;
-use crate::time::Time;
 
 /// How many commits' damage a layer remembers. More between two frames redraw all of it.
 const DAMAGE_HISTORY: usize = 8;
@@ -17,11 +17,20 @@ pub enum Content {
     /// Fills the layer's crop. The colour is `0xRRGGBB`.
     Color(u32),
     Buffer(Buffer),
+    /// Another layer's subtree, live.
+    Mirror(LayerId),
+    /// What a subtree once showed.
+    Still(Arc<[Item]>),
 }
 
 impl Content {
-    pub fn buffer_id(&self) -> Option<BufferId> {
-        if let Self::Buffer(buffer) = self { Some(buffer.id) } else { None }
+    pub fn buffer_ids(&self) -> impl Iterator<Item = BufferId> {
+        let (own, items) = match self {
+            Self::Buffer(buffer) => (Some(buffer.id), &[][..]),
+            Self::Still(items) => (None, &items[..]),
+            _ => (None, &[][..]),
+        };
+        own.into_iter().chain(items.iter().filter_map(Item::buffer_id))
     }
 }
 
@@ -39,12 +48,19 @@ pub struct Buffer {
     pub layer_size: Size,
     /// Where the client promises that alpha is 1, in the layer's space.
     pub opaque: Region,
+    /// Unlike the layer's alpha, children do not inherit it.
+    pub alpha: f32,
 }
 
 impl Buffer {
+    /// All of a buffer, pixel for pixel.
+    pub fn plain(id: BufferId, size: Size, has_alpha: bool) -> Self {
+        let (orientation, opaque) = Default::default();
+        Self { id, size, orientation, has_alpha, source: size.into(), layer_size: size, opaque, alpha: 1.0 }
+    }
     /// Where a rectangle of the stored pixels appears in the layer's space.
     pub fn to_layer(&self, stored: Rect) -> Rect {
-        let upright = self.orientation.rect_to_upright(stored.intersection(self.size.into()), self.size);
+        let upright = self.orientation.inverse().rect_to_stored(stored.intersection(self.size.into()), self.size);
         Placement::fitting(self.source, self.layer_size.into()).rect_to_outer(upright).round_out()
     }
 }
@@ -56,31 +72,6 @@ pub enum Input {
     Window(Arc<InputInfo>),
     /// A surface of the nearest window above it in the tree, taking input within this shape.
     Surface(Shape),
-}
-
-/// An animation of a layer's opacity, which the frame clock drives. It holds its last value.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Fade {
-    pub from: f32,
-    pub to: f32,
-    pub start: Time,
-    pub duration: Duration,
-}
-
-impl Fade {
-    pub fn end(&self) -> Time {
-        self.start + self.duration
-    }
-
-    pub fn value_at(&self, time: Time) -> f32 {
-        if time >= self.end() {
-            return self.to;
-        }
-
-        let progress = time.saturating_sub(self.start).div_duration_f32(self.duration);
-        let eased = progress * progress * (3.0 - 2.0 * progress);
-        self.from + (self.to - self.from) * eased
-    }
 }
 
 /// The fields mean what the `Change` of the same name says.
@@ -96,11 +87,15 @@ pub struct Layer {
     pub placement: Placement,
     pub crop: Option<Rect>,
     pub alpha: f32,
-    pub fade: Option<Fade>,
+    pub corner_radius: f32,
+    pub shadow: f32,
+    pub blur: f32,
+    pub leash: Option<Leash>,
     pub hidden: bool,
     pub opaque: bool,
     pub secure: bool,
     pub cursor: bool,
+    pub is_confined: bool,
     pub content: Content,
     pub input: Input,
     /// Counts changes of content.
@@ -121,11 +116,15 @@ impl Default for Layer {
             placement: Placement::default(),
             crop: None,
             alpha: 1.0,
-            fade: None,
+            corner_radius: 0.0,
+            shadow: 0.0,
+            blur: 0.0,
+            leash: None,
             hidden: false,
             opaque: false,
             secure: false,
             cursor: false,
+            is_confined: false,
             content: Content::None,
             input: Input::None,
             version: 0,
@@ -135,14 +134,13 @@ impl Default for Layer {
 }
 
 impl Layer {
-    /// Returns the buffer that this lets go of.
-    pub(super) fn set_content(&mut self, content: Content, damage: Vec<Rect>) -> Option<BufferId> {
+    /// Returns what it had before.
+    pub(super) fn set_content(&mut self, content: Content, damage: Vec<Rect>) -> Content {
         self.version += 1;
         self.damage.truncate(DAMAGE_HISTORY - 1);
         self.damage.push_front(damage);
 
-        let old = std::mem::replace(&mut self.content, content).buffer_id();
-        old.filter(|_| old != self.content.buffer_id())
+        std::mem::replace(&mut self.content, content)
     }
 
     /// What has changed since `version`, unless that is too long ago to say.

@@ -1,6 +1,8 @@
-use super::layer::{Content, Fade, Input};
-use crate::geometry::{Placement, Rect, Size};
+use super::layer::{Content, Input};
+use super::leash::{Leash, Spin};
+use crate::geometry::{Placement, Projection, Rect};
 use crate::id::{DisplayId, LayerId};
+use crate::time::Time;
 
 #[derive(Clone, Debug)]
 pub enum Change {
@@ -10,7 +12,13 @@ pub enum Change {
     Release,
     Parent(Option<LayerId>),
     /// Makes the layer the root of a display.
-    Display(DisplayId, Size),
+    Display {
+        id: DisplayId,
+        projection: Projection,
+        mirror_of: Option<DisplayId>,
+    },
+    /// For a display's root.
+    Spin(Spin),
     /// Among siblings. Negative is behind the parent's own content; ties go to the higher id.
     Z(i32),
     /// Sorts the layer among another's children, while it still inherits from its parent.
@@ -19,7 +27,13 @@ pub enum Change {
     /// In the layer's own space. It clips children too.
     Crop(Option<Rect>),
     Alpha(f32),
-    Fade(Option<Fade>),
+    /// Rounds the layer's buffer and crop, and its children with them.
+    CornerRadius(f32),
+    /// How far a shadow of that shape reaches.
+    Shadow(f32),
+    /// The radius with which what is behind that shape is blurred.
+    Blur(f32),
+    Leash(Option<Leash>),
     Hidden(bool),
     /// Ignores the buffer's alpha channel.
     Opaque(bool),
@@ -27,6 +41,14 @@ pub enum Change {
     Secure(bool),
     /// Left out of captures that do not ask for the cursor, children included.
     Cursor,
+    /// Lets the layer be relative only to others of the same window, so that it cannot rise above its own.
+    Confine,
+    /// Makes the content a still of what another layer's subtree showed before this transaction.
+    Snapshot {
+        source: LayerId,
+        area: Rect,
+        time: Time,
+    },
     /// With the parts that changed, in the layer's own space.
     Content(Content, Vec<Rect>),
     Input(Input),
@@ -43,6 +65,10 @@ impl Transaction {
     pub fn set(&mut self, layer: LayerId, change: Change) -> &mut Self {
         self.0.push((layer, change));
         self
+    }
+
+    pub fn append(&mut self, mut later: Self) {
+        self.0.append(&mut later.0);
     }
 
     pub fn create(&mut self, layer: LayerId, parent: Option<LayerId>) -> &mut Self {

@@ -35,6 +35,22 @@ impl Server {
         self.frontend.command_tasks(command).unwrap_or_else(|refusal| tracing::warn!("{}", refusal.reason));
     }
 
+    /// Goes home whenever there is a home app and nothing else is left to show. Returns whether it did.
+    pub(super) fn keep_home_up(&mut self) -> bool {
+        let (wm, now) = (&self.frontend.model.wm, self.frontend.clock.now());
+
+        if self.config.launch.home.is_none() || wm.requested_activities().next().is_some() {
+            self.home.restart_at = None;
+        } else if self.home.is_due(now) {
+            self.home.started(now);
+            self.command_for_user(Command::Home);
+            return true;
+        } else if self.home.restart_at.is_none() {
+            self.home.ended(now);
+        }
+        false
+    }
+
     pub(super) fn follow_launch(&mut self, launching: Launching) {
         match launching {
             Launching::Ended { activity, outcome } => self.report_launch(activity, &outcome),

@@ -8,6 +8,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, anyhow, ensure};
 use calloop::generic::Generic;
 use calloop::{Interest, Mode, PostAction};
+use fanlight_protocol::{Refusal, ResultCode};
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
@@ -15,15 +16,18 @@ use super::Server;
 use super::pipeline::Capture;
 use crate::access::Identity;
 use crate::activity::{StartRequest, Started};
+use crate::backend;
 use crate::control::{Line, Request, dump, inject};
 use crate::devices::Report;
 use crate::id::{DeviceId, DisplayId, TokenId};
 use crate::input::Outcome;
 use crate::model::Model;
 use crate::render::Pixels;
-use crate::wm::UserId;
+use crate::time::Time;
+use crate::wm::{AnimationScales, UserId};
 
-const DENSITIES: std::ops::RangeInclusive<u32> = 80..=1280;
+/// The longest that a caller waits for things to stop moving. Animations that have been slowed beyond it are not waited for.
+const PATIENCE: Duration = Duration::from_millis(750);
 
 struct Caller {
     line: Line,
@@ -35,6 +39,7 @@ struct Caller {
     unsettled_keys: usize,
     lost_key: Option<String>,
     start: Option<Start>,
+    awaits_rest_until: Option<Time>,
 }
 
 /// An activity that a caller has started, and has yet to hear of.
@@ -64,8 +69,16 @@ impl Server {
         };
         self.handle.insert_source(source, on_ready).map_err(|error| error.error)?;
 
-        let caller =
-            Caller { line, identity, device, is_waiting: false, unsettled_keys: 0, lost_key: None, start: None };
+        let caller = Caller {
+            line,
+            identity,
+            device,
+            is_waiting: false,
+            unsettled_keys: 0,
+            lost_key: None,
+            start: None,
+            awaits_rest_until: None,
+        };
         self.callers.0.insert(device.0, caller);
         Ok(())
     }
@@ -105,6 +118,30 @@ impl Server {
         }
     }
 
+    pub(super) fn answer_if_at_rest(&mut self) {
+        let now = self.frontend.clock.now();
+        let is_due = |caller: &Caller| self.rest_time(caller).is_some_and(|time| time <= now);
+
+        for id in self.callers.0.iter().filter(|(_, caller)| is_due(caller)).map(|(id, _)| *id).collect::<Vec<_>>() {
+            self.callers.0.entry(id).and_modify(|caller| caller.awaits_rest_until = None);
+            self.reply(id, Ok(Value::Null), &[]);
+        }
+    }
+
+    pub(super) fn next_answer_due(&self) -> Option<Time> {
+        self.callers.0.values().filter_map(|caller| self.rest_time(caller)).min()
+    }
+
+    /// When a caller that waits for rest is answered, as things stand.
+    fn rest_time(&self, caller: &Caller) -> Option<Time> {
+        let (limit, wm) = (caller.awaits_rest_until?, &self.frontend.model.wm);
+        Some(if wm.is_syncing() {
+            limit
+        } else {
+            Some(wm.animations_end()).filter(|end| *end <= limit).unwrap_or_default()
+        })
+    }
+
     fn take_starts(&mut self, is_due: impl Fn(&Model, &Start) -> bool) -> Vec<(u64, Start)> {
         let take = |(id, caller): (&u64, &mut Caller)| {
             Some((*id, caller.start.take_if(|start| is_due(&self.frontend.model, start))?))
@@ -136,6 +173,11 @@ impl Server {
     }
 
     fn reply(&mut self, id: u64, outcome: Result<Value>, attachment: &[u8]) {
+        // The advice that goes with a result code is for an app's developer.
+        let outcome = outcome.map_err(|error| match error.downcast_ref::<Refusal>() {
+            Some(refusal) if refusal.code != ResultCode::PermissionDenied => anyhow!(refusal.reason.clone()),
+            _ => error,
+        });
         if let Some(caller) = self.callers.0.get_mut(&id) {
             caller.is_waiting = false;
             caller.line.reply(outcome, attachment);
@@ -145,8 +187,9 @@ impl Server {
     /// Gives nothing if the answer comes later.
     fn execute(&mut self, id: u64, request: Request) -> Result<Option<Value>> {
         let caller = self.callers.0.get_mut(&id).context("the caller has hung up")?;
-        let (permission, action) = request.needs();
-        self.frontend.permissions_of(&caller.identity).require(permission, action)?;
+        if let Some((permission, action)) = request.needs() {
+            self.frontend.permissions_of(&caller.identity).require(permission, action)?;
+        }
 
         self.frontend.settle();
         let frontend = &mut self.frontend;
@@ -172,9 +215,8 @@ impl Server {
             Request::ForceStop { app } => self.force_stop(&app)?,
             Request::Kill { app } => self.kill_in_background(&app)?,
             Request::Screencap(source) => {
-                let (subject, size) = source.resolve(frontend)?;
-                let target = Pixels::blank(size).map_err(|fault| anyhow!(fault))?;
-                self.queue_capture(subject, Capture::Command { caller: id, subject, target });
+                let subject = source.resolve(frontend)?;
+                self.queue_capture(subject, Capture::Command { caller: id, subject });
                 return Ok(None);
             }
             Request::SocketFor { app } => {
@@ -184,13 +226,32 @@ impl Server {
                 frontend.change_permission(&app, permission, granted)
             }
             Request::SwitchUser { user } => frontend.model.wm.switch_user(UserId(user)),
-            Request::SetDensity { display, density } => {
-                inject::display_size(frontend, DisplayId(display))?;
-                ensure!(
-                    density.is_none_or(|density| DENSITIES.contains(&density)),
-                    "a density must be from 80 to 1280, where 160 is a scale of 1"
-                );
-                self.set_density(DisplayId(display), density);
+            Request::AwaitRest => {
+                caller.awaits_rest_until = Some(frontend.clock.now() + PATIENCE);
+                return Ok(None);
+            }
+            Request::ChangeDisplay { display, setting } => {
+                self.change_display(display, setting)?;
+                self.frontend.settle();
+                return Ok(Some(json!(
+                    self.frontend.model.wm.display(display).map(|display| u16::from(display.rotation) * 90)
+                )));
+            }
+            Request::AddDisplay { size, refresh_mhz, name, mirror_of } => {
+                return Ok(Some(json!(self.add_virtual_display(
+                    backend::Mode { size, refresh_mhz },
+                    name,
+                    mirror_of
+                )?)));
+            }
+            Request::RemoveDisplay(display) => self.remove_virtual_display(display)?,
+            Request::AnimationScales(None) => return Ok(Some(json!(frontend.model.wm.animation_scales()))),
+            Request::AnimationScales(Some(scales)) => {
+                let is_valid = [scales.window, scales.transition, scales.animator]
+                    .iter()
+                    .all(|scale| AnimationScales::RANGE.contains(scale));
+                ensure!(is_valid, "an animation scale must be from 0 to 20");
+                frontend.set_animation_scales(scales);
             }
         }
         Ok(Some(Value::Null))

@@ -16,12 +16,9 @@ use rustix::process::{
 };
 
 use super::Server;
+use super::back_off::BackOff;
 use crate::id::TokenId;
 use crate::time::Time;
-
-/// The wait before a kiosk's app is restarted doubles from the first to the second. An app that
-/// stays up for longer than the second starts afresh.
-const BACK_OFF: (Duration, Duration) = (Duration::from_millis(250), Duration::from_secs(30));
 
 /// The kernel gives no notice of a process group becoming empty.
 const GROUP_POLL: Duration = Duration::from_millis(50);
@@ -29,17 +26,7 @@ const GROUP_POLL: Duration = Duration::from_millis(50);
 struct Kiosk {
     command: Vec<OsString>,
     pid: u32,
-    started: Time,
-    delay: Duration,
-    restart_at: Option<Time>,
-}
-
-impl Kiosk {
-    fn schedule_restart(&mut self, now: Time) {
-        let has_lasted = now.saturating_sub(self.started) > BACK_OFF.1;
-        self.delay = if has_lasted { BACK_OFF.0 } else { (self.delay * 2).clamp(BACK_OFF.0, BACK_OFF.1) };
-        self.restart_at = Some(now + self.delay);
-    }
+    back_off: BackOff,
 }
 
 struct Child {
@@ -78,21 +65,16 @@ impl Launcher {
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
-        self.kiosk.as_ref()?.restart_at
+        self.kiosk.as_ref()?.back_off.restart_at
     }
 }
 
 impl Server {
     pub(super) fn launch_first_app(&mut self, command: &[OsString], is_kiosk: bool) -> Result<()> {
         if !command.is_empty() {
-            let (pid, started) = (self.launch(command)?, self.frontend.clock.now());
-            self.launcher.kiosk = is_kiosk.then(|| Kiosk {
-                command: command.to_vec(),
-                pid,
-                started,
-                delay: Duration::ZERO,
-                restart_at: None,
-            });
+            let (pid, mut back_off) = (self.launch(command)?, BackOff::default());
+            back_off.started(self.frontend.clock.now());
+            self.launcher.kiosk = is_kiosk.then(|| Kiosk { command: command.to_vec(), pid, back_off });
         }
         Ok(())
     }
@@ -162,17 +144,16 @@ impl Server {
 
     pub(super) fn restart_kiosk_app(&mut self) {
         let now = self.frontend.clock.now();
-        let Some(mut kiosk) = self.launcher.kiosk.take_if(|kiosk| kiosk.restart_at.is_some_and(|time| time <= now))
-        else {
+        let Some(mut kiosk) = self.launcher.kiosk.take_if(|kiosk| kiosk.back_off.is_due(now)) else {
             return;
         };
-        (kiosk.started, kiosk.restart_at) = (now, None);
+        kiosk.back_off.started(now);
 
         match self.launch(&kiosk.command) {
             Ok(pid) => kiosk.pid = pid,
             Err(error) => {
                 tracing::warn!("{error:#}");
-                kiosk.schedule_restart(now);
+                kiosk.back_off.ended(now);
             }
         }
         self.launcher.kiosk = Some(kiosk);
@@ -189,7 +170,7 @@ impl Server {
             );
         }
         if let Some(kiosk) = self.launcher.kiosk.as_mut().filter(|kiosk| kiosk.pid == pid) {
-            kiosk.schedule_restart(self.frontend.clock.now());
+            kiosk.back_off.ended(self.frontend.clock.now());
         }
     }
 }

@@ -1,7 +1,9 @@
 //! The event loop, in system_server's role: it owns the parts and carries out their effects.
 
 mod apps;
+mod back_off;
 mod commands;
+mod displays;
 mod launcher;
 mod pipeline;
 mod screens;
@@ -18,6 +20,7 @@ use calloop::{EventLoop, Interest, LoopHandle, PostAction};
 use wayland_server::Display;
 
 use self::apps::Decorator;
+use self::back_off::BackOff;
 use self::commands::Callers;
 use self::launcher::Launcher;
 use self::screens::Screens;
@@ -66,6 +69,7 @@ pub struct Server {
     callers: Callers,
     launcher: Launcher,
     decorator: Decorator,
+    home: BackOff,
     /// By `ShortcutId`.
     actions: Vec<Action>,
     switch_vt: Option<VtSwitch>,
@@ -128,7 +132,8 @@ impl Server {
         let (shortcuts, actions) = config.shortcuts().into_iter().filter(|_| !options.kiosk).unzip();
         let layout = Layout::from_names(&config.layout_names()).map_err(|fault| anyhow!(fault))?;
 
-        let wm = WindowManager::new(screens::vacant_display(&config, Mode::default()), Box::new(mint_handle));
+        let mut wm = WindowManager::new(screens::vacant_display(&config, Mode::default()), Box::new(mint_handle));
+        wm.set_animation_scales(config.animation_scales());
         let model = Model::new(
             wm,
             ActivityManager::new(config.launch.timeout()),
@@ -153,6 +158,7 @@ impl Server {
             sockets: Sockets::new(options.runtime_dir.clone()),
             callers: Callers::default(),
             decorator: if options.decorates { Decorator::Unneeded } else { Decorator::Absent },
+            home: BackOff::default(),
             switch_vt: None,
             outcome: None,
             frontend,
@@ -165,7 +171,13 @@ impl Server {
 
     /// When the server next has something to do by itself.
     pub fn next_deadline(&self) -> Option<Time> {
-        earliest([self.frontend.model.next_deadline(), self.screens.next_deadline(), self.launcher.next_deadline()])
+        earliest([
+            self.frontend.next_deadline(),
+            self.next_answer_due(),
+            self.home.restart_at,
+            self.screens.next_deadline(),
+            self.launcher.next_deadline(),
+        ])
     }
 
     pub fn is_quitting(&self) -> bool {
@@ -184,10 +196,14 @@ impl Server {
             let mut has_changed = !notices.is_empty();
             notices.into_iter().for_each(|notice| self.act_on(notice));
 
-            has_changed = has_changed || self.frontend.bury_dead_clients(&mut self.display) || self.run_frames();
+            has_changed = has_changed
+                || self.frontend.bury_dead_clients(&mut self.display)
+                || self.keep_home_up()
+                || self.run_frames();
             if !has_changed {
                 self.start_decorator_if_needed();
-                return self.answer_starts();
+                self.answer_starts();
+                return self.answer_if_at_rest();
             }
         }
     }

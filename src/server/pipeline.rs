@@ -7,12 +7,12 @@ use anyhow::Result;
 
 use super::worker::{Job, Worker};
 use crate::backend::ScreenInfo;
-use crate::geometry::Rect;
+
 use crate::id::DisplayId;
 use crate::render::Pixels;
-use crate::scene::{FrameClock, Pacing, Step};
+use crate::scene::{FrameClock, FrameRecord, Pacing, Step};
 use crate::time::Time;
-use crate::wayland::{ClientCapture, Feedback, Frontend, Loan, Presentation, Subject};
+use crate::wayland::{Beat, ClientCapture, Feedback, Frontend, Loan, Subject};
 
 /// A copy that someone is waiting for.
 pub(super) enum Capture {
@@ -21,14 +21,13 @@ pub(super) enum Capture {
     Command {
         caller: u64,
         subject: Subject,
-        target: Pixels,
     },
 }
 
 /// What is kept for each job until the worker has answered.
 enum Pending {
     Draw(Loan),
-    Capture(Loan, Capture),
+    Capture(Loan, Capture, Pixels),
     Reset,
 }
 
@@ -44,6 +43,8 @@ pub(super) struct Pipeline {
     pub lost_captures: Vec<Capture>,
     pending: VecDeque<Pending>,
     feedback: Feedback,
+    /// The frame under way.
+    record: FrameRecord,
     /// A flip can be reported before the worker's own answer has been read.
     early_flip: Option<Time>,
     /// Whether the last frame failed, so that a run of failures is logged once.
@@ -62,6 +63,7 @@ impl Pipeline {
             lost_captures: Vec::new(),
             pending: VecDeque::new(),
             feedback: Feedback::default(),
+            record: FrameRecord::default(),
             early_flip: None,
             is_failing: false,
         }
@@ -81,14 +83,14 @@ impl Pipeline {
 
         let step = self.clock.poll(now);
         match step {
-            Some(Step::Latch(present_time)) => self.latch(frontend, present_time),
+            Some(Step::Latch { due, target }) => self.latch(frontend, due, target),
             Some(Step::Presented(time)) => self.present(frontend, time),
             None => {}
         }
 
         // A headless display's capture is the frame itself. Others are drawn anew, and need not wait.
         let is_on_screen = self.info.pacing == Pacing::Timer && is_active;
-        let is_due = !is_on_screen || !needs_frame || matches!(step, Some(Step::Latch(_)));
+        let is_due = !is_on_screen || !needs_frame || matches!(step, Some(Step::Latch { .. }));
         let captures = if is_due { std::mem::take(&mut self.captures) } else { Vec::new() };
 
         let has_acted = step.is_some() || !captures.is_empty();
@@ -96,23 +98,23 @@ impl Pipeline {
         has_acted
     }
 
-    /// Takes the worker's answer to its oldest job. Returns that job's capture, if it had one.
-    pub fn job_done(&mut self, frontend: &mut Frontend, outcome: &Result<()>) -> Option<Capture> {
+    /// Takes the worker's answer to its oldest job. Returns that job's capture and its pixels, if it had one.
+    pub fn job_done(&mut self, frontend: &mut Frontend, outcome: &Result<()>) -> Option<(Capture, Pixels)> {
         match self.pending.pop_front()? {
             Pending::Draw(loan) => {
                 drop(loan);
                 self.drawn(frontend, outcome);
                 None
             }
-            Pending::Capture(loan, capture) => {
+            Pending::Capture(loan, capture, pixels) => {
                 drop(loan);
-                Some(capture)
+                Some((capture, pixels))
             }
             Pending::Reset => None,
         }
     }
 
-    pub fn flipped(&mut self, frontend: &Frontend, time: Time) {
+    pub fn flipped(&mut self, frontend: &mut Frontend, time: Time) {
         if self.clock.flipped(time) {
             self.present(frontend, time);
         } else if self.clock.is_drawing() {
@@ -135,7 +137,7 @@ impl Pipeline {
     pub fn into_captures(self) -> Vec<Capture> {
         drop(self.worker);
         let begun = self.pending.into_iter().filter_map(|pending| match pending {
-            Pending::Capture(_, capture) => Some(capture),
+            Pending::Capture(_, capture, _) => Some(capture),
             Pending::Draw(_) | Pending::Reset => None,
         });
         begun.chain(self.captures).collect()
@@ -145,8 +147,14 @@ impl Pipeline {
         self.pending.iter().any(|pending| matches!(pending, Pending::Draw(_)))
     }
 
-    fn latch(&mut self, frontend: &mut Frontend, present_time: Time) {
-        let Some((frame, feedback)) = frontend.latch(self.display, present_time) else { return self.clock.skipped() };
+    fn latch(&mut self, frontend: &mut Frontend, due: Time, expected: Time) {
+        let latched = frontend.clock.now();
+        let beat =
+            Beat { display: self.display, due, present_time: expected.max(latched), period: self.clock.period() };
+        let Some((frame, feedback)) = frontend.latch(beat) else { return self.clock.skipped() };
+
+        self.record =
+            FrameRecord { due, latched, expected, damaged_pixels: frame.damage.area(), ..FrameRecord::default() };
         (self.feedback, self.early_flip) = (feedback, None);
         if frame.damage.is_empty() {
             return self.clock.skipped();
@@ -168,33 +176,34 @@ impl Pipeline {
             return frontend.model.scene.invalidate(self.display);
         }
 
-        self.clock.drawn(frontend.clock.now());
+        self.record.drawn = frontend.clock.now();
+        self.clock.drawn(self.record.drawn);
         self.early_flip.take().into_iter().for_each(|time| self.flipped(frontend, time));
     }
 
-    fn present(&mut self, frontend: &Frontend, time: Time) {
-        let presentation = Presentation {
-            time,
-            period: self.clock.period(),
-            sequence: self.clock.sequence(),
-            pacing: self.info.pacing,
-        };
-        frontend.presented(self.display, std::mem::take(&mut self.feedback), presentation);
+    fn present(&mut self, frontend: &mut Frontend, presented: Time) {
+        let record = FrameRecord { presented, sequence: self.clock.sequence(), ..std::mem::take(&mut self.record) };
+        frontend.presented(
+            self.display,
+            std::mem::take(&mut self.feedback),
+            record,
+            self.clock.period(),
+            self.info.pacing,
+        );
     }
 
     fn capture(&mut self, frontend: &Frontend, capture: Capture, is_on_screen: bool) {
         let (subject, target) = match &capture {
-            Capture::Client(capture) => (capture.subject, capture.target.clone()),
-            Capture::Command { subject, target, .. } => (*subject, target.clone()),
+            Capture::Client(capture) => (capture.subject, Some(capture.target.clone())),
+            Capture::Command { subject, .. } => (*subject, None),
         };
-        let Some((mut view, loan)) = frontend.view(subject) else { return self.lost_captures.push(capture) };
+        let ready = frontend
+            .view(subject)
+            .and_then(|(view, loan)| Some((target.or_else(|| Pixels::blank(view.area.size()).ok())?, view, loan)));
+        let Some((target, mut view, loan)) = ready else { return self.lost_captures.push(capture) };
 
-        // A display that has shrunk meanwhile is padded with black.
-        let size = Rect::from(view.picture.size).union(view.area).size();
-        view.is_on_screen &= is_on_screen && view.picture.size == size;
-        view.picture.size = size;
-
-        self.give(Job::Capture { view, target }, Pending::Capture(loan, capture));
+        view.is_on_screen &= is_on_screen;
+        self.give(Job::Capture { view, target: target.clone() }, Pending::Capture(loan, capture, target));
     }
 
     fn give(&mut self, job: Job, pending: Pending) {

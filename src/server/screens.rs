@@ -7,6 +7,7 @@ use calloop::LoopHandle;
 use calloop::channel::{self, Sender};
 
 use super::Server;
+use super::displays::Overrides;
 use super::pipeline::{Capture, Pipeline};
 use super::worker::{Answer, Worker};
 use crate::backend::headless::MemoryScreen;
@@ -15,13 +16,14 @@ use crate::config::Config;
 use crate::devices::Report;
 use crate::geometry::Size;
 use crate::id::{Counter, DeviceId, DisplayId, ScreenId};
+use crate::render::Pixels;
 use crate::scene::Pacing;
 use crate::time::{Time, earliest};
 use crate::wayland::Subject;
 use crate::wm::DisplayInfo;
 
 /// The name of the default display while it has no real screen.
-const VACANT: &str = "NONE";
+pub(super) const VACANT: &str = "NONE";
 
 pub(super) struct Screens {
     pipelines: BTreeMap<ScreenId, Pipeline>,
@@ -29,8 +31,7 @@ pub(super) struct Screens {
     display_ids: Counter,
     answers: Sender<Answer>,
     is_active: bool,
-    /// What `fanlight wm density` has set, by the screen's name.
-    densities: BTreeMap<String, u32>,
+    pub overrides: BTreeMap<String, Overrides>,
 }
 
 pub(super) fn vacant_display(config: &Config, mode: Mode) -> DisplayInfo {
@@ -53,7 +54,7 @@ impl Screens {
             display_ids: Counter::default(),
             answers,
             is_active: true,
-            densities: BTreeMap::new(),
+            overrides: BTreeMap::new(),
         })
     }
 
@@ -61,7 +62,11 @@ impl Screens {
         earliest(self.pipelines.values().map(|pipeline| pipeline.clock.next_deadline()))
     }
 
-    fn showing(&self, display: DisplayId) -> Option<ScreenId> {
+    pub fn is_virtual(&self, name: &str) -> bool {
+        self.overrides.get(name).is_some_and(|overrides| overrides.is_virtual)
+    }
+
+    pub fn showing(&self, display: DisplayId) -> Option<ScreenId> {
         self.pipelines.iter().find(|(_, pipeline)| pipeline.display == display).map(|(screen, _)| *screen)
     }
 }
@@ -83,8 +88,7 @@ impl Server {
             pipelines.values_mut().fold(false, |any, pipeline| pipeline.advance(&mut self.frontend, *is_active) | any);
 
         let lost: Vec<Capture> = pipelines.values_mut().flat_map(|pipeline| pipeline.lost_captures.drain(..)).collect();
-        lost.into_iter()
-            .for_each(|capture| self.finish_capture(capture, Err(anyhow!("there is no such thing to capture"))));
+        lost.into_iter().for_each(|capture| self.finish_capture(capture, Err(anyhow!("it shows nothing, or is gone"))));
         has_acted
     }
 
@@ -96,18 +100,6 @@ impl Server {
         }
     }
 
-    /// Overrides the config's scale for a display's screen, or with `None` stops doing so.
-    pub(super) fn set_density(&mut self, display: DisplayId, density: Option<u32>) {
-        let Some(screen) = self.screens.showing(display) else { return };
-        let name = self.screens.pipelines[&screen].info.name.clone();
-
-        match density {
-            Some(density) => self.screens.densities.insert(name, density),
-            None => self.screens.densities.remove(&name),
-        };
-        self.describe_display_on(screen);
-    }
-
     /// Gives the default display a screen if it has none: another display's, or else one in memory.
     pub(super) fn fill_default_display(&mut self) -> Result<()> {
         if self.screens.showing(DisplayId::DEFAULT).is_some() {
@@ -115,8 +107,10 @@ impl Server {
         }
 
         let wm = &mut self.frontend.model.wm;
-        let is_public =
-            |pipeline: &Pipeline| wm.display(pipeline.display).is_some_and(|display| display.info.private_to.is_none());
+        let is_public = |pipeline: &Pipeline| {
+            wm.display(pipeline.display)
+                .is_some_and(|display| display.info.private_to.is_none() && !display.info.is_virtual)
+        };
         if let Some((&screen, pipeline)) = self.screens.pipelines.iter_mut().find(|(_, pipeline)| is_public(pipeline)) {
             wm.remove_display(std::mem::replace(&mut pipeline.display, DisplayId::DEFAULT));
             self.describe_display_on(screen);
@@ -129,10 +123,10 @@ impl Server {
         self.add_screen(info, Box::new(MemoryScreen::default())).map(drop)
     }
 
-    fn describe_display_on(&mut self, screen: ScreenId) {
+    pub(super) fn describe_display_on(&mut self, screen: ScreenId) {
         let Some(Pipeline { display, info, .. }) = self.screens.pipelines.get(&screen) else { return };
         let mut description = self.config.display_info(&info.name, info.mode.size, info.mode.refresh_mhz);
-        description.density = self.screens.densities.get(&info.name).copied().unwrap_or(description.density);
+        description = self.screens.overrides.get(&info.name).cloned().unwrap_or_default().apply(description);
 
         // The default display is where every app can go.
         description.private_to.take_if(|_| *display == DisplayId::DEFAULT);
@@ -142,16 +136,16 @@ impl Server {
 
     fn job_done(&mut self, screen: ScreenId, outcome: Result<()>) {
         let Some(pipeline) = self.screens.pipelines.get_mut(&screen) else { return };
-        if let Some(capture) = pipeline.job_done(&mut self.frontend, &outcome) {
-            self.finish_capture(capture, outcome);
+        if let Some((capture, pixels)) = pipeline.job_done(&mut self.frontend, &outcome) {
+            self.finish_capture(capture, outcome.map(|()| pixels));
         }
     }
 
-    fn finish_capture(&mut self, capture: Capture, outcome: Result<()>) {
+    fn finish_capture(&mut self, capture: Capture, outcome: Result<Pixels>) {
         match capture {
             Capture::Client(capture) if outcome.is_ok() => capture.succeed(self.frontend.clock.now()),
             Capture::Client(_) => {}
-            Capture::Command { caller, target, .. } => self.send_screenshot(caller, outcome.map(|()| target)),
+            Capture::Command { caller, .. } => self.send_screenshot(caller, outcome),
         }
     }
 
@@ -177,8 +171,9 @@ impl Host for Server {
         let is_private =
             info.name != VACANT && self.config.display_info(&info.name, size, refresh_mhz).private_to.is_some();
         let current = self.screens.showing(DisplayId::DEFAULT);
-        let is_default =
-            !is_private && current.is_none_or(|current| self.screens.pipelines[&current].info.name == VACANT);
+        let is_default = !is_private
+            && !self.screens.is_virtual(&info.name)
+            && current.is_none_or(|current| self.screens.pipelines[&current].info.name == VACANT);
         current.filter(|_| is_default).and_then(|vacant| self.drop_screen(vacant));
 
         let number = if is_default { DisplayId::DEFAULT } else { self.screens.display_ids.issue() };
@@ -204,12 +199,12 @@ impl Host for Server {
         self.fill_default_display().unwrap_or_else(|error| self.quit(Err(error)));
     }
 
-    fn display_on(&self, screen: ScreenId) -> DisplayId {
-        self.screens.pipelines.get(&screen).map_or(DisplayId::DEFAULT, |pipeline| pipeline.display)
+    fn display_on(&self, screen: ScreenId) -> Option<DisplayId> {
+        self.screens.pipelines.get(&screen).map(|pipeline| pipeline.display)
     }
 
     fn flipped(&mut self, screen: ScreenId, time: Time) {
-        self.screens.pipelines.entry(screen).and_modify(|pipeline| pipeline.flipped(&self.frontend, time));
+        self.screens.pipelines.entry(screen).and_modify(|pipeline| pipeline.flipped(&mut self.frontend, time));
     }
 
     fn set_active(&mut self, is_active: bool) {

@@ -54,15 +54,14 @@ impl Drop for Worker {
 
 fn perform(job: Job, screen: &mut dyn Screen) -> Result<()> {
     match job {
-        Job::Draw { picture, sources, damage } => {
-            screen.show(picture.size, &damage, &|canvas, stale| render::draw(&picture, &sources, stale, canvas))
-        }
+        Job::Draw { picture, sources, damage } => screen
+            .show(picture.stored_size(), &damage, &|canvas, stale| render::draw(&picture, &sources, stale, canvas)),
         Job::Capture { view: View { picture, sources, is_on_screen, area }, target } => {
-            let stride = picture.size.width as usize;
+            let (stride, rows) = (picture.stored_size().width as usize, picture.stored_size().height as usize);
             let is_copied = match screen.pixels().filter(|_| is_on_screen) {
                 Some(pixels) => target.fit_from(pixels, stride, area),
                 None => {
-                    let mut pixels = vec![0; stride * picture.size.height as usize];
+                    let mut pixels = vec![0; stride * rows];
                     render::draw(
                         &picture,
                         &sources,

@@ -3,22 +3,38 @@
 use rustc_hash::FxHashMap;
 
 use super::{Frontend, Loan};
-use crate::geometry::Rect;
-use crate::id::{DisplayId, LayerId, TaskId};
+use crate::geometry::{Orientation, Rect, Region, Size};
+use crate::id::{DisplayId, LayerId, SessionId, TaskId};
+use crate::permission::Permission;
 use crate::render::{Pixels, Sources};
-use crate::scene::Picture;
+use crate::scene::{DamageTracker, Picture};
 use crate::time::Time;
 use crate::wm::Container;
 
+/// The longest side of a task's or a layer's picture.
+const MAX_SIDE: i32 = 8192;
+
 #[derive(Clone, Copy, Debug)]
 pub enum Subject {
-    Display {
-        id: DisplayId,
-        area: Rect,
-        with_cursor: bool,
-    },
+    /// Unless it is upright, it and the area are turned as the panel is.
+    Display { id: DisplayId, area: Option<Rect>, with_cursor: bool, is_upright: bool },
     /// What it shows, or last showed, with nothing else over it.
     Task(TaskId),
+    /// With its children. The area is in its parent's space, and without one it is all that they cover.
+    Layer { id: LayerId, area: Option<Rect> },
+}
+
+impl Subject {
+    pub(super) fn panel(id: DisplayId) -> Self {
+        Self::Display { id, area: None, with_cursor: false, is_upright: false }
+    }
+}
+
+/// What one watcher has seen of a subject.
+#[derive(Default)]
+pub(super) struct Watch {
+    tracker: DamageTracker,
+    generation: Option<u64>,
 }
 
 /// All that it takes to draw a subject.
@@ -73,6 +89,7 @@ impl Frontend {
     /// The copies that have nothing more to wait for.
     pub fn take_captures(&mut self) -> Vec<ClientCapture> {
         let mut due = self.take_due_copies();
+        due.append(&mut self.take_due_frames());
         due.append(&mut self.captures.due);
         due
     }
@@ -82,6 +99,7 @@ impl Frontend {
         match subject {
             Subject::Display { id, .. } => id,
             Subject::Task(task) => self.model.wm.display_of(Container::Task(task)),
+            Subject::Layer { id, .. } => self.pacing_display(id),
         }
     }
 
@@ -90,11 +108,17 @@ impl Frontend {
         let wm = &self.model.wm;
 
         match subject {
-            Subject::Display { id, area, with_cursor } => {
-                let (picture, differs) = self.model.scene.capture(id, with_cursor, self.clock.now())?;
-                let (sources, loan) = self.lend(&picture);
-                Some((View { picture, sources, area, is_on_screen: !differs }, loan))
+            Subject::Display { id, area, with_cursor, is_upright } => {
+                let (mut picture, differs) = self.model.scene.capture(id, with_cursor, self.clock.now())?;
+                let is_on_screen = !differs && (!is_upright || picture.orientation.is_upright());
+                picture.orientation = if is_upright { Orientation::default() } else { picture.orientation };
+
+                let whole = Rect::from(picture.stored_size());
+                let (area, (sources, loan)) =
+                    (Some(area.unwrap_or(whole)).filter(|area| whole.encloses(*area))?, self.lend(&picture));
+                Some((View { picture, sources, area, is_on_screen }, loan))
             }
+            Subject::Layer { id, area } => self.view_of(&[id], area.or_else(|| self.extent_of(id))?),
             Subject::Task(task) => match self.captures.last_pictures.get(&task) {
                 Some(view) => Some((view.clone(), Loan::default())),
                 None => self.view_of_task(task, &wm.task_surfaces(task)),
@@ -116,11 +140,58 @@ impl Frontend {
         });
     }
 
-    fn view_of_task(&self, task: TaskId, surfaces: &[LayerId]) -> Option<(View, Loan)> {
-        self.model.wm.task(task)?;
-        let area = self.model.wm.configuration(Container::Task(task)).bounds;
-        let picture = self.model.scene.picture_of(surfaces, area, self.clock.now());
+    pub(super) fn may_capture(&self, session: SessionId, subject: Subject) -> bool {
+        self.may(session, Permission::Capture) && self.model.wm.check_viewer(self.display_for(subject), session).is_ok()
+    }
 
+    /// The size and the orientation of a whole display's or a task's picture.
+    pub(super) fn shape_of(&self, subject: Subject) -> Option<(Size, Orientation)> {
+        match subject {
+            Subject::Display { id, .. } => {
+                self.model.scene.projection(id).map(|projection| (projection.mode().size(), projection.orientation))
+            }
+            Subject::Task(task) => Some((self.task_area(task)?.size(), Orientation::default())),
+            Subject::Layer { .. } => None,
+        }
+    }
+
+    /// What has changed in a subject since this was last asked, if anything. The first time, it is all of it.
+    pub(super) fn fresh_damage(&self, subject: Subject, watch: &mut Watch) -> Option<Region> {
+        let generation = self.model.scene.generation();
+        let (view, _loan) =
+            (watch.generation.replace(generation) != Some(generation)).then(|| self.view(subject))??;
+
+        Some(self.model.scene.damage(&mut watch.tracker, &view.picture).clipped(view.area))
+            .filter(|damage| !damage.is_empty())
+    }
+
+    fn task_area(&self, task: TaskId) -> Option<Rect> {
+        let bounds = self.model.wm.task(task).map(|_| self.model.wm.configuration(Container::Task(task)).bounds)?;
+        Some(bounds.intersection(Rect::at(bounds.left, bounds.top, Size::new(MAX_SIDE, MAX_SIDE))))
+    }
+
+    /// As far as a display's worth of its parent's space goes.
+    fn extent_of(&self, layer: LayerId) -> Option<Rect> {
+        let reach = self.model.scene.projection(self.pacing_display(layer))?.size.into();
+        self.model
+            .scene
+            .picture_of(&[layer], reach, self.clock.now())
+            .items
+            .iter()
+            .map(|item| item.bounds)
+            .reduce(Rect::union)
+    }
+
+    fn view_of_task(&self, task: TaskId, surfaces: &[LayerId]) -> Option<(View, Loan)> {
+        self.view_of(surfaces, self.task_area(task)?)
+    }
+
+    fn view_of(&self, layers: &[LayerId], area: Rect) -> Option<(View, Loan)> {
+        if area.is_empty() || area.width().max(area.height()) > MAX_SIDE {
+            return None;
+        }
+
+        let picture = self.model.scene.picture_of(layers, area, self.clock.now());
         let (sources, loan) = self.lend(&picture);
         Some((View { area: picture.size.into(), picture, sources, is_on_screen: false }, loan))
     }

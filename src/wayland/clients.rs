@@ -188,6 +188,8 @@ impl Frontend {
             self.forget_activities_of(session);
             self.model.wm.close_session(session, self.clock.now());
             self.seat.forget_client(session);
+            self.drop_transactions_of(session);
+            self.frames.excuse(session);
             self.clients.poller.unwatch(link.socket);
             found = true;
         }

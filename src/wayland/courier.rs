@@ -58,6 +58,7 @@ impl Frontend {
 
         for (window, seq) in courier.written {
             self.ping_after(window, seq);
+            self.model.wm.window(window).into_iter().for_each(|window| self.frames.excuse(window.session));
         }
     }
 }

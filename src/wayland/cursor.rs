@@ -6,7 +6,7 @@ use super::Frontend;
 use super::buffers::Buffers;
 use super::seat::CursorImage;
 use super::surface::Surfaces;
-use crate::geometry::{Orientation, Placement, Region, Size};
+use crate::geometry::{Placement, Size};
 use crate::id::LayerId;
 use crate::input::DeviceEvent;
 use crate::render::Pixels;
@@ -47,15 +47,7 @@ pub(super) struct Cursor {
 impl Cursor {
     pub fn new(scene: &mut Scene, surfaces: &mut Surfaces, buffers: &mut Buffers) -> anyhow::Result<Self> {
         let pixels = Pixels::owned(&arrow_pixels(), ARROW_SIZE).map_err(|fault| anyhow!(fault))?;
-        let buffer = Buffer {
-            id: buffers.attach_own(pixels).id,
-            size: ARROW_SIZE,
-            orientation: Orientation::default(),
-            has_alpha: true,
-            source: ARROW_SIZE.into(),
-            layer_size: ARROW_SIZE,
-            opaque: Region::default(),
-        };
+        let buffer = Buffer::plain(buffers.attach_own(pixels).id, ARROW_SIZE, true);
 
         let (holder, arrow) = (surfaces.issue_layer_id(), surfaces.issue_layer_id());
         let mut transaction = Transaction::default();

@@ -9,6 +9,7 @@ mod clipboard;
 mod courier;
 mod cursor;
 mod frames;
+mod image_copy;
 mod native;
 mod object;
 mod output;
@@ -16,15 +17,17 @@ mod poller;
 mod screencopy;
 mod seat;
 mod shm;
+mod single_pixel;
 mod surface;
 mod tasks;
+mod toplevel_list;
 mod virtual_keyboard;
 mod virtual_pointer;
 mod xdg;
 
 pub use buffers::Loan;
 pub use capture::{ClientCapture, Subject, View};
-pub use frames::{Feedback, Presentation};
+pub use frames::{Beat, Feedback};
 pub use tasks::{Apps, Launching};
 use wayland_server::{Display, DisplayHandle};
 
@@ -33,11 +36,14 @@ use self::capture::Captures;
 use self::clients::Clients;
 use self::clipboard::Clipboard;
 use self::cursor::Cursor;
+use self::frames::Frames;
+use self::image_copy::ImageCopy;
 use self::native::Native;
 use self::output::Outputs;
 use self::screencopy::Screencopy;
 use self::seat::Seat;
 use self::surface::Surfaces;
+use self::toplevel_list::ToplevelLists;
 use self::xdg::Shell;
 use crate::access::Access;
 use crate::clock::Clock;
@@ -72,6 +78,11 @@ pub struct Frontend {
     shell: Shell,
     native: Native,
     clipboard: Clipboard,
+    frames: Frames,
+    image_copy: ImageCopy,
+    toplevel_lists: ToplevelLists,
+    /// Counts the changes of windows' titles, which the model does not.
+    title_changes: u64,
     captures: Captures,
     screencopy: Screencopy,
     notices: Vec<Notice>,
@@ -90,6 +101,7 @@ impl Frontend {
         let handle = display.handle();
         activation::offer(&handle);
         shm::offer(&handle);
+        single_pixel::offer(&handle);
         frames::offer(&handle);
         virtual_keyboard::offer(&handle);
         virtual_pointer::offer(&handle);
@@ -105,6 +117,10 @@ impl Frontend {
             native: Native::new(&handle),
             clipboard: Clipboard::new(&handle),
             screencopy: Screencopy::new(&handle),
+            frames: Frames::default(),
+            image_copy: ImageCopy::new(&handle),
+            toplevel_lists: ToplevelLists::new(&handle),
+            title_changes: 0,
             captures: Captures::default(),
             notices: Vec::new(),
             apps,
@@ -144,6 +160,8 @@ impl Frontend {
         }
 
         self.publish_tasks();
+        self.publish_toplevels();
+        self.request_wanted_frames();
         self.place_cursor();
         self.buffers.forget(self.model.scene.take_dropped_buffers());
     }
@@ -176,6 +194,7 @@ impl Frontend {
                 self.update_outputs();
                 self.announce_display(display);
             }
+            Event::Wm(wm::Effect::Synced { laggards }) => self.end_sync(laggards),
             Event::FocusChanged { from, to } => {
                 self.offer_selection_to_focus();
                 self.activate_toplevels(from, to);

@@ -120,3 +120,11 @@ where
         needs.is_none_or(|permission| Peer::of(&client).permissions().has(permission))
     }
 }
+
+/// Apps pick their own names, and one that filled a Wayland message would leave no room for the rest of ours.
+pub fn shortened(text: &str) -> String {
+    const MAX_BYTES: usize = 512;
+
+    let fitting = text.char_indices().take_while(|(index, character)| index + character.len_utf8() <= MAX_BYTES);
+    fitting.map(|(_, character)| character).filter(|character| *character != '\0').collect()
+}

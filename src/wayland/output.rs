@@ -11,14 +11,14 @@ use smithay::utils::Transform;
 use smithay::wayland::compositor;
 use smithay::wayland::output::{OutputHandler, OutputManagerState, OutputUserData, WlOutputData, XdgOutputUserData};
 use wayland_server::backend::GlobalId;
-use wayland_server::protocol::wl_output::WlOutput;
+use wayland_server::protocol::wl_output::{self, WlOutput};
 use wayland_server::{DisplayHandle, delegate_dispatch, delegate_global_dispatch};
 
 use super::Frontend;
 use super::object::{Call, Handled, Object};
 use super::surface::Role;
 use crate::id::{DisplayId, LayerId};
-use crate::wm::DisplayInfo;
+use crate::wm::{DisplayContent, DisplayInfo};
 
 /// A client may bind a global before it hears of its removal, so the latest few stay bindable.
 const RETIRED_GLOBALS: usize = 16;
@@ -64,7 +64,7 @@ impl Frontend {
         let mut left = 0;
         for (id, display) in wm.displays() {
             let (output, _) = live.entry(id).or_insert_with(|| create(&self.handle, &display.info));
-            describe(output, &display.info, left);
+            describe(output, display, left);
             left += (f64::from(display.info.size.width) / display.info.scale()).round() as i32;
         }
     }
@@ -107,18 +107,28 @@ fn create(handle: &DisplayHandle, info: &DisplayInfo) -> (Output, GlobalId) {
     (output, global)
 }
 
-fn describe(output: &Output, info: &DisplayInfo, left: i32) {
-    let mode = Mode { size: (info.size.width, info.size.height).into(), refresh: info.refresh_mhz as i32 };
+fn describe(output: &Output, display: &DisplayContent, left: i32) {
+    let (info, projection) = (&display.info, display.projection());
+    let mode =
+        Mode { size: (projection.mode().width(), projection.mode().height()).into(), refresh: info.refresh_mhz as i32 };
+    let transform =
+        wl_output::Transform::try_from(projection.orientation.to_wire()).map_or(Transform::Normal, Into::into);
+
     let before = output.current_mode();
-    if (before, output.current_scale().fractional_scale(), output.current_location().x)
-        == (Some(mode), info.scale(), left)
-    {
+    let current =
+        (before, output.current_transform(), output.current_scale().fractional_scale(), output.current_location().x);
+    if current == (Some(mode), transform, info.scale(), left) {
         return;
     }
 
     before.into_iter().for_each(|before| output.delete_mode(before));
     output.set_preferred(mode);
-    output.change_current_state(Some(mode), None, Some(Scale::Fractional(info.scale())), Some((left, 0).into()));
+    output.change_current_state(
+        Some(mode),
+        Some(transform),
+        Some(Scale::Fractional(info.scale())),
+        Some((left, 0).into()),
+    );
 }
 
 impl OutputHandler for Frontend {}

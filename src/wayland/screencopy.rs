@@ -15,7 +15,7 @@ use wayland_server::{DisplayHandle, Resource};
 
 use super::Frontend;
 use super::buffers::ShmBuffer;
-use super::capture::{ClientCapture, Subject};
+use super::capture::{ClientCapture, Subject, Watch};
 use super::object::{self, Call, Handled, Object, Violation, ensure};
 use crate::geometry::{Placement, Rect, Region, Size};
 use crate::id::{DisplayId, SessionId};
@@ -37,8 +37,12 @@ struct Copy {
 }
 
 impl Copy {
+    fn subject(&self) -> Subject {
+        Subject::Display { id: self.display, area: Some(self.area), with_cursor: self.with_cursor, is_upright: false }
+    }
+
     fn into_capture(self, damage: Region) -> ClientCapture {
-        let Self { display, area, with_cursor, target, frame, .. } = self;
+        let (subject, Self { area, target, frame, .. }) = (self.subject(), self);
         let answer = move |time: Option<Time>| {
             let Some(time) = time else { return frame.failed() };
 
@@ -49,26 +53,20 @@ impl Copy {
             frame.ready((time.as_secs() >> 32) as u32, time.as_secs() as u32, time.subsec_nanos());
         };
 
-        ClientCapture::new(Subject::Display { id: display, area, with_cursor }, target, answer)
+        ClientCapture::new(subject, target, answer)
     }
 }
 
 pub(super) struct Screencopy {
     waiting: Vec<Copy>,
-    /// What has changed on a display since each manager last copied it.
-    unseen: FxHashMap<(ObjectId, DisplayId), Region>,
+    /// What each manager last copied of a display.
+    watches: FxHashMap<(ObjectId, DisplayId), Watch>,
 }
 
 impl Screencopy {
     pub fn new(handle: &DisplayHandle) -> Self {
         object::offer::<ZwlrScreencopyManagerV1>(handle, 3, Some(Permission::Capture));
-        Self { waiting: Vec::new(), unseen: FxHashMap::default() }
-    }
-
-    pub fn note_damage(&mut self, display: DisplayId, damage: &Region) {
-        for (_, unseen) in self.unseen.iter_mut().filter(|((_, watched), _)| *watched == display) {
-            damage.rects().iter().for_each(|rect| unseen.add_roughly(*rect));
-        }
+        Self { waiting: Vec::new(), watches: FxHashMap::default() }
     }
 }
 
@@ -78,24 +76,23 @@ impl Frontend {
         let mut due = Vec::new();
 
         for copy in std::mem::take(&mut self.screencopy.waiting) {
-            if !self.may(copy.session, Permission::Capture) || self.model.wm.display(copy.display).is_none() {
+            let fits = self.shape_of(copy.subject()).is_some_and(|(size, _)| Rect::from(size).encloses(copy.area));
+            if !fits || !self.may_capture(copy.session, copy.subject()) {
                 copy.frame.failed();
                 continue;
             }
-
-            let mut damage = Region::default();
-            if copy.awaits_damage {
-                let unseen =
-                    self.screencopy.unseen.entry((copy.manager.clone(), copy.display)).or_insert(copy.area.into());
-                damage = unseen.clipped(copy.area);
-                unseen.subtract(copy.area);
+            if !copy.awaits_damage {
+                due.push(copy.into_capture(Region::default()));
+                continue;
             }
 
-            if copy.awaits_damage && damage.is_empty() {
-                self.screencopy.waiting.push(copy);
-            } else {
-                due.push(copy.into_capture(damage));
+            let key = (copy.manager.clone(), copy.display);
+            let mut watch = self.screencopy.watches.remove(&key).unwrap_or_default();
+            match self.fresh_damage(copy.subject(), &mut watch) {
+                Some(damage) => due.push(copy.into_capture(damage)),
+                None => self.screencopy.waiting.push(copy),
             }
+            self.screencopy.watches.insert(key, watch);
         }
         due
     }
@@ -117,10 +114,13 @@ impl Object<ZwlrScreencopyManagerV1> for () {
         };
 
         let subject = frontend.outputs.display_of(&output).and_then(|id| {
-            let display = frontend.model.wm.check_display(id, call.session).ok()?;
-            let to_pixels = Placement::default().scaled(display.info.scale(), display.info.scale());
-            let area = region.map_or(display.bounds(), |region| to_pixels.rect_to_outer(region).round());
-            Some((id, area.intersection(display.bounds()))).filter(|(_, area)| !area.is_empty())
+            let (scale, projection) = (
+                frontend.model.wm.check_viewer(id, call.session).ok()?.info.scale(),
+                frontend.model.scene.projection(id)?,
+            );
+            let (to_pixels, whole) = (Placement::default().scaled(scale, scale), Rect::from(projection.size));
+            let area = region.map_or(whole, |region| to_pixels.rect_to_outer(region).round()).intersection(whole);
+            (!area.is_empty()).then(|| (id, projection.orientation.rect_to_stored(area, projection.size)))
         });
         let order =
             Order { subject, with_cursor: cursor != 0, manager: call.resource.id(), used: AtomicBool::new(false) };
@@ -139,7 +139,7 @@ impl Object<ZwlrScreencopyManagerV1> for () {
     }
 
     fn destroyed(&self, frontend: &mut Frontend, manager: &ZwlrScreencopyManagerV1, _: ClientId) {
-        frontend.screencopy.unseen.retain(|(watcher, _), _| *watcher != manager.id());
+        frontend.screencopy.watches.retain(|(watcher, _), _| *watcher != manager.id());
     }
 }
 

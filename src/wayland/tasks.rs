@@ -44,6 +44,11 @@ impl Frontend {
         self.model.activities.start(&mut self.model.wm, request, self.clock.now())
     }
 
+    /// Changes whenever anything that is said of tasks may have.
+    pub(super) fn tasks_version(&self) -> (u64, u64) {
+        (self.model.activities.generation(), self.title_changes)
+    }
+
     pub fn is_installed(&self, app_id: &str) -> bool {
         self.apps.catalog.find(app_id, "").is_ok()
     }

@@ -1,7 +1,7 @@
 //! Activities as containers of windows, and the fragments that put two of them side by side in a task.
 //! Their lifecycle is the activity manager's business.
 
-use fanlight_protocol::{Orientation, Refusal, ResultCode};
+use fanlight_protocol::{OrientationRequest, Refusal, ResultCode};
 
 use super::WindowManager;
 use super::policy::Policy;
@@ -9,14 +9,15 @@ use super::token::{Handle, Named, TokenKind, WindowToken};
 use super::tree::Container;
 use super::window::{WindowKind, WindowState};
 use crate::id::{DisplayId, FragmentId, LayerId, TaskId, TokenId, WindowId};
+use crate::scene::Leash;
 
 #[derive(Debug)]
 pub struct ActivityRecord {
     pub app_id: String,
     pub task: TaskId,
     pub translucent: bool,
-    /// In a task of the other shape, it is letterboxed.
-    pub orientation: Option<Orientation>,
+    /// Where the display does not turn for it, it is letterboxed.
+    pub orientation: OrientationRequest,
     /// It no longer counts, though its windows stay until it is retired.
     pub finishing: bool,
     /// It is only waiting for its windows to fade out.
@@ -31,6 +32,8 @@ pub struct ActivityRecord {
     pub(super) all_drawn: bool,
     /// No real window of it has drawn yet.
     pub expects_starting_window: bool,
+    /// How it last came on screen.
+    pub(super) leash: Option<Leash>,
 }
 
 /// Where in its task a new activity goes.
@@ -47,7 +50,7 @@ pub enum Position {
 pub struct ActivityRequest {
     pub app_id: String,
     pub translucent: bool,
-    pub orientation: Option<Orientation>,
+    pub orientation: OrientationRequest,
     pub position: Position,
 }
 
@@ -66,6 +69,7 @@ impl WindowManager {
             visible: false,
             all_drawn: false,
             expects_starting_window: true,
+            leash: None,
         };
         let holder = self.holder_for(task, request.position);
         let token = WindowToken {

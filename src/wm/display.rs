@@ -6,21 +6,24 @@ use std::sync::Arc;
 use fanlight_protocol::{Refusal, ResultCode, WindowingMode};
 
 use super::bars::Bars;
+use super::dims::Dim;
 use super::focus::FocusReason;
 use super::ime::Ime;
 use super::insets::Source;
 use super::policy::Policy;
+use super::transitions::Transitions;
 use super::tree::Container;
 use super::windowing::Split;
 use super::{Effect, WindowManager};
-use crate::geometry::{Insets, Rect, Size};
+use crate::geometry::{Insets, Orientation, Projection, Rect, Size};
 use crate::id::{AreaId, DisplayId, LayerId, SessionId, TaskId, TokenId, WindowId};
 use crate::scene::Change;
 use crate::time::Time;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct DisplayInfo {
     pub name: String,
+    /// The panel's, or in [`DisplayContent::info`], that which windows are laid out in.
     pub size: Size,
     /// In thousandths of a hertz.
     pub refresh_mhz: u32,
@@ -30,9 +33,24 @@ pub struct DisplayInfo {
     pub cutout: Insets,
     /// The name of the one app that may use the display, besides those with `system-windows`.
     pub private_to: Option<Arc<str>>,
+    /// How the panel is mounted. Undoing this gives the display's natural orientation.
+    pub transform: Orientation,
+    /// In the natural orientation. It is scaled to fit the panel.
+    pub forced_size: Option<Size>,
+    /// In quarter turns.
+    pub user_rotation: u8,
+    /// Whether the user's rotation also overrules what apps ask for.
+    pub is_rotation_fixed: bool,
+    /// A mirror has no windows of its own.
+    pub mirror_of: Option<DisplayId>,
+    /// It has no panel, so the mouse keeps off it.
+    pub is_virtual: bool,
 }
 
 impl DisplayInfo {
+    pub fn natural_size(&self) -> Size {
+        self.forced_size.unwrap_or(self.transform.turn_size(self.size))
+    }
     pub fn scale(&self) -> f64 {
         f64::from(self.density) / 160.0
     }
@@ -40,7 +58,15 @@ impl DisplayInfo {
 
 #[derive(Debug)]
 pub struct DisplayContent {
+    /// As it was described.
+    pub base: DisplayInfo,
+    /// With its size and its cutout as the rotation leaves them.
     pub info: DisplayInfo,
+    /// In quarter turns.
+    pub rotation: u8,
+    /// That which the scene has.
+    pub(super) seen_rotation: u8,
+    pub(super) transitions: Transitions,
     /// The window that would get keys if this display had them.
     pub focus: Option<WindowId>,
     pub focus_reason: FocusReason,
@@ -66,12 +92,20 @@ pub struct DisplayContent {
     /// All insets sources, as of the last pass.
     pub(super) sources: Vec<Source>,
     /// The dim layer of each task that has one, and of the display.
-    pub(super) dims: BTreeMap<Option<TaskId>, LayerId>,
+    pub(super) dims: BTreeMap<Option<TaskId>, Dim>,
 }
 
 impl DisplayContent {
     pub fn bounds(&self) -> Rect {
         self.info.size.into()
+    }
+
+    pub fn projection(&self) -> Projection {
+        Projection {
+            size: self.info.size,
+            panel: self.base.size,
+            orientation: self.base.transform.after_turning(self.rotation),
+        }
     }
 
     pub(super) fn area_for(&self, layer: i32) -> Container {
@@ -108,14 +142,20 @@ impl WindowManager {
     /// Adds a display, or changes one. A new one goes behind the others, so it takes no focus.
     pub fn set_display(&mut self, id: DisplayId, info: DisplayInfo) {
         let container = Container::Display(id);
-        let (size, density) = (info.size, info.density);
+        if self.displays.get(&id).is_none_or(|display| display.base.name != info.name) {
+            self.sync.cut_short();
+        }
 
         match self.displays.get_mut(&id) {
-            Some(display) if display.info == info => return,
-            Some(display) => display.info = info,
+            Some(display) if display.base == info => return,
+            Some(display) => display.base = info,
             None => {
                 self.tree.insert(container, Container::Root, 0);
                 let display = DisplayContent {
+                    rotation: info.user_rotation,
+                    seen_rotation: info.user_rotation,
+                    transitions: Transitions::default(),
+                    base: info.clone(),
                     info,
                     focus: None,
                     focus_reason: FocusReason::NoCandidate,
@@ -138,12 +178,26 @@ impl WindowManager {
             }
         }
 
-        let overrides = self.tree.overrides_mut(container);
-        overrides.bounds = Some(size.into());
-        overrides.density = Some(density);
+        self.project_display(id);
+    }
 
-        self.tree.set(container, Change::Display(id, size));
-        self.tasks_on(id).collect::<Vec<_>>().into_iter().for_each(|task| self.resolve_task(task));
+    /// Works out all that follows from a display's description and its rotation.
+    pub(super) fn project_display(&mut self, id: DisplayId) {
+        let (container, display) = (Container::Display(id), self.display_mut(id));
+        let turned = Orientation { flipped: false, quarter_turns: display.rotation };
+        let turn_once = |safe: Insets, _| Insets::new(safe.bottom, safe.left, safe.top, safe.right);
+
+        let (size, cutout) =
+            (turned.turn_size(display.base.natural_size()), (0..display.rotation).fold(display.base.cutout, turn_once));
+        display.info = DisplayInfo { size, cutout, ..display.base.clone() };
+        let (projection, DisplayInfo { density, mirror_of, .. }) = (display.projection(), &display.info);
+        let (density, mirror_of) = (*density, *mirror_of);
+
+        let overrides = self.tree.overrides_mut(container);
+        (overrides.bounds, overrides.density, overrides.rotation) =
+            (Some(size.into()), Some(density), Some(turned.quarter_turns));
+        self.tree.set(container, Change::Display { id, projection, mirror_of });
+        self.tasks_on(id).collect::<Vec<_>>().into_iter().for_each(|task| self.refit_task(task));
         self.effects.push(Effect::DisplayChanged(id));
         self.dirty = true;
     }
@@ -164,23 +218,33 @@ impl WindowManager {
             self.destroy_token(token, "its display was removed");
         }
 
+        self.lay_ghosts(|ghost| ghost.display == id);
+        self.sync.cut_short();
         self.remove_areas(container);
         self.tree.remove(container);
         for dim in self.displays.remove(&id).into_iter().flat_map(|display| display.dims.into_values()) {
-            self.tree.transaction.remove(dim);
+            self.tree.transaction.remove(dim.layer);
         }
         self.effects.push(Effect::DisplayRemoved(id));
         self.dirty = true;
     }
 
+    /// A display that can have tasks.
     pub fn existing_display(&self, id: DisplayId) -> Result<&DisplayContent, Refusal> {
-        self.displays
-            .get(&id)
-            .ok_or_else(|| Refusal::new(ResultCode::InvalidDisplay, format!("there is no display {id}")))
+        match self.displays.get(&id) {
+            Some(display) if display.info.mirror_of.is_none() => Ok(display),
+            Some(_) => Err(Refusal::new(ResultCode::InvalidDisplay, format!("display {id} is a mirror"))),
+            None => Err(Refusal::new(ResultCode::InvalidDisplay, format!("there is no display {id}"))),
+        }
     }
 
-    /// Whether a session may know of a display and put windows on it.
+    /// Whether a session may put windows on a display.
     pub fn check_display(&self, id: DisplayId, session: SessionId) -> Result<&DisplayContent, Refusal> {
+        self.check_viewer(id, session).and_then(|_| self.existing_display(id))
+    }
+
+    /// Whether a session may know what is on a display.
+    pub fn check_viewer(&self, id: DisplayId, session: SessionId) -> Result<&DisplayContent, Refusal> {
         let is_open = |display: &&DisplayContent| {
             let owner = display.info.private_to.as_ref();
             owner.is_none_or(|owner| self.sessions.get(session).is_some_and(|session| session.is_or_outranks(owner)))

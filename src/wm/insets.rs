@@ -96,7 +96,7 @@ pub(super) fn insets_on(sources: &[Source], types: InsetsTypes, rect: Rect, igno
 }
 
 /// The edge that a frame lies along: the one that it touches with its longer side, by preference.
-fn home_side(frame: Rect, display: Rect) -> Sides {
+pub(super) fn home_side(frame: Rect, display: Rect) -> Sides {
     let touched = touching_sides(frame.intersection(display), display);
     let spans_width = touched.contains(Sides::LEFT | Sides::RIGHT);
     let spans_height = touched.contains(Sides::TOP | Sides::BOTTOM);

@@ -15,7 +15,7 @@ use super::window::{WindowKind, WindowState};
 use crate::geometry::{Placement, Rect, Shape};
 use crate::id::{DisplayId, TaskId, WindowId};
 use crate::input::{InputFlags, InputInfo, Occlusion};
-use crate::scene::{Change, Content, Input};
+use crate::scene::{Change, Input};
 
 /// Windows are two apart in z, so that the input method fits between one and its first panel.
 const Z_STEP: i32 = 2;
@@ -36,7 +36,7 @@ impl WindowManager {
 
         self.assign_z(natural);
         self.stack_ime_layer(display);
-        self.update_dims(display, stack);
+
         stack.iter().for_each(|id| self.update_surface(*id, display));
     }
 
@@ -88,63 +88,26 @@ impl WindowManager {
         }
     }
 
-    /// Each task, and the display, has one dim, under its topmost dimming window. Dims never add up.
-    fn update_dims(&mut self, display: DisplayId, stack: &[WindowId]) {
-        let dims = |id: &&WindowId| self.windows[**id].is_visible() && self.windows[**id].has(WindowFlags::DIM_BEHIND);
-        let owners: BTreeMap<Option<TaskId>, WindowId> =
-            stack.iter().filter(dims).map(|id| (self.activity_of(*id).map(|activity| activity.task), *id)).collect();
-
-        let mut spare = std::mem::take(&mut self.display_mut(display).dims);
-        for (task, owner) in owners {
-            let host = task.map_or(Container::Display(display), Container::Task);
-            let layer = spare.remove(&task).unwrap_or_else(|| self.tree.create_layer(host));
-            self.display_mut(display).dims.insert(task, layer);
-
-            let input = Input::Window(Arc::new(self.dim_input_info(owner)));
-            let (window, anchor) = (&self.windows[owner], self.tree.layer(Container::Window(owner)));
-            self.tree
-                .transaction
-                .set(layer, Change::Content(Content::Color(0), Vec::new()))
-                .set(layer, Change::RelativeTo(Some(anchor)))
-                .set(layer, Change::Z(i32::MIN))
-                .set(layer, Change::Alpha(window.params.dim_amount))
-                .set(layer, Change::Fade(window.fade))
-                .set(layer, Change::Input(input));
-        }
-
-        for unused in spare.into_values() {
-            self.tree.transaction.remove(unused);
-        }
-    }
-
-    /// A dim takes no input, but hides what touches land on as much as a window of its app would.
-    fn dim_input_info(&self, owner: WindowId) -> InputInfo {
-        let own = self.input_info(owner, Placement::default());
-        InputInfo {
-            flags: (own.flags & InputFlags::TRUSTED_OVERLAY) | InputFlags::NOT_TOUCHABLE | InputFlags::NOT_FOCUSABLE,
-            occlusion: Occlusion::UseOpacity,
-            frame: self.windows[owner].layout.configuration.bounds,
-            touchable: Shape::default(),
-            ..own
-        }
-    }
-
     fn update_surface(&mut self, id: WindowId, display: DisplayId) {
-        self.tree.set(Container::Window(id), Change::Fade(self.windows[id].fade));
+        self.tree.set(Container::Window(id), Change::Leash(self.windows[id].leash));
 
         let window = &self.windows[id];
         let Some(surface) = window.surface else { return };
-        let placement = self.surface_placement(window, display);
-        let input =
-            if window.wants_to_show() { Input::Window(Arc::new(self.input_info(id, placement))) } else { Input::None };
-
         self.tree
             .transaction
             .set(surface, Change::Hidden(!window.is_visible()))
-            .set(surface, Change::Placement(placement))
             .set(surface, Change::Alpha(window.params.alpha))
-            .set(surface, Change::Secure(window.has(WindowFlags::SECURE)))
-            .set(surface, Change::Input(input));
+            .set(surface, Change::Secure(window.has(WindowFlags::SECURE)));
+
+        // A window that has resized itself stays as it was until the buffer for its new size has come.
+        if window.kept_geometry.is_some() && window.wants_to_show() {
+            return;
+        }
+
+        let placement = self.surface_placement(window, display);
+        let input =
+            if window.wants_to_show() { Input::Window(Arc::new(self.input_info(id, placement))) } else { Input::None };
+        self.tree.transaction.set(surface, Change::Placement(placement)).set(surface, Change::Input(input));
 
         // Once removed, the content may already be serving a new window.
         if window.kind == WindowKind::Native && !window.removed {
@@ -183,7 +146,7 @@ impl WindowManager {
         corner.scaled(stretch(frame.width(), drawn.width), stretch(frame.height(), drawn.height))
     }
 
-    fn input_info(&self, id: WindowId, placement: Placement) -> InputInfo {
+    pub(super) fn input_info(&self, id: WindowId, placement: Placement) -> InputInfo {
         let window = &self.windows[id];
         let root = window.parent.map_or(window, |parent| &self.windows[parent]);
         let features = window.params.input_features;
@@ -206,7 +169,7 @@ impl WindowManager {
             (InputFlags::DROP_INPUT_IF_OBSCURED, features.contains(InputFeatures::DROP_INPUT_IF_OBSCURED)),
         ];
 
-        let is_see_through = self.policy.access(root.params.window_type) == Access::Alert || root.fade.is_some();
+        let is_see_through = self.policy.access(root.params.window_type) == Access::Alert || root.leash.is_some();
         let size = window.layout.frames.frame.size();
         let frame =
             placement.rect_to_inner(Rect::at(placement.origin.x as i32, placement.origin.y as i32, size)).round();

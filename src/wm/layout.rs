@@ -86,7 +86,10 @@ impl WindowManager {
     fn lay_out_window(&mut self, id: WindowId, display: DisplayId, sources: &[Source]) {
         let (window, content) = (&self.windows[id], &self.displays[&display]);
         let params = &window.params;
-        let configuration = self.tree.configuration(Container::Window(id));
+        let mut configuration = self.tree.configuration(Container::Window(id));
+        // This way a divider moves in the same frame as the halves do.
+        let divider = content.divider().filter(|_| params.window_type == WindowType::DOCK_DIVIDER);
+        configuration.bounds = divider.unwrap_or(configuration.bounds);
 
         let sees =
             |source: &&Source| source.provider != Some(id) && sees_type(params, &configuration, source.insets_type);

@@ -6,8 +6,10 @@
 
 mod activity_record;
 mod add;
+mod animation;
 mod areas;
 mod bars;
+mod dims;
 mod display;
 mod focus;
 pub mod frames;
@@ -19,22 +21,27 @@ mod placement;
 mod policy;
 mod relayout;
 mod remove;
+mod rotation;
 mod session;
 mod showing;
+mod sync;
 mod task;
 #[cfg(test)]
 mod tests;
 mod token;
+mod transitions;
 mod tree;
 mod visibility;
 mod wallpaper;
 mod window;
+mod window_motion;
 mod windowing;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use activity_record::{ActivityRecord, ActivityRequest, Position};
 pub use add::AddRequest;
+pub use animation::AnimationScales;
 pub use areas::DisplayArea;
 pub use display::{DisplayContent, DisplayInfo};
 use fanlight_protocol::{Configuration, Frames, WindowInsets};
@@ -44,17 +51,20 @@ pub use policy::{MAX_LENGTH, MAX_OFFSET};
 pub use relayout::RelayoutRequest;
 pub use session::{Session, UserId};
 pub use showing::Hidden;
+pub use sync::SYNC_TIMEOUT;
 pub use task::{Task, TaskRequest};
 pub use token::{Handle, TokenKind, WindowToken};
 pub use tree::Container;
 pub use window::{DrawState, Layout, WindowKind, WindowState};
 
+use self::animation::Animator;
 use self::policy::Policy;
+use self::sync::Sync;
 use self::token::Handles;
 use self::tree::Tree;
 use crate::id::{AreaId, Arena, Counter, DisplayId, SessionId, TaskId, TokenId, WindowId};
 use crate::scene::Transaction;
-use crate::time::Time;
+use crate::time::{Time, earliest};
 
 /// What a window's client is told.
 #[derive(Clone, Debug, PartialEq)]
@@ -76,6 +86,10 @@ pub enum Effect {
     Window(WindowId, WindowEvent),
     DisplayChanged(DisplayId),
     DisplayRemoved(DisplayId),
+    /// A synchronised change has reached the scene, without these windows.
+    Synced {
+        laggards: Vec<WindowId>,
+    },
 }
 
 pub struct WindowManager {
@@ -89,6 +103,9 @@ pub struct WindowManager {
     windows: Arena<WindowId, WindowState>,
     handles: Handles,
     fragment_ids: Counter,
+    animator: Animator,
+    prepared_transition: Option<bool>,
+    sync: Sync,
     removed_activities: Vec<TokenId>,
     /// Counts the times that `place` has had work.
     generation: u64,
@@ -115,6 +132,9 @@ impl WindowManager {
             windows: Arena::default(),
             handles: Handles::new(mint),
             fragment_ids: Counter::default(),
+            animator: Animator::default(),
+            prepared_transition: None,
+            sync: Sync::default(),
             removed_activities: Vec::new(),
             generation: 0,
             current_user: UserId::default(),
@@ -130,7 +150,7 @@ impl WindowManager {
 
     /// When `place` next has something to do, short of a new command.
     pub fn next_deadline(&self) -> Option<Time> {
-        self.alarms.first().copied()
+        earliest([self.alarms.first().copied(), self.sync.deadline])
     }
 
     /// Changes whenever anything may have.

@@ -22,6 +22,7 @@ impl WindowManager {
     pub fn place(&mut self, now: Time) {
         if self.alarms.first().is_some_and(|alarm| *alarm <= now) {
             self.finish_exits(now);
+            self.lay_ghosts(|ghost| ghost.leash.end() <= now);
             self.dirty = true;
         }
         if !self.dirty {
@@ -44,7 +45,8 @@ impl WindowManager {
         }
 
         self.dirty = false;
-        visited.into_iter().for_each(|window| self.report(window));
+        visited.into_iter().for_each(|window| self.report(window, now));
+        self.alarms.extend(self.animator.ghosts.iter().map(|ghost| ghost.leash.end()));
     }
 
     /// Places, for a client that will be sent the window's layout as the answer to its request.
@@ -72,7 +74,10 @@ impl WindowManager {
         self.update_bars(display, &stack, now);
         self.update_showing(display, &tasks, &stack, now);
         self.lay_out(display, &stack);
+        self.release_kept_geometry(&stack, now);
         self.update_layers(display, &tasks, &natural, &stack);
+        self.update_dims(display, &stack, now);
+        self.update_rotation(display);
 
         self.set_alarms(&stack, now);
         self.dismiss_starting_windows(&stack, now);
@@ -85,13 +90,32 @@ impl WindowManager {
 
         let activities = content.requested_activities.iter().chain(&content.shown_activities);
         tasks.extend(activities.map(|token| self.activity(*token).task));
+
+        // One that is being seen out still keeps the wallpaper up.
+        let leaving = self
+            .animator
+            .ghosts
+            .iter()
+            .filter(|ghost| ghost.display == display)
+            .filter_map(|ghost| self.activity_record(ghost.activity?));
+        tasks.extend(leaving.map(|activity| activity.task));
         tasks
+    }
+
+    fn release_kept_geometry(&mut self, stack: &[WindowId], now: Time) {
+        for id in stack {
+            let window = &mut self.windows[*id];
+            window
+                .kept_geometry
+                .take_if(|(size, deadline)| *size == window.layout.frames.buffer_size || *deadline <= now);
+        }
     }
 
     fn set_alarms(&mut self, stack: &[WindowId], now: Time) {
         for window in stack.iter().map(|id| &self.windows[*id]) {
+            self.alarms.extend(window.kept_geometry.map(|(_, deadline)| deadline));
             self.alarms.extend(window.hide_at.filter(|time| *time > now));
-            self.alarms.extend(window.fade.map(|fade| fade.end()).filter(|end| *end > now));
+            self.alarms.extend(window.leash.map(|leash| leash.end()).filter(|end| *end > now));
         }
     }
 
@@ -110,7 +134,7 @@ impl WindowManager {
     }
 
     /// Tells a window's client what has changed since it was last told.
-    fn report(&mut self, id: WindowId) {
+    fn report(&mut self, id: WindowId, now: Time) {
         let Some(app_visible) = self.live_window(id).map(|_| self.is_app_visible(id)) else { return };
         let window = &mut self.windows[id];
         let is_reply = std::mem::take(&mut window.awaits_reply);
@@ -132,6 +156,13 @@ impl WindowManager {
                 window.draw_state = DrawState::DrawPending;
             }
             events.extend(changes(&old, &window.layout, window.draw_state == DrawState::DrawPending));
+
+            let room = |layout: &Layout| {
+                (layout.configuration.bounds.size(), layout.configuration.density, layout.configuration.windowing_mode)
+            };
+            if room(&old) != room(&window.layout) && window.surface_shown && app_visible {
+                self.join_sync(id, now);
+            }
         }
 
         events.into_iter().for_each(|event| self.tell(id, event));

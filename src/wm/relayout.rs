@@ -2,10 +2,10 @@
 
 use fanlight_protocol::{InputFeatures, LayoutParams, PrivateFlags, Refusal, RelayoutFlags, Visibility};
 
-use super::WindowManager;
 use super::policy::invalid;
 use super::tree::Container;
-use super::window::{DrawState, WindowState};
+use super::window::{DrawState, WindowKind, WindowState};
+use super::{SYNC_TIMEOUT, WindowManager};
 use crate::geometry::Size;
 use crate::id::WindowId;
 use crate::scene::Change;
@@ -54,8 +54,13 @@ impl WindowManager {
         }
 
         let should_show = request.visibility == Visibility::Visible && (app_visible || window.is_starting());
+        let is_resizable_in_view =
+            should_show && was_showing && window.is_visible() && window.kind == WindowKind::Native;
+        window.kept_geometry =
+            is_resizable_in_view.then(|| window.kept_geometry.unwrap_or((old_size, now + SYNC_TIMEOUT)));
+
         if should_show {
-            self.create_surface(id);
+            self.create_surface(id, now);
         } else if !self.start_exit(id, now) {
             self.destroy_surface(id);
         }
@@ -107,11 +112,12 @@ impl WindowManager {
     }
 
     /// Makes the window's surface if it has none, and calls off any exit.
-    fn create_surface(&mut self, id: WindowId) {
-        let window = &mut self.windows[id];
-        if std::mem::take(&mut window.exiting) {
-            window.fade = None;
+    fn create_surface(&mut self, id: WindowId, now: Time) {
+        if std::mem::take(&mut self.windows[id].exiting) {
+            self.windows[id].leash = self.window_leash(id, true, now);
         }
+
+        let window = &mut self.windows[id];
         if window.surface.is_some() {
             return;
         }
@@ -127,7 +133,7 @@ impl WindowManager {
         window.draw_state = DrawState::NoSurface;
         window.surface_shown = false;
         window.exiting = false;
-        window.fade = None;
+        window.leash = None;
 
         if let Some(surface) = window.surface.take() {
             self.tree.transaction.remove(surface);

@@ -1,16 +1,10 @@
 //! Removing a window, at once or after it has faded out.
 
-use std::time::Duration;
-
-use fanlight_protocol::Animation;
-
 use super::tree::Container;
 use super::{WindowEvent, WindowManager};
 use crate::id::WindowId;
-use crate::scene::Fade;
+use crate::scene::Leash;
 use crate::time::Time;
-
-pub(super) const FADE_TIME: Duration = Duration::from_millis(150);
 
 impl WindowManager {
     /// Takes a window and its sub-windows from their clients. They lose input and focus at once.
@@ -30,19 +24,20 @@ impl WindowManager {
 
     /// Starts the exit animation, if the window has one and is on screen. Returns whether it is exiting.
     pub(super) fn start_exit(&mut self, id: WindowId, now: Time) -> bool {
-        let window = &mut self.windows[id];
-        if !window.exiting && window.params.animation == Animation::Fade && window.is_visible() {
-            let from = window.fade.map_or(1.0, |fade| fade.value_at(now));
-            window.fade = Some(Fade { from, to: 0.0, start: now, duration: FADE_TIME });
-            window.exiting = true;
+        if !self.windows[id].exiting
+            && self.windows[id].is_visible()
+            && let Some(leash) = self.window_leash(id, false, now)
+        {
+            let window = &mut self.windows[id];
+            (window.leash, window.exiting) = (Some(leash), true);
         }
-        window.exiting
+        self.windows[id].exiting
     }
 
     /// Ends the exits that have run their course.
     pub(super) fn finish_exits(&mut self, now: Time) {
-        let is_over = |fade: Fade| fade.end() <= now;
-        let over = self.windows.iter().filter(|(_, window)| window.exiting && window.fade.is_some_and(is_over));
+        let is_over = |leash: Leash| leash.end() <= now;
+        let over = self.windows.iter().filter(|(_, window)| window.exiting && window.leash.is_some_and(is_over));
 
         for id in over.map(|(id, _)| id).collect::<Vec<_>>() {
             match self.windows.get(id).map(|window| window.removed) {

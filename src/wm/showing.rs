@@ -3,15 +3,15 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use fanlight_protocol::{Animation, InsetsTypes, PrivateFlags, Visibility, WindowType};
+use fanlight_protocol::{InsetsTypes, PrivateFlags, Visibility, WindowType};
 
 use super::WindowManager;
-use super::remove::FADE_TIME;
+
 use super::token::TokenKind;
 use super::tree::Container;
 use super::window::{DrawState, WindowState};
 use crate::id::{DisplayId, TaskId, WindowId};
-use crate::scene::Fade;
+
 use crate::time::Time;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -136,32 +136,47 @@ impl WindowManager {
 
     fn show_if_ready(&mut self, id: WindowId, display: DisplayId, now: Time) {
         let mut hidden = self.obstacle(id, now);
-        let window = &mut self.windows[id];
+        let was_visible = self.windows[id].is_visible();
 
-        if hidden.is_none() && window.draw_state == DrawState::ReadyToShow {
-            window.draw_state = DrawState::HasDrawn;
-            if !std::mem::replace(&mut window.surface_shown, true) && window.params.animation == Animation::Fade {
-                window.fade = Some(Fade { from: 0.0, to: 1.0, start: now, duration: FADE_TIME });
-            }
-
-            let is_real = !window.is_starting() && window.parent.is_none();
-            if let Some(activity) = self.tokens[window.token].activity_mut().filter(|_| is_real) {
-                activity.expects_starting_window = false;
-            }
+        if hidden.is_none() && self.windows[id].draw_state == DrawState::ReadyToShow {
+            self.show_drawn(id, now);
         }
-
         if hidden.is_none() && self.is_hidden_by_insets(id, display) {
             hidden = Some(Hidden::InsetsHidden);
         }
 
+        // A bar is there from the start, but a keyboard slides in even the first time.
+        let was_put_away =
+            self.windows[id].hidden == Some(Hidden::InsetsHidden) || self.root_type(id) == WindowType::INPUT_METHOD;
+        let is_sliding =
+            if was_visible { hidden == Some(Hidden::InsetsHidden) } else { hidden.is_none() && was_put_away };
+        if is_sliding && self.windows[id].parent.is_none() {
+            self.slide(id, display, !was_visible, now);
+        }
+
         let window = &mut self.windows[id];
         window.hidden = hidden;
-        window.fade.take_if(|fade| !window.exiting && fade.end() <= now);
+        window.leash.take_if(|leash| !window.exiting && leash.end() <= now);
 
         // An exit must end on time even if its task has dropped out of the passes by then.
         if window.exiting {
             let task = self.activity_of(id).map(|activity| activity.task);
             self.display_mut(display).stirred_tasks.extend(task);
+        }
+    }
+
+    fn show_drawn(&mut self, id: WindowId, now: Time) {
+        let window = &mut self.windows[id];
+        window.draw_state = DrawState::HasDrawn;
+
+        let is_real = !window.is_starting() && window.parent.is_none();
+        if let Some(activity) = self.tokens[window.token].activity_mut().filter(|_| is_real) {
+            activity.expects_starting_window = false;
+        }
+
+        // A starting window comes in with its activity.
+        if !std::mem::replace(&mut window.surface_shown, true) && !window.is_starting() {
+            self.windows[id].leash = self.window_leash(id, true, now);
         }
     }
 

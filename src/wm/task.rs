@@ -166,7 +166,7 @@ impl WindowManager {
 
             self.tree.relocate(container, area, siblings - higher);
             self.tasks[task].is_minimized = false;
-            self.resolve_task(task);
+            if from == display { self.resolve_task(task) } else { self.refit_task(task) }
         }
     }
 
@@ -187,7 +187,7 @@ impl WindowManager {
         content.focused_app.take_if(|focused| activities.contains(focused));
 
         if let Some(dim) = content.dims.remove(&Some(task)) {
-            self.tree.transaction.remove(dim);
+            self.tree.transaction.remove(dim.layer);
         }
     }
 }

@@ -213,8 +213,13 @@ impl WindowManager {
     }
 
     fn delete_token(&mut self, id: TokenId) {
-        let Some(token) = self.tokens.remove(id) else { return };
         let display = self.tree.display_of(Container::Token(id));
+        if self.displays[&display].shown_activities.contains(&id) {
+            let departure = self.departure_of(id);
+            self.display_mut(display).transitions.deleted.push(departure);
+        }
+
+        let Some(token) = self.tokens.remove(id) else { return };
         self.tree.remove(Container::Token(id));
 
         token.handle.into_iter().for_each(|handle| self.handles.revoke(handle));

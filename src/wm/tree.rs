@@ -28,6 +28,7 @@ pub(super) struct Overrides {
     pub windowing_mode: Option<WindowingMode>,
     pub activity_type: Option<ActivityType>,
     pub density: Option<u32>,
+    pub rotation: Option<u8>,
 }
 
 #[derive(Debug)]
@@ -153,6 +154,7 @@ impl Tree {
         full.activity_type = node.overrides.activity_type.unwrap_or(full.activity_type);
         full.density = node.overrides.density.unwrap_or(full.density);
 
+        full.rotation = node.overrides.rotation.unwrap_or(full.rotation);
         if let Container::Display(id) = container {
             full.display = id.0 as u32;
             full.max_bounds = full.bounds;

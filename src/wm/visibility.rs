@@ -140,7 +140,7 @@ impl WindowManager {
         self.alarms.extend(deadline);
 
         // Another user's activities go at once, whatever there is to replace them.
-        for token in before {
+        for &token in &before {
             let activity = self.activity(token);
             let lingers = (is_waiting || activity.retired) && self.is_for_current_user(activity.task);
             if lingers && !shown.contains(&token) {
@@ -148,6 +148,7 @@ impl WindowManager {
             }
         }
         self.display_mut(display).shown_activities = shown;
+        self.start_transition(display, &before, now);
     }
 
     fn has_all_drawn(&self, token: TokenId) -> bool {

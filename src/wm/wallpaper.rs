@@ -19,7 +19,9 @@ impl WindowManager {
                 && window.surface.is_some()
                 && self.root_type(*id) != WindowType::WALLPAPER
                 && self.hidden_by_policy(*id, now).is_none()
-                && self.activity_of(*id).is_none_or(|activity| activity.visible || activity.visible_requested)
+                && self.activity_of(*id).is_none_or(|activity| {
+                    activity.visible || activity.visible_requested || self.is_leaving(window.token)
+                })
         };
         let target = stack.iter().rev().copied().find(is_target);
 

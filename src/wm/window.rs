@@ -12,7 +12,7 @@ use super::token::Handle;
 use crate::geometry::{Shape, Size};
 use crate::id::{LayerId, SessionId, TokenId, WindowId};
 use crate::permission::{App, DECORATOR};
-use crate::scene::Fade;
+use crate::scene::Leash;
 use crate::time::Time;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -70,13 +70,17 @@ pub struct WindowState {
     pub(super) last_seq: Option<u32>,
 
     /// The layer with the client's pixels, which belongs to the client.
-    pub(super) content: LayerId,
+    pub content: LayerId,
     /// The window's own surface control, which holds the content in place. Relayout creates it.
     pub surface: Option<LayerId>,
     pub draw_state: DrawState,
     /// Its surface has been let on screen, where it stays through any later redraw.
     pub(super) surface_shown: bool,
-    pub(super) fade: Option<Fade>,
+    pub(super) leash: Option<Leash>,
+    /// It has resized itself. This is the size that it still shows, and how long it has to draw the new one.
+    pub(super) kept_geometry: Option<(Size, Time)>,
+    /// It missed a synchronised change, and has not drawn since.
+    pub(super) is_laggard: bool,
     /// Its surface is fading out, and is destroyed at the end.
     pub exiting: bool,
     /// Its client has let go of it, and only its exit is left.

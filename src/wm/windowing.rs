@@ -6,6 +6,7 @@ use super::WindowManager;
 use super::display::DisplayContent;
 use super::insets::insets_on;
 use super::policy::{invalid, within};
+use super::sync::Resize;
 use super::task::Task;
 use super::tree::Container;
 use crate::geometry::{Insets, Rect, Size};
@@ -137,6 +138,10 @@ impl WindowManager {
         let display = &self.displays[&self.tree.display_of(Container::Task(task))];
         let Some(state) = self.tasks.get_mut(task).filter(|state| state.wanted_bounds.is_some()) else { return };
 
+        if state.wanted_bounds.map(Rect::size) != Some(bounds.size()) && !self.sync.admit(Resize::Task(task, bounds)) {
+            return;
+        }
+
         let side = |length: i32| length.clamp(1, MAX_COORDINATE);
         state.wanted_bounds = Some(display.within_reach(Rect::at(
             bounds.left,
@@ -216,6 +221,10 @@ impl WindowManager {
         let split = self.displays.get_mut(&display).and_then(|display| display.split.as_mut());
         let split = split.ok_or_else(|| invalid(format!("display {display} is not split")))?;
 
+        if !self.sync.admit(Resize::Split(display, ratio)) {
+            return Ok(());
+        }
+
         split.ratio = ratio.clamp(MIN_SPLIT_RATIO, 1.0 - MIN_SPLIT_RATIO);
         let tasks = split.tasks;
         tasks.into_iter().for_each(|task| self.resolve_task(task));
@@ -254,6 +263,26 @@ impl WindowManager {
             self.tasks[half].mode = WindowingMode::Fullscreen;
             self.resolve_task(half);
         }
+    }
+
+    /// Brings a floating task wholly onto a display that is new to it, or has changed its size.
+    pub(super) fn refit_task(&mut self, task: TaskId) {
+        let area = self.displays[&self.tree.display_of(Container::Task(task))].floating_area();
+        let state = &mut self.tasks[task];
+
+        for bounds in state
+            .wanted_bounds
+            .iter_mut()
+            .filter(|_| matches!(state.mode, WindowingMode::Freeform | WindowingMode::Pinned))
+        {
+            let size = Size::new(bounds.width().min(area.width()), bounds.height().min(area.height()));
+            *bounds = Rect::at(
+                bounds.left.clamp(area.left, area.right - size.width),
+                bounds.top.clamp(area.top, area.bottom - size.height),
+                size,
+            );
+        }
+        self.resolve_task(task);
     }
 
     /// Works out the overrides of a task, its fragments and its activities.
@@ -295,7 +324,7 @@ impl WindowManager {
         for token in self.activities_in(task) {
             let holder = self.tree.configuration(self.tree.parent(Container::Token(token)).unwrap_or(container));
             let wanted =
-                self.activity(token).orientation.filter(|_| holder.windowing_mode == WindowingMode::Fullscreen);
+                self.activity(token).orientation.shape().filter(|_| holder.windowing_mode == WindowingMode::Fullscreen);
             self.tree.overrides_mut(Container::Token(token)).bounds =
                 wanted.and_then(|wanted| letterbox(holder.bounds, wanted));
         }

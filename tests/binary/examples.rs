@@ -103,3 +103,15 @@ fn the_c_example_needs_only_the_xml() {
     fanlight.fanlight(&["input", "tap", "12", "34"]);
     assert_eq!((app.next_line(), app.child.wait().unwrap().success()), ("down 12 34".into(), true));
 }
+
+#[test]
+fn the_layers_example_glides_to_a_touch() {
+    let fanlight = Running::headless(&[]);
+    let _app = fanlight.spawn(example("layers"), &[]);
+    fanlight.await_window("Layers");
+
+    fanlight.fanlight(&["input", "tap", "400", "300"]);
+    wait_until("the card", || fanlight.fanlight(&["dump", "layers"]).contains("position=[400.0,300.0]"));
+    let shot = fanlight.screenshot("layers");
+    assert!(shot.at(10, 10) == 0xe0_6040 && shot.at(400, 300) & 0xff > 0x80 && shot.at(400, 300) >> 16 > 0x80);
+}

@@ -219,3 +219,20 @@ fn the_colors_example_returns_a_result_and_keeps_it_through_the_death_of_its_pro
     await_color(0x40_b060);
     assert_ne!(fanlight.activities()[0]["pid"], pid);
 }
+
+#[test]
+fn a_running_ordinary_app_is_run_again_for_a_file_and_force_stop_takes_no_namesake() {
+    let fanlight = Running::headless(&[]);
+    fanlight.install(
+        "org.example.Editor",
+        "Exec=foot --log-level=error --title=%u sleep 600\nX-Fanlight-LaunchMode=singleTask",
+    );
+    fanlight.install("editor", &format!("Exec={GREEN_FOOT}"));
+
+    ["editor", "org.example.Editor one", "org.example.Editor two"]
+        .into_iter()
+        .for_each(|app| drop(fanlight.am(&format!("start --wait {app}"))));
+    fanlight.await_window("two");
+    fanlight.am("force-stop editor");
+    fanlight.await_states(&["org.example.Editor resumed", "org.example.Editor stopped"]);
+}

@@ -136,3 +136,21 @@ fn a_kiosks_app_has_no_permissions_and_is_restarted() {
         output_of(fanlight.place.command(FANLIGHT).args(["run-as", "sh", "--", FANLIGHT, "input", "tap", "1", "1"]));
     assert!(String::from_utf8_lossy(&refused.stderr).contains("`inject-input`") && !refused.status.success());
 }
+
+#[test]
+fn grim_and_screencap_give_the_same_pixels_in_every_rotation() {
+    let fanlight = Running::headless(&[]);
+    let _app = fanlight.spawn(example("dialog"), &[]);
+    fanlight.await_window("Panel");
+
+    for (degrees, width) in [("0", 640), ("90", 480), ("180", 640), ("270", 480)] {
+        fanlight.fanlight(&["wm", "rotation", degrees]);
+        wait_until("the same pixels", || {
+            run(fanlight.place.command("grim").arg("grim.png"));
+            let (theirs, ours) = (Screenshot::read(&fanlight.place.file("grim.png")), fanlight.screenshot("rotated"));
+            (theirs.width, ours.width) == (width, width)
+                && theirs.pixels == ours.pixels
+                && ours.pixels.contains(&0xff_c040)
+        });
+    }
+}

@@ -1,6 +1,7 @@
 //! The real server and real Wayland clients in one process, on a clock that the tests move.
 
 mod activities;
+mod composition;
 mod native;
 mod ordinary;
 mod rig;

@@ -65,7 +65,7 @@ pub(super) fn start<H: Host>(
         let info = ScreenInfo { name: format!("NESTED-{}", index + 1), mode: window.mode, pacing: Pacing::Host };
         let screen = WindowScreen::new(connection.clone(), events.clone(), shm.clone(), window.surface.clone(), index);
         let screen = host.add_screen(info, Box::new(screen))?;
-        (window.screen, window.display) = (Some(screen), host.display_on(screen));
+        (window.screen, window.display) = (Some(screen), host.display_on(screen).unwrap_or(DisplayId::DEFAULT));
     }
 
     // A host with no input devices may have no seat.

@@ -146,7 +146,7 @@ impl Dispatch<WlPointer, ()> for Nested {
         let event = match event {
             wl_pointer::Event::Enter { surface_x: x, surface_y: y, .. }
             | wl_pointer::Event::Motion { surface_x: x, surface_y: y, .. } => {
-                Some(DeviceEvent::MouseTo(Position::Pixel(seat.hovered, Point::new(x, y))))
+                Some(DeviceEvent::MouseTo(Position::OnPanel(seat.hovered, Point::new(x, y))))
             }
             wl_pointer::Event::Leave { .. } => Some(DeviceEvent::Reset),
             wl_pointer::Event::Button { button, state, .. } => {
@@ -180,7 +180,7 @@ impl Dispatch<WlTouch, ()> for Nested {
         }
 
         let at = |id: i32, x: f64, y: f64| {
-            Position::Pixel(nested.seat.fingers.get(&id).copied().unwrap_or(DisplayId::DEFAULT), Point::new(x, y))
+            Position::OnPanel(nested.seat.fingers.get(&id).copied().unwrap_or(DisplayId::DEFAULT), Point::new(x, y))
         };
         let event = match event {
             wl_touch::Event::Down { id, x, y, .. } => DeviceEvent::TouchDown { slot: id as u32, at: at(id, x, y) },

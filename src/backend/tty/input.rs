@@ -136,7 +136,7 @@ fn read_scroll(event: &impl PointerScrollEvent, source: ScrollSource, steps: imp
 
 fn read_touch(event: &TouchEvent) -> Option<DeviceEvent> {
     fn position(event: &impl TouchEventPosition) -> Position {
-        Position::Fraction(DisplayId::DEFAULT, fraction(event.x_transformed(SPAN), event.y_transformed(SPAN)))
+        Position::AcrossPanel(DisplayId::DEFAULT, fraction(event.x_transformed(SPAN), event.y_transformed(SPAN)))
     }
 
     Some(match event {
@@ -162,7 +162,7 @@ fn read_pen(event: &TabletToolEvent, is_down: &mut bool) -> DeviceEvent {
         _ => StylusContact::Hovering,
     };
     DeviceEvent::Stylus(StylusState {
-        at: Position::Fraction(DisplayId::DEFAULT, fraction(event.x_transformed(SPAN), event.y_transformed(SPAN))),
+        at: Position::AcrossPanel(DisplayId::DEFAULT, fraction(event.x_transformed(SPAN), event.y_transformed(SPAN))),
         contact,
         is_eraser: event.tool().tool_type() == Some(TabletToolType::Eraser),
         pressure: event.pressure() as f32,

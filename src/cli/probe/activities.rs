@@ -1,14 +1,14 @@
 //! The probe as an app with a lifecycle, and as an organizer.
 
 use anyhow::{Context, Result, bail};
-use fanlight_client::{Activity, ActivityId, Bundle, Event, Intent, Lifecycle, StartOptions, Step};
+use fanlight_client::{Activity, ActivityId, Bundle, Event, Intent, Lifecycle, OrientationRequest, StartOptions, Step};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{Probe, Thing, print, report};
 
-pub(super) const COMMANDS: [&str; 8] =
-    ["attach", "start", "finish", "lifecycle", "to_front", "pin", "activation_token", "tasks"];
+pub(super) const COMMANDS: [&str; 9] =
+    ["orientation", "attach", "start", "finish", "lifecycle", "to_front", "pin", "activation_token", "tasks"];
 
 #[derive(Debug, Deserialize)]
 #[serde(tag = "cmd", rename_all = "snake_case", deny_unknown_fields)]
@@ -42,6 +42,10 @@ pub(super) enum Command {
     },
     Pin {
         name: String,
+    },
+    Orientation {
+        name: String,
+        orientation: OrientationRequest,
     },
     ActivationToken {},
     Tasks {},
@@ -83,6 +87,7 @@ impl Probe {
                     .for_each(|answers| own.unanswered = (!answers).then(|| own.unanswered.take().unwrap_or_default()));
             }
             Command::ToFront { name, activation } => self.activity(&name)?.bring_to_front(activation.as_deref())?,
+            Command::Orientation { name, orientation } => self.activity(&name)?.set_orientation(orientation),
             Command::Pin { name } => self.activity(&name)?.enter_picture_in_picture()?,
             Command::ActivationToken {} => return Ok(json!({ "token": self.session.activation_token()? })),
             Command::Tasks {} => {

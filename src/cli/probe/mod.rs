@@ -2,6 +2,7 @@
 
 mod activities;
 mod command;
+mod layers;
 mod report;
 
 use std::collections::BTreeMap;
@@ -9,7 +10,7 @@ use std::io;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
-use fanlight_client::{Event, FocusObserver, Input, Organizer, Session, Token, Window, WindowId};
+use fanlight_client::{Event, FocusObserver, Input, Layer, Organizer, Session, Token, TransactionId, Window, WindowId};
 use rustix::event::{PollFd, PollFlags, poll};
 use serde_json::{Value, json};
 
@@ -35,6 +36,7 @@ enum Thing {
     Token(Token),
     Window(Box<ProbeWindow>),
     Observer(FocusObserver),
+    Layer(Layer),
 }
 
 struct Probe {
@@ -42,11 +44,19 @@ struct Probe {
     organizer: Option<Organizer>,
     /// How many activities it has been sent.
     launches: u32,
+    /// The names of those that have yet to be presented.
+    transactions: BTreeMap<TransactionId, Option<String>>,
     session: Session,
 }
 
 pub(super) fn run(stay: bool) -> Result<()> {
-    let mut probe = Probe { things: BTreeMap::new(), organizer: None, launches: 0, session: Session::connect()? };
+    let mut probe = Probe {
+        things: BTreeMap::new(),
+        organizer: None,
+        launches: 0,
+        transactions: BTreeMap::new(),
+        session: Session::connect()?,
+    };
     let (stdin, mut unread, mut chunk) = (io::stdin(), Vec::new(), [0; 4096]);
 
     loop {
@@ -85,6 +95,9 @@ impl Probe {
             if activities::COMMANDS.iter().any(|name| command["cmd"] == *name) {
                 return self.execute_for_activities(serde_json::from_value(command).context(NOT_UNDERSTOOD)?);
             }
+            if layers::COMMANDS.iter().any(|name| command["cmd"] == *name) {
+                return self.execute_for_layers(serde_json::from_value(command).context(NOT_UNDERSTOOD)?);
+            }
             self.execute(serde_json::from_value::<Command>(command).context(NOT_UNDERSTOOD)?)
         });
 
@@ -98,7 +111,10 @@ impl Probe {
         let start = Instant::now();
 
         while let Some(event) = self.session.next_event_within(duration.saturating_sub(start.elapsed()))? {
-            report::event(self, &event).map(|line| print::line(&line.to_string())).transpose()?;
+            report::event(self, &event)
+                .or_else(|| self.follow_transaction(&event))
+                .map(|line| print::line(&line.to_string()))
+                .transpose()?;
             match event {
                 Event::Redraw(id) => self.find(id).map(|(_, window)| window.redraw(true)).transpose().map(drop)?,
                 Event::Input(input) => self.answer(input),
@@ -137,7 +153,7 @@ impl Probe {
             Some(Thing::Activity(own)) => own.activity.token().into(),
             Some(Thing::Token(token)) => token.token().into(),
             Some(Thing::Window(window)) => window.window.token(),
-            Some(Thing::Observer(_)) | None => text,
+            Some(Thing::Observer(_) | Thing::Layer(_)) | None => text,
         }
     }
 }

@@ -46,6 +46,11 @@ pub(super) fn event(probe: &Probe, event: &Event) -> Option<Value> {
 
     match event {
         Event::Input(input) => of_window(input.window(), "input", &|_| self::input(input)),
+        Event::Animate(id, vsync) => of_window(*id, "vsync", &|_| {
+            let [time, deadline, present, period] =
+                [vsync.time, vsync.deadline, vsync.expected_present, vsync.period].map(|time| time.as_nanos() as u64);
+            json!({ "time_ns": time, "deadline_ns": deadline, "expected_present_ns": present, "period_ns": period })
+        }),
         Event::Resized(id) => of_window(*id, "resized", &layout),
         Event::Moved(id) => of_window(*id, "moved", &layout),
         Event::InsetsChanged(id) => of_window(*id, "insets_changed", &layout),

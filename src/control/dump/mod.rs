@@ -1,7 +1,9 @@
 //! `fanlight dump`: the compositor's state as JSON. Fields may be added, but never removed or changed.
 
 mod activities;
+mod frames;
 mod input;
+mod layers;
 mod tree;
 mod windows;
 
@@ -10,8 +12,6 @@ use fanlight_protocol::to_millionths;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::id::LayerId;
-use crate::scene::{Content, Scene};
 use crate::wayland::Frontend;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -27,8 +27,10 @@ pub enum Subject {
     Displays,
     /// Focus, gestures, queues, and what became of the last events
     Input,
-    /// The scene's layers
+    /// The scene's layers, and why any is not visible
     Layers,
+    /// Each display's latest frames, and who is to blame for any that was missed
+    Frames,
     /// Each connection's identity and permissions
     Clients,
 }
@@ -42,7 +44,8 @@ pub fn dump(frontend: &Frontend, subject: Subject, with_keys: bool) -> Value {
         Subject::Activities => activities::dump(frontend),
         Subject::Displays => displays(frontend),
         Subject::Input => input::dump(frontend, with_keys),
-        Subject::Layers => layers(frontend),
+        Subject::Layers => layers::dump(frontend),
+        Subject::Frames => frames::dump(frontend),
         Subject::Clients => clients(frontend),
     }
 }
@@ -54,6 +57,13 @@ fn displays(frontend: &Frontend) -> Value {
             "id": id,
             "name": display.info.name,
             "size": display.info.size,
+            "natural_size": display.base.natural_size(),
+            "panel_size": display.base.size,
+            "rotation": u16::from(display.rotation) * 90,
+            "user_rotation": u16::from(display.base.user_rotation) * 90,
+            "fixed_rotation": display.base.is_rotation_fixed,
+            "virtual": display.info.is_virtual,
+            "mirror_of": display.info.mirror_of,
             "refresh_mhz": display.info.refresh_mhz,
             "density": display.info.density,
             "cutout": display.info.cutout,
@@ -90,41 +100,4 @@ fn clients(frontend: &Frontend) -> Value {
         })
     });
     described.collect()
-}
-
-/// The counts include what is on no display, so that a leak shows.
-fn layers(frontend: &Frontend) -> Value {
-    let (wm, scene) = (&frontend.model.wm, &frontend.model.scene);
-    let roots = wm.displays().filter_map(|(id, _)| wm.display_layer(id));
-
-    json!({
-        "layer_count": scene.layer_count(),
-        "buffer_count": frontend.buffer_count(),
-        "displays": roots.map(|root| layer(scene, root)).collect::<Value>(),
-    })
-}
-
-fn layer(scene: &Scene, id: LayerId) -> Value {
-    let Some(state) = scene.layer(id) else { return Value::Null };
-    let mut children = state.children.clone();
-    children.sort_by_key(|child| std::cmp::Reverse((scene.layer(*child).map(|child| child.z), *child)));
-
-    let (kind, size) = match &state.content {
-        Content::None => ("container", None),
-        Content::Color(_) => ("color", None),
-        Content::Buffer(buffer) => ("buffer", Some(buffer.layer_size)),
-    };
-    json!({
-        "kind": kind,
-        "id": id,
-        "z": state.z,
-        "relative_to": state.relative_to,
-        "position": [state.placement.origin.x, state.placement.origin.y],
-        "size": size,
-        "crop": state.crop,
-        "alpha": state.alpha,
-        "hidden": state.hidden,
-        "secure": state.secure,
-        "children": children.into_iter().map(|child| layer(scene, child)).collect::<Value>(),
-    })
 }

@@ -126,7 +126,12 @@ impl Bench {
             log: Vec::new(),
             effects: Vec::new(),
         };
-        bench.reader.set_layout(vec![(DisplayId::DEFAULT, FULL)]);
+        bench.reader.set_layout(vec![Place {
+            display: DisplayId::DEFAULT,
+            area: FULL,
+            projection: FULL.size().into(),
+            is_reachable: true,
+        }]);
         bench.show(windows);
         bench
     }

@@ -1,11 +1,11 @@
 //! `fanlight_activity_v1`: one activity's requests, and its lifecycle.
 
-use fanlight_protocol::server::fanlight_activity_v1::{FanlightActivityV1, Request};
-use fanlight_protocol::{Bundle, Intent, Refusal, ResultCode, WindowingMode};
+use fanlight_protocol::server::fanlight_activity_v1::{Error, FanlightActivityV1, Request};
+use fanlight_protocol::{Bundle, Intent, OrientationRequest, Refusal, ResultCode, WindowingMode};
 use wayland_server::Resource;
 use wayland_server::backend::ClientId;
 
-use super::bundle;
+use super::{bundle, known};
 use crate::activity::{Command, Effect};
 use crate::id::{SessionId, TokenId};
 use crate::model::Model;
@@ -41,6 +41,10 @@ impl Object<FanlightActivityV1> for Option<TokenId> {
                 activities.set_handles_back(activity, handles != 0)
             }
             (Request::SetTitleBar { wanted }, Some(activity)) => activities.set_wants_title_bar(activity, wanted != 0),
+            (Request::SetOrientation { orientation }, Some(activity)) => wm.request_orientation(
+                activity,
+                known("an orientation", orientation, OrientationRequest::from_wire, Error::InvalidValue)?,
+            ),
             (Request::Destroy, Some(activity)) => activities.remove(wm, activity, now),
             _ => {}
         }

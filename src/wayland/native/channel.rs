@@ -72,6 +72,7 @@ impl Frontend {
         let Some(channel) = self.native.channels.get_mut(&window) else { return };
         let (now, mut bytes) = (self.clock.now(), [0; packet::MAX_SIZE]);
 
+        self.model.wm.window(window).into_iter().for_each(|window| self.frames.excuse(window.session));
         // The next write finds out whether there is room now.
         self.clients.poller.set_full(channel, false);
 

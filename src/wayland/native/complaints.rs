@@ -2,9 +2,9 @@
 
 use fanlight_protocol::server::fanlight_organizer_v1::FanlightOrganizerV1;
 
-use super::shortened;
 use crate::id::{TokenId, WindowId};
 use crate::wayland::Frontend;
+use crate::wayland::object::shortened;
 
 impl Frontend {
     /// What a window that is not responding has left waiting.

@@ -8,6 +8,8 @@ use wayland_server::backend::ClientId;
 
 use super::Native;
 use super::params::Params;
+use super::surface_control::Tie;
+use super::transaction::Open;
 use crate::id::{DisplayId, TokenId, WindowId};
 use crate::wayland::Frontend;
 use crate::wayland::object::{Call, Handled, Object, ensure};
@@ -26,6 +28,12 @@ impl Object<FanlightWindowManagerV1> for () {
                 frontend.open_native_session(call.session, call.init.init(id, call.session));
             }
             Request::CreateLayoutParams { id } => _ = call.init.init(id, Params::default()),
+            Request::CreateTransaction { id } => _ = call.init.init(id, Open::new()),
+            Request::CreateChoreographer { id } => _ = call.init.init(id, ()),
+            Request::CreateSurfaceControl { id } => frontend.create_control(call.session, Ok(Tie::None), id, call.init),
+            Request::ImportSurfaceControl { id, handle } => {
+                frontend.create_control(call.session, frontend.exported_layer(&handle).map(Tie::Child), id, call.init)
+            }
             Request::AddWindowToken { id, window_type, display } => {
                 match frontend.model.wm.register_token(call.session, WindowType(window_type), DisplayId(display.into()))
                 {

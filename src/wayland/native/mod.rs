@@ -4,12 +4,16 @@ mod activity;
 mod activity_manager;
 mod bundle;
 mod channel;
+mod choreographer;
 mod complaints;
 mod manager;
 mod organizer;
 mod params;
 mod reply;
 mod session;
+mod surface_control;
+mod transaction;
+mod transaction_queue;
 mod window;
 
 use std::collections::BTreeMap;
@@ -23,8 +27,12 @@ use fanlight_protocol::server::fanlight_window_manager_v1::FanlightWindowManager
 use fanlight_protocol::server::fanlight_window_v1::FanlightWindowV1;
 use rustc_hash::FxHashMap;
 use wayland_server::DisplayHandle;
+use wayland_server::backend::ObjectId;
 
+use self::choreographer::VsyncRequest;
 use self::organizer::Organizers;
+use self::surface_control::Controls;
+use self::transaction_queue::TransactionQueues;
 use super::object::{self, Violation};
 use super::poller::Watched;
 use crate::id::{SessionId, TokenId, WindowId};
@@ -39,6 +47,9 @@ pub(super) struct Native {
     attached: FxHashMap<SessionId, FanlightActivityManagerV1>,
     activities: FxHashMap<TokenId, FanlightActivityV1>,
     organizers: Organizers,
+    controls: Controls,
+    transactions: TransactionQueues,
+    vsync_requests: FxHashMap<ObjectId, VsyncRequest>,
     /// The windows that are not responding, native or not, and what each has left waiting.
     complaints: BTreeMap<WindowId, String>,
 }
@@ -57,6 +68,9 @@ impl Native {
             attached: FxHashMap::default(),
             activities: FxHashMap::default(),
             organizers: Organizers::default(),
+            controls: Controls::default(),
+            transactions: TransactionQueues::default(),
+            vsync_requests: FxHashMap::default(),
             complaints: BTreeMap::new(),
         }
     }
@@ -69,12 +83,4 @@ impl Native {
 /// Reads an enum's value or a set of flags. What `parse` does not know is the error `code`.
 fn known<T>(what: &str, value: u32, parse: fn(u32) -> Option<T>, code: impl Into<u32>) -> Result<T, Violation> {
     parse(value).ok_or_else(|| Violation::new(code, format!("{value:#x} is not valid as {what}")))
-}
-
-/// Apps pick their own names, and one that filled a Wayland message would leave no room for the rest of ours.
-fn shortened(text: &str) -> String {
-    const MAX_BYTES: usize = 512;
-
-    let fitting = text.char_indices().take_while(|(index, character)| index + character.len_utf8() <= MAX_BYTES);
-    fitting.map(|(_, character)| character).filter(|character| *character != '\0').collect()
 }

@@ -10,12 +10,12 @@ use wayland_server::Resource;
 use wayland_server::backend::ClientId;
 use wayland_server::protocol::wl_buffer::WlBuffer;
 
-use super::{Native, known, reply, shortened};
+use super::{known, reply};
 use crate::activity::Command;
 use crate::id::{DisplayId, SessionId, TaskId};
 use crate::permission::Permission;
 use crate::wayland::buffers::ShmBuffer;
-use crate::wayland::object::{Call, Handled, Object};
+use crate::wayland::object::{Call, Handled, Object, shortened};
 use crate::wayland::{ClientCapture, Frontend, Subject};
 
 #[derive(Default, PartialEq)]
@@ -28,20 +28,14 @@ struct Report {
 pub(super) struct Organizers {
     /// Each with what it was last told.
     bound: Vec<(SessionId, FanlightOrganizerV1, Option<Rc<Report>>)>,
-    /// The activity manager's generation when all were last up to date.
-    generation: Option<u64>,
-}
-
-impl Native {
-    pub fn task_titles_changed(&mut self) {
-        self.organizers.generation = None;
-    }
+    /// That of the tasks, when all were last up to date.
+    version: Option<(u64, u64)>,
 }
 
 impl Object<FanlightOrganizerV1> for () {
     fn bound(&self, frontend: &mut Frontend, organizer: FanlightOrganizerV1, session: SessionId) {
         frontend.native.organizers.bound.push((session, organizer.clone(), None));
-        frontend.native.organizers.generation = None;
+        frontend.native.organizers.version = None;
         frontend.settle();
         frontend.native.complaints.iter().for_each(|(window, reason)| frontend.complain(&organizer, *window, reason));
     }
@@ -104,8 +98,8 @@ impl Frontend {
 
     /// Tells each organizer what has changed. One that is not reading is told later, and all at once.
     pub(in crate::wayland) fn publish_tasks(&mut self) {
-        let generation = Some(self.model.activities.generation());
-        if self.native.organizers.bound.is_empty() || self.native.organizers.generation == generation {
+        let version = Some(self.tasks_version());
+        if self.native.organizers.bound.is_empty() || self.native.organizers.version == version {
             return;
         }
 
@@ -124,7 +118,7 @@ impl Frontend {
                 send_changes(organizer, &told.replace(report.clone()).unwrap_or_default(), &report);
             }
         }
-        self.native.organizers = Organizers { bound, generation: generation.filter(|_| is_complete) };
+        self.native.organizers = Organizers { bound, version: version.filter(|_| is_complete) };
     }
 
     pub(super) fn organizers(&self) -> impl Iterator<Item = &FanlightOrganizerV1> {

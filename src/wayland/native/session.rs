@@ -4,17 +4,18 @@ use std::os::fd::{AsFd, OwnedFd};
 
 use fanlight_protocol::server::fanlight_session_v1::{Error, FanlightSessionV1, Request};
 use fanlight_protocol::server::fanlight_window_v1::FanlightWindowV1;
-use fanlight_protocol::{InputFeatures, Refusal, ResultCode, Visibility};
+use fanlight_protocol::{InputFeatures, Refusal, ResultCode, Visibility, to_millionths};
 use smithay::wayland::compositor;
 use wayland_server::backend::ClientId;
 
 use super::window::{send_configuration, send_insets};
 use super::{channel, known, params};
 use crate::id::{DisplayId, SessionId, WindowId};
+use crate::scene::Change;
 use crate::wayland::Frontend;
 use crate::wayland::object::{Call, Handled, Object, ensure};
 use crate::wayland::surface::{Role, layer_of};
-use crate::wm::{AddRequest, UserId, WindowKind};
+use crate::wm::{AddRequest, AnimationScales, UserId, WindowKind};
 
 impl Object<FanlightSessionV1> for SessionId {
     fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, FanlightSessionV1>, request: Request) -> Handled {
@@ -57,7 +58,13 @@ impl Object<FanlightSessionV1> for SessionId {
 impl Frontend {
     pub(super) fn open_native_session(&mut self, session: SessionId, resource: FanlightSessionV1) {
         self.model.wm.displays().for_each(|(display, _)| self.describe_display(display, session, &resource));
+        resource.animator_scale(to_millionths(self.model.wm.animation_scales().animator));
         self.native.sessions.insert(session, resource);
+    }
+
+    pub fn set_animation_scales(&mut self, scales: AnimationScales) {
+        self.model.wm.set_animation_scales(scales);
+        self.native.sessions.values().for_each(|session| session.animator_scale(to_millionths(scales.animator)));
     }
 
     /// Tells every session that a display has appeared, changed, or gone out of its reach.
@@ -87,6 +94,7 @@ impl Frontend {
         let layer = request.content;
         let window = self.model.add_window(request, self.clock.now())?;
         self.surfaces.set_role(layer, Role::Native(window));
+        self.change_layer(layer, [Change::Hidden(false)]);
 
         ours.into_iter().for_each(|socket| self.watch_channel(window, socket));
         Ok((window, theirs))

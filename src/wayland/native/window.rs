@@ -2,12 +2,13 @@
 
 use fanlight_protocol::server::fanlight_window_v1::{Error, FanlightWindowV1, Request};
 use fanlight_protocol::{
-    Configuration, Frames, Insets, InsetsTypes, Rect, Sides, Size, Visibility, WindowInsets, from_millionths,
-    to_millionths,
+    Configuration, Frames, Insets, InsetsTypes, Rect, Refusal, ResultCode, Sides, Size, Visibility, WindowInsets,
+    from_millionths, to_millionths,
 };
 use smithay::wayland::compositor::get_region_attributes;
 use wayland_server::backend::ClientId;
 
+use super::surface_control::Tie;
 use super::{known, params};
 use crate::id::WindowId;
 use crate::wayland::Frontend;
@@ -20,7 +21,17 @@ impl Object<FanlightWindowV1> for Option<WindowId> {
     fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, FanlightWindowV1>, request: Request) -> Handled {
         // Events from before the request must not arrive after its answer.
         frontend.settle();
-        let Some(window) = self.filter(|window| frontend.native.windows.contains_key(window)) else { return Ok(()) };
+        let live = self.filter(|window| frontend.native.windows.contains_key(window));
+
+        if let Request::GetSurfaceControl { id } = request {
+            let parent =
+                live.and_then(|window| frontend.model.wm.window(window)).map(|window| Tie::Parent(window.content));
+            let gone = || Refusal::new(ResultCode::AppExiting, "the window is gone");
+            frontend.create_control(call.session, parent.ok_or_else(gone), id, call.init);
+            return Ok(());
+        }
+
+        let Some(window) = live else { return Ok(()) };
         let (resource, now, model) = (call.resource, frontend.clock.now(), &mut frontend.model);
 
         match request {
@@ -36,7 +47,10 @@ impl Object<FanlightWindowV1> for Option<WindowId> {
                     Err(refusal) => resource.relayout_refused(seq, refusal.code as i32, refusal.reason),
                 }
             }
-            Request::FinishDrawing => model.wm.finish_drawing(window),
+            Request::FinishDrawing => {
+                model.wm.finish_drawing(window);
+                frontend.check_caught_up(window);
+            }
             Request::SetTouchableRegion { region } => {
                 model.wm.set_touchable_region(window, region.map(|region| shape_of(&get_region_attributes(&region))));
             }
@@ -132,7 +146,19 @@ pub(super) fn send_configuration(resource: &FanlightWindowV1, configuration: &Co
     let Configuration { display, bounds, max_bounds, windowing_mode, activity_type, density, .. } = *configuration;
     let (Rect { left, top, right, bottom }, Size { width, height }) = (bounds, max_bounds.size());
     let (mode, kind) = (windowing_mode as u32, activity_type as u32);
-    resource.configuration(display, left, top, right, bottom, width, height, mode, kind, density);
+    resource.configuration(
+        display,
+        left,
+        top,
+        right,
+        bottom,
+        width,
+        height,
+        mode,
+        kind,
+        density,
+        configuration.rotation.into(),
+    );
 }
 
 pub(super) fn send_insets(resource: &FanlightWindowV1, insets: &WindowInsets) {

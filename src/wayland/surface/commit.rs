@@ -6,6 +6,7 @@ use smithay::wayland::viewporter::{ViewportCachedState, ensure_viewport_valid};
 use wayland_server::protocol::wl_callback::WlCallback;
 
 use super::checks::MAX_DAMAGE_RECTS;
+use super::queue::Conditions;
 use super::subsurface::Position;
 use super::{Role, rect_of, shape_of};
 use crate::geometry::{Orientation, Point, Rect, RectF, Region, Shape, Size};
@@ -24,6 +25,7 @@ pub(super) struct Commit {
     callbacks: Vec<WlCallback>,
     feedback: Vec<PresentationFeedbackCallback>,
     subsurfaces: Vec<Position>,
+    pub conditions: Conditions,
 }
 
 impl Commit {
@@ -54,28 +56,57 @@ impl Frontend {
             }
             Commit { subsurfaces, ..take_commit(states, surface.buffer) }
         });
+        commit.conditions = std::mem::take(&mut surface.extensions.conditions);
+        commit.buffer.iter_mut().for_each(|buffer| buffer.alpha = surface.extensions.alpha.unwrap_or(1.0));
 
         if let Some(earlier) = surface.cached.take() {
             commit.supersede(earlier);
 
             // A buffer that never reached the scene will not be reported as dropped by it.
-            let shown = self.model.scene.layer(layer).and_then(|layer| layer.content.buffer_id());
+
             let kept = surface.buffer.map(|buffer| buffer.id);
-            self.buffers.forget(replaced.filter(|id| ![shown, kept].contains(&Some(*id))));
+            self.buffers.forget(replaced.filter(|id| ![surface.submitted, kept].contains(&Some(*id))));
         }
 
         surface.cached = Some(commit);
+        let session = surface.session;
+        self.note_drawn(session);
+
         if !self.surfaces.is_synchronized(layer) {
             self.apply_cached(layer);
+        } else if let Some(commit) = self.surfaces.get_mut(layer).and_then(|surface| surface.cached.as_mut()) {
+            // It keeps its parent's pace.
+            commit.conditions = Conditions::default();
+        }
+    }
+
+    pub(super) fn apply_cached(&mut self, layer: LayerId) {
+        let Some(surface) = self.surfaces.get_mut(layer) else { return };
+        let Some(commit) = surface.cached.take() else { return };
+        surface.submitted = commit.buffer.as_ref().map(|buffer| buffer.id);
+        self.submit(layer, commit);
+    }
+
+    /// Lets go the transactions that waited for this surface's commit.
+    pub(super) fn release_transactions(&mut self, layer: LayerId) {
+        if let Some(session) = self.surfaces.get(layer).map(|surface| surface.session)
+            && self.native.release_companions(session, layer)
+        {
+            self.hold_if_in_sync(layer);
+            self.drain_transactions(session, None);
         }
     }
 
     /// Applies what a surface has committed, and then what its subsurfaces were holding back for it.
-    pub(super) fn apply_cached(&mut self, layer: LayerId) {
-        let Some(surface) = self.surfaces.get_mut(layer) else { return };
-        let Some(commit) = surface.cached.take() else { return };
+    pub(super) fn apply_commit(&mut self, layer: LayerId, commit: Commit) {
+        let size = commit.buffer.as_ref().map(|buffer| buffer.layer_size);
+        if self.surfaces.get(layer).is_some_and(|surface| surface.size != size) {
+            self.hold_if_in_sync(layer);
+        }
+        self.release_transactions(layer);
 
-        surface.size = commit.buffer.as_ref().map(|buffer| buffer.layer_size);
+        let Some(surface) = self.surfaces.get_mut(layer) else { return };
+        surface.size = size;
         surface.callbacks.extend(commit.callbacks);
         std::mem::replace(&mut surface.feedback, commit.feedback)
             .into_iter()
@@ -83,7 +114,8 @@ impl Frontend {
 
         let awaits_frame = !surface.callbacks.is_empty() || !surface.feedback.is_empty();
         let changes = [
-            Change::Hidden(commit.buffer.is_none()),
+            // A native window may show only layers of its own.
+            Change::Hidden(size.is_none() && !matches!(surface.role, Role::Native(_))),
             Change::Content(commit.buffer.map_or(Content::None, Content::Buffer), commit.damage),
             Change::Input(Input::Surface(commit.input)),
         ];
@@ -93,6 +125,7 @@ impl Frontend {
         match self.surfaces.get(layer).map(|surface| &surface.role) {
             Some(Role::Toplevel) => self.toplevel_committed(layer),
             Some(Role::Popup) => self.popup_committed(layer),
+            Some(&Role::Native(window)) if size.is_some() => self.check_caught_up(window),
             Some(Role::Cursor) => self.seat.move_hotspot(layer, commit.offset),
             _ => {}
         }
@@ -127,8 +160,7 @@ fn take_commit(states: &SurfaceData, attached: Option<Attached>) -> Commit {
 
 /// How a buffer fills its surface, through its transform, its scale and the viewport.
 fn describe(attached: Attached, attributes: &SurfaceAttributes, states: &SurfaceData) -> Buffer {
-    let transform = u32::from(attributes.buffer_transform);
-    let orientation = Orientation { flipped: transform >= 4, quarter_turns: (transform % 4) as u8 };
+    let orientation = Orientation::from_wire(attributes.buffer_transform.into());
     let (upright, scale) = (orientation.turn_size(attached.size), attributes.buffer_scale);
     let natural = Size::new((upright.width / scale).max(1), (upright.height / scale).max(1));
 
@@ -152,5 +184,6 @@ fn describe(attached: Attached, attributes: &SurfaceAttributes, states: &Surface
         source,
         layer_size,
         opaque,
+        alpha: 1.0,
     }
 }

@@ -2,7 +2,12 @@
 
 mod checks;
 mod commit;
+mod extensions;
+mod queue;
 mod subsurface;
+mod sync;
+
+use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::FxHashMap;
 use smithay::wayland::compositor::{
@@ -16,13 +21,14 @@ use wayland_server::protocol::wl_surface::WlSurface;
 use wayland_server::{Client, DisplayHandle, Resource};
 
 use self::commit::Commit;
+use self::extensions::Extensions;
 use self::subsurface::Subsurface;
 use super::Frontend;
 use super::buffers::Attached;
 use super::clients::Peer;
 use crate::geometry::{Rect, Shape, Size};
-use crate::id::{Counter, DisplayId, LayerId, SessionId, WindowId};
-use crate::scene::{Change, Transaction};
+use crate::id::{BufferId, Counter, DisplayId, LayerId, SessionId, WindowId};
+use crate::scene::Change;
 
 #[derive(Debug)]
 pub(super) enum Role {
@@ -50,6 +56,12 @@ pub(super) struct Surface {
     buffer: Option<Attached>,
     /// What a synchronised subsurface has committed, while it waits for its parent.
     cached: Option<Commit>,
+    /// Commits that wait for a time or a barrier.
+    queue: VecDeque<Commit>,
+    has_barrier: bool,
+    extensions: Extensions,
+    /// The buffer of the last commit to have left the cache.
+    submitted: Option<BufferId>,
     /// Its subsurfaces and itself from bottom to top, as its next commit will arrange them.
     stack: Vec<LayerId>,
 }
@@ -60,17 +72,24 @@ pub(super) struct Surfaces {
     layer_ids: Counter,
     /// How many rectangles each `wl_region` has.
     region_sizes: FxHashMap<ObjectId, usize>,
+    /// Those with a barrier, or commits in their queue.
+    waiting: BTreeSet<LayerId>,
+    /// Those whose changes wait for the synchronised change to finish.
+    held: BTreeSet<LayerId>,
 }
 
 impl Surfaces {
     pub fn new(handle: &DisplayHandle) -> Self {
         ViewporterState::new::<Frontend>(handle);
+        extensions::offer(handle);
         Self {
             smithay: CompositorState::new_v6::<Frontend>(handle),
             by_layer: FxHashMap::default(),
             // The odd ids are the window manager's.
             layer_ids: Counter::new(2, 2),
             region_sizes: FxHashMap::default(),
+            waiting: BTreeSet::new(),
+            held: BTreeSet::new(),
         }
     }
 
@@ -105,14 +124,6 @@ pub(super) fn shape_of(region: &RegionAttributes) -> Shape {
     Shape::new(region.rects.iter().map(|(kind, rect)| (rect_of(*rect), matches!(kind, RectangleKind::Add))))
 }
 
-impl Frontend {
-    pub(super) fn change_layer(&mut self, layer: LayerId, changes: impl IntoIterator<Item = Change>) {
-        let mut transaction = Transaction::default();
-        changes.into_iter().for_each(|change| _ = transaction.set(layer, change));
-        self.model.scene.apply(transaction);
-    }
-}
-
 impl CompositorHandler for Frontend {
     fn compositor_state(&mut self) -> &mut CompositorState {
         &mut self.surfaces.smithay
@@ -137,6 +148,10 @@ impl CompositorHandler for Frontend {
             display: None,
             buffer: None,
             cached: None,
+            queue: VecDeque::new(),
+            has_barrier: false,
+            extensions: Extensions::default(),
+            submitted: None,
             stack: vec![layer],
         };
         self.surfaces.by_layer.insert(layer, surface);
@@ -162,6 +177,8 @@ impl CompositorHandler for Frontend {
 
         // What is cached goes to the scene, which is what lets go of buffers.
         self.apply_cached(layer);
+        self.flush_queue(layer);
+        self.release_transactions(layer);
         self.change_layer(layer, [Change::Release]);
 
         let Some(surface) = self.surfaces.by_layer.remove(&layer) else { return };

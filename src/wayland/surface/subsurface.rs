@@ -58,7 +58,7 @@ impl Surfaces {
     }
 
     /// The surface, then its ancestors.
-    fn lineage(&self, layer: LayerId) -> impl Iterator<Item = LayerId> {
+    pub(super) fn lineage(&self, layer: LayerId) -> impl Iterator<Item = LayerId> {
         std::iter::successors(Some(layer), |layer| Some(self.subsurface(*layer)?.parent))
     }
 
@@ -101,8 +101,8 @@ impl Frontend {
             parent.stack.retain(|other| *other != layer);
         }
 
-        self.surfaces.set_role(layer, Role::None);
         self.change_layer(layer, [Change::Parent(None)]);
+        self.surfaces.set_role(layer, Role::None);
     }
 }
 

@@ -71,6 +71,18 @@ impl Frontend {
         }
     }
 
+    /// Whether what a surface has committed answers the last size that it was told. A popup is told none.
+    pub(super) fn is_caught_up(&self, layer: LayerId) -> bool {
+        let Some(toplevel) = self.shell.toplevels.get(&layer) else { return true };
+        let told = toplevel.surface.with_pending_state(|pending| pending.size);
+        let drawn = toplevel
+            .window
+            .and_then(|window| self.model.wm.window(window))
+            .map(|window| (window.requested_size.width, window.requested_size.height));
+
+        toplevel.surface.current_state().size == told || told.map(Into::into) == drawn
+    }
+
     /// The activity that a toplevel is in or would go to, or else the display that its new task would be on.
     fn holder_of(&self, toplevel: &Toplevel) -> Container {
         let wm = &self.model.wm;

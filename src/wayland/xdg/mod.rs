@@ -63,6 +63,10 @@ impl Shell {
         self.windows.get(&window).copied()
     }
 
+    pub fn window_of(&self, layer: LayerId) -> Option<WindowId> {
+        self.toplevels.get(&layer)?.window
+    }
+
     pub fn request_close(&self, window: WindowId) {
         if let Some(toplevel) = self.layer_of(window).and_then(|layer| self.toplevels.get(&layer)) {
             toplevel.surface.send_close();
@@ -85,6 +89,9 @@ impl Frontend {
                     self.lay_out(window, None, state.requested_size);
                 }
                 self.configure_toplevel(layer, false);
+                if self.is_caught_up(layer) {
+                    self.model.wm.caught_up(window);
+                }
             }
             _ => {}
         }

@@ -105,6 +105,10 @@ impl Frontend {
             }
             _ => {}
         }
+
+        if let Some(window) = self.shell.window_of(layer).filter(|_| self.is_caught_up(layer)) {
+            self.model.wm.caught_up(window);
+        }
     }
 
     fn map_toplevel(&mut self, layer: LayerId, size: Size) -> Result<(), Refusal> {
@@ -186,7 +190,7 @@ impl Frontend {
         {
             let (app_id, title) = toplevel.names();
             self.model.wm.set_names(window, app_id, title);
-            self.native.task_titles_changed();
+            self.title_changes += 1;
         }
     }
 

@@ -38,10 +38,9 @@ impl Frontend {
 
     /// A freeform task follows an app that changes its size by itself, as opposed to catching up with ours.
     pub(super) fn follow_own_size(&mut self, layer: LayerId, size: Size) {
-        let surface = &self.shell.toplevels[&layer].surface;
-        let is_caught_up = surface.current_state().size == surface.with_pending_state(|pending| pending.size);
-
-        if let Some((_, task)) = self.owned_by(layer).filter(|_| is_caught_up && !self.model.is_dragging_task()) {
+        if let Some((_, task)) =
+            self.owned_by(layer).filter(|_| self.is_caught_up(layer) && !self.model.is_dragging_task())
+        {
             self.fit_task(task, size);
         }
     }

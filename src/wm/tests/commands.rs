@@ -19,7 +19,7 @@ use crate::permission::{App, Permission, Permissions};
 use crate::scene::Transaction;
 use crate::testing::{empty_model, pick};
 use crate::time::Time;
-use crate::wm::{AddRequest, RelayoutRequest, TaskRequest, UserId, WindowKind, WindowManager};
+use crate::wm::{AddRequest, DisplayInfo, RelayoutRequest, TaskRequest, UserId, WindowKind, WindowManager};
 
 /// Numbers pick among whatever exists when the command is performed, stale things included.
 #[derive(Clone, Debug)]
@@ -224,7 +224,7 @@ impl World {
         std::mem::take(&mut self.sessions).into_iter().for_each(|session| self.disconnect(session));
         self.model.wm.remove_display(DisplayId(1));
         self.settle();
-        self.perform(Command::Wait(6000));
+        (0..2).for_each(|_| self.perform(Command::Wait(6000)));
 
         let mut transaction = Transaction::default();
         self.contents.drain(..).for_each(|content| _ = transaction.remove(content));
@@ -301,7 +301,8 @@ impl World {
             }
             Command::SwitchUser(user) => wm.switch_user(UserId(user)),
             Command::SetDisplay(id, width) => {
-                wm.set_display(DisplayId(id), Config::default().display_info("test", Size::new(width, 1000), 60_000))
+                let info = Config::default().display_info("test", Size::new(width, 1000), 60_000);
+                wm.set_display(DisplayId(id), DisplayInfo { user_rotation: (width % 4) as u8, ..info })
             }
             Command::RemoveDisplay(id) => wm.remove_display(DisplayId(id)),
             Command::MoveToDisplay(window, display) => {

@@ -14,7 +14,9 @@ pub fn check(world: &mut World) {
     check_stacking(wm);
     check_focus(wm);
     check_showing(wm);
-    check_scene(world);
+    if !wm.is_syncing() {
+        check_scene(world);
+    }
     check_nothing_is_stale(world);
 }
 

@@ -187,3 +187,29 @@ fn a_launch_that_draws_nothing_is_given_up_and_the_previous_activity_returns() {
         Some(fanlight_client::ResultCode::CannotLaunch)
     );
 }
+
+#[test]
+fn the_old_is_not_stopped_until_the_new_has_answered_its_resume() {
+    let rig = Rig::new();
+    let app = rig.host("app");
+    app.stack(&["a"]);
+    app.ignores.set(Some(Lifecycle::Resume));
+    app.start("a", "b", PLAIN);
+
+    rig.advance(9_999);
+    assert_eq!(rig.activity("a")["state"], "paused");
+    rig.advance(1);
+    assert_eq!(rig.activity("a")["state"], "stopping");
+}
+
+#[test]
+fn home_comes_back_when_nothing_else_is_left() {
+    let rig = Rig::with("launch.home = 'home'", &["1000x1000"]);
+    let home = rig.host("home");
+    rig.advance(1000);
+    home.log();
+
+    home.with("", |launcher| launcher.finish(0, &Bundle::new()).unwrap());
+    rig.advance(2000);
+    assert_eq!(home.log().last().unwrap(), " resume");
+}

@@ -91,3 +91,31 @@ fn a_locked_task_cannot_be_left_or_covered_until_it_is_unlocked() {
     organizer.unlock().unwrap();
     assert_eq!([code(organizer.go_home()), code(organizer.focus(99))], [None, Some(ResultCode::UnknownTask)]);
 }
+
+#[test]
+fn an_empty_screen_is_no_invitation_to_an_app_that_the_user_has_left() {
+    let rig = Rig::new();
+    let (untrusted, system) = (rig.host("untrusted"), rig.app("system"));
+    untrusted.stack(&["a"]);
+    system.session.organize().unwrap().go_home().unwrap();
+
+    assert_eq!(code(untrusted.with("a", |a| a.bring_to_front(None))), Some(ResultCode::Blocked));
+    let _behind = untrusted.session.create_activity("untrusted").unwrap();
+    assert!(rig.activities().iter().all(|activity| activity["focused"] == false));
+}
+
+#[test]
+fn a_locked_task_keeps_the_keys_when_another_display_is_touched() {
+    let rig = Rig::with("", &["1000x1000", "500x500"]);
+    let app = rig.host("app");
+    let organizer = app.session.organize().unwrap();
+    app.stack(&["a"]);
+    app.launch(&app.intent("elsewhere"));
+    organizer.move_task(rig.task_of("a"), 1).unwrap();
+    organizer.lock(rig.task_of("a")).unwrap();
+
+    app.settle();
+    rig.frame();
+    rig.tap(5, 5);
+    assert_eq!(rig.focus().unwrap(), "a");
+}

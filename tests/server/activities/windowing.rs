@@ -1,7 +1,5 @@
 //! Windowing modes and displays, for native and ordinary apps.
 
-use fanlight::backend::Host;
-use fanlight::id::ScreenId;
 use fanlight_client::{Rect, StartOptions, TaskFlags, WindowingMode};
 use serde_json::json;
 use wayland_protocols::xdg::shell::client::xdg_toplevel::ResizeEdge;
@@ -104,7 +102,7 @@ fn a_task_is_launched_on_a_display_moved_and_kept_when_that_goes() {
     assert_eq!(place(), json!([0, "resumed", 1000]));
 
     organizer.move_task(rig.task_of("a"), 1).unwrap();
-    rig.call(|compositor| compositor.server.remove_screen(ScreenId(2)));
+    rig.unplug_display(1);
     assert_eq!(place(), json!([0, "resumed", 1000]));
 }
 
@@ -126,4 +124,16 @@ fn an_organizer_hears_of_titles_and_can_ask_an_ordinary_app_to_close() {
     client.settle();
     system.pump();
     assert_eq!(organizer.tasks(), []);
+}
+
+#[test]
+fn a_freeform_task_is_fitted_to_a_smaller_display() {
+    let rig = Rig::with("", &["1000x1000", "400x900"]);
+    let app = rig.host("app");
+    let organizer = app.session.organize().unwrap();
+    app.stack(&["a"]);
+
+    organizer.set_mode(rig.task_of("a"), WindowingMode::Freeform, Some(Rect::new(300, 700, 900, 1000))).unwrap();
+    organizer.move_task(rig.task_of("a"), 1).unwrap();
+    assert_eq!(organizer.tasks()[0].bounds, Rect::new(0, 600, 400, 900));
 }

@@ -1,7 +1,6 @@
-use fanlight::backend::Host;
-use fanlight::control::Request;
 use fanlight::control::dump::Subject;
-use fanlight::id::ScreenId;
+use fanlight::control::{DisplaySetting, Request};
+use fanlight::id::DisplayId;
 use fanlight_client::{ActivityOptions, AddOptions, LayoutParams, Rect, ResultCode, Size, WindowType};
 
 use crate::rig::Rig;
@@ -42,7 +41,7 @@ fn a_change_of_density_flows_down_to_windows() {
     let app = rig.app("app");
     let (_activity, window) = app.start("app", 0x00_00ff);
 
-    rig.command(Request::SetDensity { display: 0, density: Some(320) });
+    rig.command(Request::ChangeDisplay { display: DisplayId::DEFAULT, setting: DisplaySetting::Density(Some(320)) });
     assert_eq!(app.news(), ["display 0 density 320", "app resized"]);
     assert_eq!((window.configuration().scale(), &rig.window("app")["draw_state"]), (2.0, &"has_drawn".into()));
 }
@@ -72,11 +71,11 @@ fn tasks_survive_their_screen_even_when_it_is_the_last() {
     let window = app.show_in(activity.base_window().title("app"), 0x00_ff00);
     let _presentation = app.adopt(add_on(&app, WindowType::PRESENTATION, 1).unwrap(), 0);
 
-    rig.call(|compositor| compositor.server.remove_screen(ScreenId(2)));
+    rig.unplug_display(1);
     assert_eq!(app.news(), ["extra removed: its display was removed", "display 1 removed", "app resized"]);
     assert_eq!((window.frames().frame, rig.colors([(5, 5)])), (Rect::new(0, 0, 400, 300), [0x00_ff00]));
 
-    rig.call(|compositor| compositor.server.remove_screen(ScreenId(1)));
+    rig.unplug_display(0);
     app.settle();
     assert_eq!((&rig.dump(Subject::Displays)[0]["name"], rig.colors([(5, 5)])), (&"NONE".into(), [0x00_ff00]));
 }

@@ -43,7 +43,7 @@ fn scenario_15_nothing_has_focus_until_the_app_in_front_has_a_window() {
 
 #[test]
 fn scenario_16_a_dialog_loses_focus_at_once_and_then_fades() {
-    let rig = Rig::new();
+    let rig = Rig::with("[animation]", &["1000x1000"]);
     let app = rig.app("app");
     let (activity, _base) = app.start("base", 0);
     let dialog = app.show(activity.dialog(100, 100).title("dialog").animation(Animation::Fade));

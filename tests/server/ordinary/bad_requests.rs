@@ -2,8 +2,6 @@
 
 use std::os::fd::AsFd;
 
-use fanlight::backend::Host;
-use fanlight::id::ScreenId;
 use wayland_client::protocol::wl_output::WlOutput;
 use wayland_client::protocol::wl_shm::Format;
 use wayland_client::protocol::wl_shm_pool::WlShmPool;
@@ -134,7 +132,7 @@ fn an_output_that_is_gone_can_still_be_bound_and_asked_about() {
         .unwrap()
         .name;
 
-    rig.call(|compositor| compositor.server.remove_screen(ScreenId(2)));
+    rig.unplug_display(1);
     let output: WlOutput = client.globals.registry().bind(name, 4, &client.events, ());
     client.bind::<ZxdgOutputManagerV1>(3).get_xdg_output(&output, &client.events, ());
     assert!(client.sync().is_ok());

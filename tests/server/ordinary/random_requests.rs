@@ -12,14 +12,15 @@ use wayland_client::Proxy;
 use wayland_client::backend::protocol::{AllowNull, Argument, ArgumentType, Interface, Message};
 use wayland_client::backend::{Backend, ObjectData, ObjectId};
 use wayland_client::protocol::*;
-use wayland_protocols::{wp, xdg};
+use wayland_protocols::{ext, wp, xdg};
 
 use crate::rig::wayland::Client;
 use crate::rig::{KEY_A, Rig};
 
 const NUMBERS: [i32; 14] = [0, 0, 0, 1, 1, 1, 2, 4, 16, 100, 2038, -1, i32::MIN, i32::MAX];
 
-fn globals() -> [&'static Interface; 18] {
+fn globals() -> [&'static Interface; 26] {
+    use ext::image_capture_source::v1::client as sources;
     use fanlight_protocol::client as native;
     [
         wl_compositor::WlCompositor::interface(),
@@ -32,7 +33,15 @@ fn globals() -> [&'static Interface; 18] {
         xdg::xdg_output::zv1::client::zxdg_output_manager_v1::ZxdgOutputManagerV1::interface(),
         xdg::decoration::zv1::client::zxdg_decoration_manager_v1::ZxdgDecorationManagerV1::interface(),
         xdg::activation::v1::client::xdg_activation_v1::XdgActivationV1::interface(),
-wp::viewporter::client::wp_viewporter::WpViewporter::interface(),
+wp::fifo::v1::client::wp_fifo_manager_v1::WpFifoManagerV1::interface(),
+        wp::commit_timing::v1::client::wp_commit_timing_manager_v1::WpCommitTimingManagerV1::interface(),
+        wp::alpha_modifier::v1::client::wp_alpha_modifier_v1::WpAlphaModifierV1::interface(),
+        wp::single_pixel_buffer::v1::client::wp_single_pixel_buffer_manager_v1::WpSinglePixelBufferManagerV1::interface(),
+        ext::foreign_toplevel_list::v1::client::ext_foreign_toplevel_list_v1::ExtForeignToplevelListV1::interface(),
+        ext::image_copy_capture::v1::client::ext_image_copy_capture_manager_v1::ExtImageCopyCaptureManagerV1::interface(),
+        sources::ext_output_image_capture_source_manager_v1::ExtOutputImageCaptureSourceManagerV1::interface(),
+        sources::ext_foreign_toplevel_image_capture_source_manager_v1::ExtForeignToplevelImageCaptureSourceManagerV1::interface(),
+        wp::viewporter::client::wp_viewporter::WpViewporter::interface(),
         wp::presentation_time::client::wp_presentation::WpPresentation::interface(),
         wayland_protocols_wlr::screencopy::v1::client::zwlr_screencopy_manager_v1::ZwlrScreencopyManagerV1::interface(),
         wayland_protocols_wlr::virtual_pointer::v1::client::zwlr_virtual_pointer_manager_v1::ZwlrVirtualPointerManagerV1::interface(),

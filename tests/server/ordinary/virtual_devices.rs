@@ -80,6 +80,10 @@ fn privileged_globals_are_hidden_from_an_untrusted_client() {
     let mut hidden: Vec<&String> = all.iter().filter(|name| !public.contains(name)).collect();
     hidden.sort();
     let privileged = [
+        "ext_foreign_toplevel_image_capture_source_manager_v1",
+        "ext_foreign_toplevel_list_v1",
+        "ext_image_copy_capture_manager_v1",
+        "ext_output_image_capture_source_manager_v1",
         "fanlight_organizer_v1",
         "zwlr_screencopy_manager_v1",
         "zwlr_virtual_pointer_manager_v1",

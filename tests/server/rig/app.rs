@@ -4,8 +4,8 @@ use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
 
 use fanlight_client::{
-    Activity, AddOptions, Event, Gravity, Input, InputEvent, LayoutParams, MotionAction, Rect, ResultCode, Session,
-    Window, WindowFlags, WindowId, WindowType,
+    Activity, AddOptions, Event, Gravity, Input, InputEvent, LayoutParams, MotionAction, Progress, Rect, ResultCode,
+    Session, Window, WindowFlags, WindowId, WindowType,
 };
 
 use super::Rig;
@@ -152,6 +152,8 @@ impl App<'_> {
                     .for_each(|(window, color)| window.draw(|canvas| canvas.fill(0xff00_0000 | color)).unwrap());
             }
             Event::TasksChanged => return,
+            Event::Transaction(_, Progress::Committed) => "committed".into(),
+            Event::Transaction(_, Progress::Presented(_)) => "presented".into(),
             Event::Resized(id) => format!("{} resized", self.title(id)),
             Event::Moved(id) => format!("{} moved", self.title(id)),
             Event::InsetsChanged(id) => format!("{} insets", self.title(id)),

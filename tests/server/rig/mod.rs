@@ -1,6 +1,7 @@
 //! A server on a thread of its own, with one headless display of 1000 by 1000 unless a test says otherwise.
 
 pub mod app;
+pub mod film;
 pub mod host;
 pub mod wayland;
 
@@ -10,7 +11,8 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use calloop::LoopSignal;
-use fanlight::backend::{Host, Kind};
+use fanlight::backend::headless::MemoryScreen;
+use fanlight::backend::{Host, Kind, Mode, Screen, ScreenInfo};
 use fanlight::catalog::Catalog;
 use fanlight::clock::Clock;
 use fanlight::config::Config;
@@ -18,12 +20,15 @@ use fanlight::control::dump::{self, Subject};
 use fanlight::control::{Client, Request, Source};
 use fanlight::devices::Report;
 use fanlight::geometry::Point;
-use fanlight::id::{DeviceId, DisplayId};
+use fanlight::id::{DeviceId, DisplayId, ScreenId};
 use fanlight::input::{DeviceEvent, Position};
+use fanlight::scene::Pacing;
 use fanlight::server::{Compositor, Options};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use serde_json::Value;
 use tempfile::TempDir;
+
+use self::film::{Camera, Film};
 
 /// How long anything that should happen may take.
 pub const PATIENCE: Duration = Duration::from_secs(20);
@@ -40,6 +45,9 @@ permissions = []
 id = 'permitted'
 permissions = ['overlays']
 ";
+
+/// Nothing is animated, unless a test's config speaks of it.
+const STILL: &str = "[animation]\nwindow_scale = 0\ntransition_scale = 0";
 
 /// Far above the ids that the server hands out.
 pub const TOUCHSCREEN: DeviceId = DeviceId(9001);
@@ -61,6 +69,7 @@ pub struct Rig {
     thread: Option<JoinHandle<()>>,
     time: Arc<Mutex<Duration>>,
     folder: TempDir,
+    film: Film,
 }
 
 impl Rig {
@@ -70,12 +79,18 @@ impl Rig {
 
     pub fn with(config: &str, outputs: &[&str]) -> Self {
         let (folder, time) = (tempfile::tempdir().unwrap(), Arc::new(Mutex::new(Duration::from_secs(1))));
+        let (modes, film) = (outputs.iter().map(|mode| mode.parse().unwrap()).collect::<Vec<Mode>>(), Film::default());
+        let camera = Camera(MemoryScreen::default(), film.clone());
         host::install_entries(folder.path());
         let options = Options {
             catalog: Catalog { folders: vec![folder.path().into()] },
             backend: Kind::Headless,
-            outputs: outputs.iter().map(|mode| mode.parse().unwrap()).collect(),
-            config: Config::parse(&format!("{config}\n{RULES}")).unwrap(),
+            outputs: vec![modes[0]],
+            config: Config::parse(&format!(
+                "{config}\n{RULES}{}",
+                if config.contains("animation") { "" } else { STILL }
+            ))
+            .unwrap(),
             runtime_dir: folder.path().into(),
             socket: Some("rig".into()),
             clock: Clock::Manual(time.clone()),
@@ -85,6 +100,16 @@ impl Rig {
         let ((jobs, queue), (started, waker)) = (mpsc::channel::<Job>(), mpsc::channel());
         let thread = thread::spawn(move || {
             let mut compositor = Compositor::start(options).unwrap();
+            compositor.server.remove_screen(ScreenId(1));
+
+            let mut camera = Some(Box::new(camera) as Box<dyn Screen>);
+            for (mode, number) in modes.into_iter().zip(1..) {
+                let screen = camera.take().unwrap_or_else(|| Box::new(MemoryScreen::default()));
+                compositor
+                    .server
+                    .add_screen(ScreenInfo { name: format!("HEADLESS-{number}"), mode, pacing: Pacing::Timer }, screen)
+                    .unwrap();
+            }
             started.send(compositor.event_loop.get_signal()).unwrap();
             loop {
                 match queue.try_recv() {
@@ -94,7 +119,7 @@ impl Rig {
                 }
             }
         });
-        Self { jobs: Some(jobs), waker: waker.recv().unwrap(), thread: Some(thread), time, folder }
+        Self { jobs: Some(jobs), waker: waker.recv().unwrap(), thread: Some(thread), time, folder, film }
     }
 
     /// Runs `work` on the server's thread. All that clients have sent is served before it, and all
@@ -135,6 +160,19 @@ impl Rig {
         let ((ours, theirs), app) = (UnixStream::pair().unwrap(), Arc::from(app));
         self.call(|compositor| compositor.server.frontend.connect(theirs, Some(app)).unwrap());
         ours
+    }
+
+    /// The first screen's frames.
+    pub fn film(&self) -> &Film {
+        &self.film
+    }
+
+    /// Takes away the screen that shows a display.
+    pub fn unplug_display(&self, display: u64) {
+        self.call(move |Compositor { server, .. }| {
+            let screen = (1..32).map(ScreenId).find(|screen| server.display_on(*screen) == Some(DisplayId(display)));
+            server.remove_screen(screen.unwrap());
+        });
     }
 
     pub fn control(&self) -> Client {

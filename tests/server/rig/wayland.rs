@@ -11,7 +11,14 @@ use smithay::input::keyboard::xkb;
 use wayland_client::globals::{GlobalList, GlobalListContents, registry_queue_init};
 use wayland_client::protocol::*;
 use wayland_client::{Connection, Dispatch, DispatchError, EventQueue, Proxy, QueueHandle, WEnum, delegate_noop};
+use wayland_protocols::ext::foreign_toplevel_list::v1::client::*;
+use wayland_protocols::ext::image_capture_source::v1::client::*;
+use wayland_protocols::ext::image_copy_capture::v1::client::*;
+use wayland_protocols::wp::alpha_modifier::v1::client::*;
+use wayland_protocols::wp::commit_timing::v1::client::*;
+use wayland_protocols::wp::fifo::v1::client::*;
 use wayland_protocols::wp::presentation_time::client::{wp_presentation, wp_presentation_feedback};
+use wayland_protocols::wp::single_pixel_buffer::v1::client::*;
 use wayland_protocols::wp::viewporter::client::{wp_viewport, wp_viewporter};
 use wayland_protocols::xdg::activation::v1::client::{xdg_activation_token_v1, xdg_activation_v1};
 use wayland_protocols::xdg::shell::client::{xdg_popup, xdg_positioner, xdg_surface, xdg_toplevel, xdg_wm_base};
@@ -31,6 +38,7 @@ pub struct Seen {
     pub input: Vec<String>,
     pub channel: Option<OwnedFd>,
     pub offer: Option<wl_data_offer::WlDataOffer>,
+    pub toplevels: Vec<ext_foreign_toplevel_handle_v1::ExtForeignToplevelHandleV1>,
     keyboard: Option<xkb::State>,
 }
 
@@ -103,6 +111,11 @@ impl Client<'_> {
                 return Ok(());
             }
         }
+    }
+
+    /// Sends its requests, and reads nothing.
+    pub fn flush(&self) {
+        self.connection.flush().unwrap();
     }
 
     pub fn settle(&self) {
@@ -336,6 +349,47 @@ on!(zwlr_screencopy_frame_v1::ZwlrScreencopyFrameV1, (), |seen, _, event, _| see
     _ => return,
 }));
 
+on!(ext_image_copy_capture_session_v1::ExtImageCopyCaptureSessionV1, (), |seen, _, event, _| seen.log.push(
+    match event {
+        ext_image_copy_capture_session_v1::Event::BufferSize { width, height } => format!("capture {width}x{height}"),
+        ext_image_copy_capture_session_v1::Event::Stopped => "stopped".into(),
+        _ => return,
+    }
+));
+
+on!(ext_image_copy_capture_frame_v1::ExtImageCopyCaptureFrameV1, (), |seen, _, event, _| seen.log.push(match event {
+    ext_image_copy_capture_frame_v1::Event::Damage { x, y, width, height } =>
+        format!("damage {x},{y} {width}x{height}"),
+    ext_image_copy_capture_frame_v1::Event::Ready => "ready".into(),
+    ext_image_copy_capture_frame_v1::Event::Failed { reason } => format!("failed {:?}", reason.into_result().unwrap()),
+    _ => return,
+}));
+
+on!(ext_foreign_toplevel_handle_v1::ExtForeignToplevelHandleV1, (), |seen, _, event, _| seen.log.push(match event {
+    ext_foreign_toplevel_handle_v1::Event::AppId { app_id } => format!("toplevel {app_id}"),
+    ext_foreign_toplevel_handle_v1::Event::Closed => "toplevel closed".into(),
+    _ => return,
+}));
+
+impl Dispatch<ext_foreign_toplevel_list_v1::ExtForeignToplevelListV1, ()> for Seen {
+    fn event(
+        seen: &mut Self,
+        _: &ext_foreign_toplevel_list_v1::ExtForeignToplevelListV1,
+        event: ext_foreign_toplevel_list_v1::Event,
+        _: &(),
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        if let ext_foreign_toplevel_list_v1::Event::Toplevel { toplevel } = event {
+            seen.toplevels.push(toplevel);
+        }
+    }
+
+    wayland_client::event_created_child!(Seen, ext_foreign_toplevel_list_v1::ExtForeignToplevelListV1, [
+        ext_foreign_toplevel_list_v1::EVT_TOPLEVEL_OPCODE => (ext_foreign_toplevel_handle_v1::ExtForeignToplevelHandleV1, ())
+    ]);
+}
+
 on!(wl_data_source::WlDataSource, Name, |seen, _, event, text| match event {
     wl_data_source::Event::Send { fd, .. } => File::from(fd).write_all(text.as_bytes()).unwrap(),
     wl_data_source::Event::Cancelled => seen.log.push(format!("{text} cancelled")),
@@ -373,6 +427,10 @@ macro_rules! ignore {
 }
 
 ignore! {
+    ext_foreign_toplevel_image_capture_source_manager_v1::ExtForeignToplevelImageCaptureSourceManagerV1,
+    ext_image_capture_source_v1::ExtImageCaptureSourceV1,
+    ext_image_copy_capture_manager_v1::ExtImageCopyCaptureManagerV1,
+    ext_output_image_capture_source_manager_v1::ExtOutputImageCaptureSourceManagerV1,
     native::fanlight_layout_params_v1::FanlightLayoutParamsV1,
     native::fanlight_session_v1::FanlightSessionV1,
     native::fanlight_window_manager_v1::FanlightWindowManagerV1,
@@ -386,7 +444,14 @@ ignore! {
     wl_shm_pool::WlShmPool,
     wl_subcompositor::WlSubcompositor,
     wl_subsurface::WlSubsurface,
+    wp_alpha_modifier_surface_v1::WpAlphaModifierSurfaceV1,
+    wp_alpha_modifier_v1::WpAlphaModifierV1,
+    wp_commit_timer_v1::WpCommitTimerV1,
+    wp_commit_timing_manager_v1::WpCommitTimingManagerV1,
+    wp_fifo_manager_v1::WpFifoManagerV1,
+    wp_fifo_v1::WpFifoV1,
     wp_presentation::WpPresentation,
+    wp_single_pixel_buffer_manager_v1::WpSinglePixelBufferManagerV1,
     wp_viewport::WpViewport,
     wp_viewporter::WpViewporter,
     xdg_activation_v1::XdgActivationV1,

@@ -1,0 +1,201 @@
+//! Clients' transactions, from `apply` to the scene. Each client's go in order, and hold up nobody else's.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::time::Duration;
+
+use fanlight_protocol::server::fanlight_transaction_v1::FanlightTransactionV1;
+use fanlight_protocol::{Refusal, ResultCode};
+
+use super::Native;
+use super::transaction::{Draft, Edit, Property};
+use crate::geometry::Placement;
+use crate::id::{DisplayId, LayerId, SessionId};
+use crate::scene::{Change, Scene, Transaction};
+use crate::time::Time;
+use crate::wayland::{Beat, Frontend};
+
+/// As in Android, a present time this far ahead is taken for a mistake, and ignored.
+const HORIZON: Duration = Duration::from_secs(1);
+const MAX_QUEUED: usize = 256;
+
+/// The most ancestors that a layer can be given.
+const MAX_DEPTH: usize = 48;
+
+struct Queued {
+    resource: FanlightTransactionV1,
+    draft: Draft,
+    /// The surface whose next commit it goes with.
+    companion: Option<LayerId>,
+}
+
+#[derive(Default)]
+pub(super) struct TransactionQueues {
+    by_client: BTreeMap<SessionId, VecDeque<Queued>>,
+    /// Those that wait for a display's next frame, to be told when it is seen.
+    committed: Vec<(DisplayId, FanlightTransactionV1)>,
+}
+
+impl Native {
+    pub fn take_committed(&mut self, display: DisplayId) -> Vec<FanlightTransactionV1> {
+        self.transactions
+            .committed
+            .extract_if(.., |(other, _)| *other == display)
+            .map(|(_, resource)| resource)
+            .collect()
+    }
+
+    /// A commit of this surface is being applied. All up to its transactions must go with it, whatever their times.
+    /// Returns whether there are any.
+    pub fn release_companions(&mut self, session: SessionId, surface: LayerId) -> bool {
+        let Some(queue) = self.transactions.by_client.get_mut(&session) else { return false };
+        let Some(last) = queue.iter().rposition(|queued| queued.companion == Some(surface)) else { return false };
+
+        queue.range_mut(..=last).for_each(|queued| (queued.companion, queued.draft.present_time) = (None, None));
+        true
+    }
+}
+
+impl Frontend {
+    pub(super) fn submit_transaction(
+        &mut self,
+        session: SessionId,
+        resource: FanlightTransactionV1,
+        mut draft: Draft,
+        companion: Option<LayerId>,
+    ) {
+        draft.present_time.take_if(|time| *time >= self.clock.now() + HORIZON);
+
+        let queued = self.native.transactions.by_client.get(&session).map_or(0, VecDeque::len);
+        let full =
+            || Refusal::new(ResultCode::LimitReached, format!("a client can have {MAX_QUEUED} transactions waiting"));
+        if let Some(refusal) = draft.fault.take().or((queued == MAX_QUEUED).then(full)) {
+            return self.refuse(&resource, &draft, refusal);
+        }
+
+        self.native.transactions.by_client.entry(session).or_default().push_back(Queued { resource, draft, companion });
+        self.note_drawn(session);
+        self.drain_transactions(session, None);
+    }
+
+    pub(in crate::wayland) fn apply_queued_transactions(&mut self, beat: Option<Beat>) {
+        for session in self.native.transactions.by_client.keys().copied().collect::<Vec<_>>() {
+            self.drain_transactions(session, beat);
+        }
+
+        let wm = &self.model.wm;
+        self.native
+            .transactions
+            .committed
+            .extract_if(.., |(display, _)| wm.display(*display).is_none())
+            .for_each(|(_, resource)| resource.discarded());
+    }
+
+    /// While one of its windows is in a synchronised change, a client's transactions are part of that.
+    pub(in crate::wayland) fn drain_transactions(&mut self, session: SessionId, beat: Option<Beat>) {
+        while let Some(head) = self.native.transactions.by_client.get(&session).and_then(VecDeque::front) {
+            let present_time = beat
+                .filter(|beat| beat.display == self.display_of_draft(&head.draft))
+                .map_or(self.clock.now(), |beat| beat.present_time);
+            let is_due = head.companion.is_none() && head.draft.present_time.is_none_or(|time| time <= present_time);
+            if !is_due || self.model.wm.has_window_in_sync(session) {
+                return;
+            }
+
+            let head = self.native.transactions.by_client.get_mut(&session).and_then(VecDeque::pop_front);
+            head.into_iter().for_each(|head| self.commit_transaction(head));
+        }
+        self.native.transactions.by_client.remove(&session);
+    }
+
+    pub(in crate::wayland) fn drop_transactions_of(&mut self, session: SessionId) {
+        for queued in self.native.transactions.by_client.remove(&session).unwrap_or_default() {
+            self.buffers.forget(queued.draft.buffer_ids());
+        }
+    }
+
+    pub(in crate::wayland) fn frames_for_transactions(&self) -> impl Iterator<Item = (DisplayId, Time)> {
+        self.native.transactions.by_client.values().filter_map(|queue| {
+            let draft = &queue.front().filter(|head| head.companion.is_none())?.draft;
+            let display = self.display_of_draft(draft);
+            Some((display, self.lead_up_to(draft.present_time?, display)))
+        })
+    }
+
+    fn display_of_draft(&self, draft: &Draft) -> DisplayId {
+        draft.edits.keys().next().map_or(DisplayId::DEFAULT, |(layer, _)| self.pacing_display(*layer))
+    }
+
+    fn commit_transaction(&mut self, Queued { resource, draft, .. }: Queued) {
+        if let Err(refusal) = check_links(&self.model.scene, &draft) {
+            return self.refuse(&resource, &draft, refusal);
+        }
+
+        let first = draft.edits.keys().next().map(|(layer, _)| *layer);
+        self.model.scene.apply(to_transaction(&self.model.scene, draft));
+        resource.committed();
+
+        let display = first.map_or(DisplayId::DEFAULT, |layer| self.pacing_display(layer));
+        self.model.scene.request_frame(display);
+        self.native.transactions.committed.push((display, resource));
+    }
+
+    fn refuse(&mut self, resource: &FanlightTransactionV1, draft: &Draft, refusal: Refusal) {
+        self.buffers.forget(draft.buffer_ids());
+        resource.refused(refusal.code as i32, refusal.reason);
+    }
+}
+
+/// Follows the links as they would be afterwards, from each layer that is given new ones.
+fn check_links(scene: &Scene, draft: &Draft) -> Result<(), Refusal> {
+    let parent = |id: &LayerId| match draft.edits.get(&(*id, Property::Parent)) {
+        Some(Edit::Parent(parent)) => *parent,
+        _ => scene.layer(*id)?.parent,
+    };
+    let anchor = |id: &LayerId| match draft.edits.get(&(*id, Property::Stacking)) {
+        Some(Edit::Stacking { anchor, .. }) => *anchor,
+        _ => scene.layer(*id)?.relative_to,
+    };
+    let stacked_under = |id: &LayerId| anchor(id).or_else(|| parent(id));
+
+    let relinked = draft.edits.iter().filter(|(_, edit)| matches!(edit, Edit::Parent(Some(_)) | Edit::Stacking { .. }));
+    for (&(layer, _), _) in relinked {
+        for (link, name) in [(&parent as &dyn Fn(&LayerId) -> _, "parents"), (&stacked_under, "relative z")] {
+            let chain: Vec<LayerId> = std::iter::successors(link(&layer), link).take(MAX_DEPTH + 1).collect();
+            if chain.len() > MAX_DEPTH {
+                let is_cycle = chain[..MAX_DEPTH].contains(&chain[MAX_DEPTH]);
+                let fault =
+                    if is_cycle { format!("a cycle of {name}") } else { format!("a chain of over {MAX_DEPTH} {name}") };
+                return Err(Refusal::new(ResultCode::BadLayer, format!("it would put layer {layer} in {fault}")));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn to_transaction(scene: &Scene, draft: Draft) -> Transaction {
+    let (mut transaction, mut placements) = (Transaction::default(), BTreeMap::<LayerId, Placement>::new());
+
+    // A parent and its child can swap places only if both are loose first.
+    for ((layer, _), _) in draft.edits.iter().filter(|(_, edit)| matches!(edit, Edit::Parent(_))) {
+        transaction.set(*layer, Change::Parent(None));
+    }
+
+    for ((layer, _), edit) in draft.edits {
+        let current = || scene.layer(layer).map(|layer| layer.placement).unwrap_or_default();
+        match edit {
+            Edit::Parent(parent) => _ = transaction.set(layer, Change::Parent(parent)),
+            Edit::Stacking { z, anchor } => {
+                _ = transaction.set(layer, Change::Z(z)).set(layer, Change::RelativeTo(anchor))
+            }
+            Edit::Plain(change) => _ = transaction.set(layer, change),
+            Edit::Position(origin) => placements.entry(layer).or_insert_with(current).origin = origin,
+            Edit::Scale(x, y) => {
+                let placement = placements.entry(layer).or_insert_with(current);
+                *placement = placement.scaled(x, y);
+            }
+        }
+    }
+
+    placements.into_iter().for_each(|(layer, placement)| _ = transaction.set(layer, Change::Placement(placement)));
+    transaction
+}

@@ -1,0 +1,83 @@
+//! Commits that wait: for their time, or for the one before to have been taken into a frame.
+
+use wayland_server::Resource;
+
+use super::commit::Commit;
+use crate::id::{DisplayId, LayerId};
+use crate::time::Time;
+use crate::wayland::{Beat, Frontend};
+
+const MAX_QUEUED_COMMITS: usize = 256;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Conditions {
+    pub not_before: Option<Time>,
+    pub sets_barrier: bool,
+    pub awaits_barrier: bool,
+}
+
+impl Frontend {
+    /// Applies a commit in its turn, which is usually at once.
+    pub(super) fn submit(&mut self, layer: LayerId, commit: Commit) {
+        let Some(surface) = self.surfaces.get_mut(layer) else { return };
+        if surface.queue.len() == MAX_QUEUED_COMMITS {
+            surface.resource.post_error(0_u32, format!("a surface can have {MAX_QUEUED_COMMITS} commits waiting"));
+        }
+
+        surface.queue.push_back(commit);
+        self.drain(layer, None);
+    }
+
+    pub(in crate::wayland) fn apply_queued_commits(&mut self, beat: Option<Beat>) {
+        for layer in self.surfaces.waiting.clone() {
+            let present_time =
+                beat.filter(|beat| beat.display == self.pacing_display(layer)).map(|beat| beat.present_time);
+            self.drain(layer, present_time);
+        }
+    }
+
+    /// A frame has been taken. Surfaces that were not in it must get on all the same.
+    pub(in crate::wayland) fn lift_barriers(&mut self, display: DisplayId) {
+        for layer in self.surfaces.waiting.clone() {
+            if self.pacing_display(layer) == display {
+                self.surfaces.get_mut(layer).into_iter().for_each(|surface| surface.has_barrier = false);
+                self.drain(layer, None);
+            }
+        }
+    }
+
+    pub(in crate::wayland) fn frames_for_commits(&self) -> impl Iterator<Item = (DisplayId, Time)> {
+        self.surfaces.waiting.iter().filter_map(|layer| {
+            let (conditions, display) =
+                (self.surfaces.get(*layer)?.queue.front()?.conditions, self.pacing_display(*layer));
+            Some((display, self.lead_up_to(conditions.not_before.unwrap_or_default(), display)))
+        })
+    }
+
+    /// For a surface that is going, so that the scene lets go of all its buffers.
+    pub(super) fn flush_queue(&mut self, layer: LayerId) {
+        self.surfaces.waiting.remove(&layer);
+        while let Some(commit) = self.surfaces.get_mut(layer).and_then(|surface| surface.queue.pop_front()) {
+            self.apply_commit(layer, commit);
+        }
+    }
+
+    fn drain(&mut self, layer: LayerId, present_time: Option<Time>) {
+        while let Some(surface) = self.surfaces.get_mut(layer) {
+            let is_ready = |Conditions { not_before, awaits_barrier, .. }: Conditions| {
+                not_before.is_none_or(|time| time <= present_time.unwrap_or_else(|| self.clock.now()))
+                    && !(awaits_barrier && surface.has_barrier)
+            };
+
+            let is_ready = surface.queue.front().is_some_and(|commit| is_ready(commit.conditions));
+            let Some(commit) = is_ready.then(|| surface.queue.pop_front()).flatten() else {
+                let is_waiting = surface.has_barrier || !surface.queue.is_empty();
+                _ = if is_waiting { self.surfaces.waiting.insert(layer) } else { self.surfaces.waiting.remove(&layer) };
+                return;
+            };
+
+            surface.has_barrier |= commit.conditions.sets_barrier;
+            self.apply_commit(layer, commit);
+        }
+    }
+}
