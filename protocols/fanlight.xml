@@ -266,6 +266,7 @@
       <entry name="not_focusable" value="0x8" summary="never gets keys; implies not_touch_modal"/>
       <entry name="not_touchable" value="0x10" summary="touches pass through"/>
       <entry name="not_touch_modal" value="0x20" summary="without it, the window takes touches over its whole task or display"/>
+      <entry name="keep_screen_on" value="0x80" summary="the screens do not go off for idleness while the window is visible"/>
       <entry name="layout_in_screen" value="0x100" summary="a sub-window's parent frame is the display frame"/>
       <entry name="layout_no_limits" value="0x200" summary="may lie off screen"/>
       <entry name="secure" value="0x2000" summary="black in captures"/>

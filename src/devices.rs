@@ -1,8 +1,11 @@
 //! The one door by which real, virtual and injected devices reach the dispatcher.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::id::{Counter, DeviceId};
+use crate::config::DeviceKind;
+use crate::geometry::Size;
+use crate::id::{Counter, DeviceId, DisplayId};
 use crate::input::{DeviceEvent, Key, Outcome, XkbModifiers};
 use crate::keyboard::{Keyboards, Layout};
 use crate::model::{Model, PointerContext};
@@ -24,14 +27,56 @@ pub enum Report {
     Removed,
 }
 
+/// A device that is plugged in.
+#[derive(Clone, Debug, Default)]
+pub struct DeviceInfo {
+    pub name: String,
+    pub kinds: Vec<DeviceKind>,
+    /// The screen that the config or udev says it lies on.
+    pub screen: Option<String>,
+    pub size_mm: Option<Size>,
+    /// On USB or Bluetooth.
+    pub is_external: bool,
+    /// Where its touches go. While the screen that it lies on is absent, they go nowhere.
+    pub display: Option<DisplayId>,
+}
+
+impl DeviceInfo {
+    /// One that stands for those of the desktop that we are nested in.
+    pub fn of_host(kind: DeviceKind) -> Self {
+        Self { name: format!("Host {kind:?}"), kinds: vec![kind], ..Self::default() }
+    }
+
+    pub fn lies_on_a_screen(&self) -> bool {
+        self.screen.is_some()
+            || self.kinds.iter().any(|kind| matches!(kind, DeviceKind::Touchscreen | DeviceKind::Tablet))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Switch {
+    /// On is closed.
+    Lid,
+    TabletMode,
+}
+
 pub struct Devices {
     pub keyboards: Keyboards,
+    pub plugged: BTreeMap<DeviceId, DeviceInfo>,
+    pub is_lid_closed: bool,
+    pub is_in_tablet_mode: bool,
     ids: Counter,
 }
 
 impl Devices {
     pub fn new(layout: Layout) -> Self {
-        Self { keyboards: Keyboards::new(layout), ids: Counter::default() }
+        Self {
+            keyboards: Keyboards::new(layout),
+            plugged: BTreeMap::new(),
+            is_lid_closed: false,
+            is_in_tablet_mode: false,
+            ids: Counter::default(),
+        }
     }
 
     pub fn add(&mut self) -> DeviceId {
@@ -50,9 +95,12 @@ impl Devices {
             Report::Layout(layout) => self.keyboards.set_layout(device, layout, time),
             Report::Modifiers(modifiers) => Vec::from_iter(self.keyboards.set_modifiers(device, modifiers, time)),
             Report::Reset => self.keyboards.reset(device, time),
-            Report::Removed => self.keyboards.remove(device, time),
+            Report::Removed => {
+                self.plugged.remove(&device);
+                self.keyboards.remove(device, time)
+            }
         };
-        keys.into_iter().for_each(|key| model.input.key(key, now));
+        keys.into_iter().for_each(|key| model.key(key, now));
     }
 
     /// Takes a pointer's event, which `only_app` can confine to one app, and says what became of it.

@@ -17,6 +17,7 @@ pub mod id;
 pub mod input;
 pub mod keyboard;
 pub mod model;
+pub mod panel;
 pub mod permission;
 pub mod render;
 pub mod scene;

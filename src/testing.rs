@@ -7,8 +7,8 @@ use crate::activity::ActivityManager;
 use crate::config::Config;
 use crate::geometry::Size;
 use crate::input::{Dispatcher, Shortcuts};
-use crate::model::Model;
-use crate::wm::WindowManager;
+use crate::model::{Model, Power};
+use crate::wm::{DisplayInfo, WindowManager};
 
 /// Checks a property on the same cases every time. `FANLIGHT_TEST_SEED` picks others, and
 /// `FANLIGHT_TEST_CASES` how many.
@@ -36,16 +36,18 @@ pub fn pick<T: Clone>(items: &[T], index: usize) -> Option<T> {
     items.get(index.checked_rem(items.len())?).cloned()
 }
 
+pub fn display(name: &str, size: Size) -> DisplayInfo {
+    DisplayInfo { name: name.into(), size, refresh_mhz: 60_000, density: 160, ..DisplayInfo::default() }
+}
+
 /// A model with one display, of 500 by 1000, and the default settings.
 pub fn empty_model() -> Model {
     let (config, mut handles) = (Config::default(), 0..);
-    let wm = WindowManager::new(
-        config.display_info("test", Size::new(500, 1000), 60_000),
-        Box::new(move || handles.next().unwrap()),
-    );
+    let wm = WindowManager::new(display("test", Size::new(500, 1000)), Box::new(move || handles.next().unwrap()));
     Model::new(
         wm,
         ActivityManager::new(config.launch.timeout()),
         Dispatcher::new(config.input_settings(), Shortcuts::default()),
+        Power::default(),
     )
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A module may use only those before it.
-const ORDER: [&str; 22] = [
+const ORDER: [&str; 23] = [
     "id",
     "time",
     "geometry",
@@ -21,6 +21,7 @@ const ORDER: [&str; 22] = [
     "access",
     "clock",
     "devices",
+    "panel",
     "render",
     "wayland",
     "backend",
@@ -50,6 +51,7 @@ const IMPURE: [&str; 12] = [
 fn sources(path: PathBuf) -> Vec<PathBuf> {
     match fs::read_dir(&path) {
         Ok(entries) => entries.flat_map(|entry| sources(entry.unwrap().path())).collect(),
+        Err(_) if path.extension().is_some_and(|extension| extension != "rs") => Vec::new(),
         Err(_) => vec![path.with_extension("rs")],
     }
 }

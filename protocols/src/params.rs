@@ -185,6 +185,8 @@ named_flags! {
         const NOT_TOUCHABLE = 0x10;
         /// Touches outside the frame go to what is below.
         const NOT_TOUCH_MODAL = 0x20;
+        /// The screens do not go off for idleness while the window is visible.
+        const KEEP_SCREEN_ON = 0x80;
         /// A sub-window is placed against the display frame instead of its parent.
         const LAYOUT_IN_SCREEN = 0x100;
         /// May lie off screen.

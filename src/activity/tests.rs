@@ -10,7 +10,6 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::*;
-use crate::config::Config;
 use crate::geometry::Size;
 use crate::id::{Counter, DisplayId};
 use crate::model::{Event, Model};
@@ -271,7 +270,7 @@ impl World {
                 self.crash(&name(app));
             }
             Action::SecondDisplay(true) => {
-                wm.set_display(DisplayId(1), Config::default().display_info("second", Size::new(800, 400), 60_000))
+                wm.set_display(DisplayId(1), crate::testing::display("second", Size::new(800, 400)))
             }
             Action::SecondDisplay(false) => wm.remove_display(DisplayId(1)),
             Action::SwitchUser(user) => wm.switch_user(UserId(user)),

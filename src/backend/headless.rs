@@ -2,8 +2,10 @@
 
 use anyhow::Result;
 
-use super::{Host, Mode, Painter, Screen, ScreenInfo};
-use crate::geometry::{Region, Size};
+use super::{Host, Painter, Screen, ScreenInfo};
+use crate::geometry::Mode;
+use crate::id::BufferId;
+use crate::panel::Panel;
 use crate::render::Canvas;
 use crate::scene::Pacing;
 
@@ -11,14 +13,14 @@ use crate::scene::Pacing;
 pub struct MemoryScreen(Vec<u32>);
 
 impl Screen for MemoryScreen {
-    fn show(&mut self, size: Size, damage: &Region, paint: Painter<'_>) -> Result<()> {
-        let (width, height) = (size.width as usize, size.height as usize);
+    fn show(&mut self, mut painter: Painter<'_>) -> Result<Vec<BufferId>> {
+        let (width, height) = (painter.size().width as usize, painter.size().height as usize);
         if self.0.len() != width * height {
             self.0 = vec![0; width * height];
         }
 
-        paint(&mut Canvas { pixels: &mut self.0, stride: width, is_write_only: false }, damage);
-        Ok(())
+        painter.paint(painter.damage, &mut Canvas { pixels: &mut self.0, stride: width, is_write_only: false });
+        Ok(Vec::new())
     }
 
     fn pixels(&self) -> Option<&[u32]> {
@@ -30,7 +32,7 @@ pub(super) fn start(host: &mut impl Host, modes: &[Mode]) -> Result<()> {
     let modes = if modes.is_empty() { &[Mode::default()] } else { modes };
 
     for (&mode, number) in modes.iter().zip(1..) {
-        let info = ScreenInfo { name: format!("HEADLESS-{number}"), mode, pacing: Pacing::Timer };
+        let info = ScreenInfo::new(Panel::named(format!("HEADLESS-{number}")), mode, Pacing::Timer);
         host.add_screen(info, Box::new(MemoryScreen::default()))?;
     }
     Ok(())

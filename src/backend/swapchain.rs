@@ -21,6 +21,10 @@ impl<B> Swapchain<B> {
         self.slots.iter().map(|(buffer, _)| buffer)
     }
 
+    pub fn get(&self, index: usize) -> &B {
+        &self.slots[index].0
+    }
+
     /// Starts a frame in one buffer. Returns it, with all that must be drawn to bring it up to date.
     pub fn begin(&mut self, index: usize, damage: &Region) -> (&mut B, Region) {
         for (_, stale) in &mut self.slots {

@@ -6,6 +6,7 @@ mod print;
 mod probe;
 mod screencap;
 mod serve;
+mod service;
 mod wm;
 
 use std::ffi::OsString;

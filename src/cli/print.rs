@@ -38,7 +38,8 @@ pub(super) fn dump(subject: Subject, dump: &Value) -> String {
     match subject {
         Subject::Tree => tree(&mut text, dump, 0),
         Subject::Windows => items(dump).for_each(|window| _ = writeln!(text, "{}", self::window(window))),
-        Subject::Activities | Subject::Displays | Subject::Clients => {
+        Subject::Power => text = fields(dump),
+        Subject::Activities | Subject::Displays | Subject::Clients | Subject::Screens => {
             items(dump).for_each(|item| _ = writeln!(text, "{}", fields(item)))
         }
         Subject::Layers => {
@@ -53,7 +54,7 @@ pub(super) fn dump(subject: Subject, dump: &Value) -> String {
         }
         Subject::Input => {
             _ = writeln!(text, "{}", fields(dump));
-            for section in ["gestures", "queues", "recent"] {
+            for section in ["devices", "gestures", "queues", "recent"] {
                 _ = writeln!(text, "{section}:");
                 items(&dump[section]).for_each(|item| _ = writeln!(text, "  {}", fields(item)));
             }
@@ -99,7 +100,8 @@ fn window(window: &Value) -> String {
 /// An object's own values. What is unset, or has a section of its own, is left out.
 fn fields(object: &Value) -> String {
     let is_section = |name: &str| {
-        ["kind", "children", "displays", "offscreen", "frames", "gestures", "queues", "recent"].contains(&name)
+        ["kind", "children", "displays", "offscreen", "frames", "devices", "gestures", "queues", "recent"]
+            .contains(&name)
     };
     let shown = object.as_object().into_iter().flatten().filter(|(name, value)| !value.is_null() && !is_section(name));
     shown.map(|(name, value)| format!("{name}={}", plain(value))).collect::<Vec<_>>().join(" ")

@@ -4,27 +4,21 @@ use std::ffi::OsString;
 use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow};
 use calloop::signals::{Signal, Signals};
 use clap::builder::NonEmptyStringValueParser;
 use tempfile::TempDir;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
-use crate::backend::{Host, Kind, Mode};
+use super::service;
+use crate::backend::{Host, Kind};
 use crate::catalog::Catalog;
 use crate::clock::Clock;
 use crate::config::Config;
+use crate::geometry::Mode;
+use crate::render::Choice;
 use crate::server::{Compositor, Options};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-enum Renderer {
-    #[default]
-    Auto,
-    Cpu,
-    #[value(hide = true)]
-    Gles,
-}
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Arguments {
@@ -33,7 +27,7 @@ pub(super) struct Arguments {
     backend: Kind,
     /// What draws
     #[arg(long, value_enum, default_value_t)]
-    renderer: Renderer,
+    renderer: Choice,
     /// Add a headless or nested display of this size
     #[arg(long, value_name = "WxH[@HZ]")]
     output: Vec<Mode>,
@@ -55,7 +49,6 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
-    ensure!(arguments.renderer != Renderer::Gles, "this Fanlight has no GLES renderer; use --renderer cpu");
     start_log()?;
 
     // Before any thread starts, so that all of them leave these signals to the loop.
@@ -63,9 +56,10 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let config = Config::load(arguments.config.as_deref())?;
     let (runtime_dir, _private_dir) = runtime_dir()?;
 
-    let Arguments { backend, output: outputs, socket, kiosk, command, .. } = arguments;
+    let Arguments { backend, renderer, output: outputs, socket, kiosk, command, .. } = arguments;
     let options = Options {
         backend,
+        renderer,
         outputs,
         config,
         runtime_dir,
@@ -78,11 +72,11 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     };
     let compositor = Compositor::start(options)?;
 
-    compositor
-        .event_loop
-        .handle()
-        .insert_source(signals, |_, (), server| server.quit(Ok(())))
-        .map_err(|error| error.error)?;
+    let handle = compositor.event_loop.handle();
+    handle.insert_source(signals, |_, (), server| server.quit(Ok(()))).map_err(|error| error.error)?;
+    service::report_ready(&handle)?;
+    drop(handle);
+
     compositor.run()
 }
 

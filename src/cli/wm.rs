@@ -8,9 +8,9 @@ use serde_json::Value;
 use super::am::{find_display, parse_mode};
 use super::print;
 use crate::activity::Command;
-use crate::backend::Mode;
 use crate::control::dump::Subject;
 use crate::control::{Client, DisplaySetting, Request};
+use crate::geometry::Mode;
 use crate::id::DisplayId;
 use crate::wm::AnimationScales;
 
@@ -63,6 +63,11 @@ enum Setting {
         #[arg(long, value_parser = ["window", "transition", "animator"], requires = "scale")]
         only: Option<String>,
     },
+    /// Print whether the screens are on, or switch them all
+    Screen {
+        #[arg(value_parser = ["on", "off"])]
+        state: Option<String>,
+    },
     /// Add a virtual display, and print its id
     AddDisplay {
         #[arg(value_name = "WxH[@HZ]")]
@@ -108,6 +113,11 @@ pub(super) fn run(Wm { setting, display }: Wm) -> Result<()> {
             Request::Arrange(Command::SetSplitRatio(display, ratio))
         }
         Setting::AnimationScale { scale, only } => return animation_scale(client, scale, only.as_deref()),
+        Setting::Screen { state: Some(state) } => Request::SetScreensOn(state == "on"),
+        Setting::Screen { state: None } => {
+            let power = client.call(&Request::Dump { subject: Subject::Power, with_keys: false })?;
+            return print::line(if power["screens_on"] == true { "on" } else { "off" });
+        }
         Setting::AddDisplay { mode: Mode { size, refresh_mhz }, name, mirror } => {
             let mirror_of = mirror.map(|source| find_display(client, &source)).transpose()?;
             return print::line(&client.call(&Request::AddDisplay { size, refresh_mhz, name, mirror_of })?.to_string());

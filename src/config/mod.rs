@@ -1,14 +1,19 @@
 //! The TOML config: finding it, reading it, and saying exactly what is wrong with it.
 
+mod device;
+mod display;
 mod schema;
 #[cfg(test)]
 mod tests;
 mod text;
+mod values;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
-pub use schema::{Action, AppRule, Config};
+pub use device::{Acceleration, ClickMethod, DeviceKind, DeviceRule, ScrollMethod};
+pub use display::ScreenWishes;
+pub use schema::{Action, AppRule, Config, Cursor};
 pub use text::decode as decode_text;
 
 impl Config {

@@ -1,4 +1,4 @@
-//! What the config can say. Values are checked as they are read, so that an error has a line.
+//! What the config can say.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -7,11 +7,13 @@ use std::time::Duration;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
-use crate::geometry::{Insets, Orientation, Size};
+use super::device::DeviceRule;
+use super::display::DisplayRule;
+use super::values::{Bounded, checked};
 use crate::input::{self, Shortcut};
 use crate::keyboard::{LayoutNames, parse_keysym, parse_shortcut};
 use crate::permission::Permission;
-use crate::wm::{AnimationScales, DisplayInfo};
+use crate::wm::AnimationScales;
 
 const VERSION: u32 = 1;
 
@@ -36,7 +38,11 @@ pub struct Config {
     pub security: Security,
     pub launch: Launch,
     animation: Animation,
-    display: Vec<DisplayRule>,
+    pub power: Power,
+    pub switches: Switches,
+    pub cursor: Cursor,
+    pub(super) display: Vec<DisplayRule>,
+    pub device: Vec<DeviceRule>,
     #[serde(deserialize_with = "app_rules")]
     pub app: Vec<AppRule>,
 }
@@ -84,19 +90,26 @@ pub struct Security {
     pub public_socket: bool,
 }
 
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct DisplayRule {
-    /// Unset matches every display.
-    name: Option<String>,
-    #[serde(default, deserialize_with = "scale")]
-    scale: Option<f64>,
-    #[serde(default, deserialize_with = "cutout")]
-    cutout: Option<Insets>,
-    private_to: Option<String>,
-    #[serde(default, deserialize_with = "transform")]
-    transform: Option<Orientation>,
-    fixed_rotation: Option<bool>,
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Power {
+    screen_off_ms: Bounded<0, 86_400_000>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Switches {
+    pub lid_closed: Action,
+    pub lid_opened: Action,
+    pub tablet_mode_on: Action,
+    pub tablet_mode_off: Action,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Cursor {
+    theme: Option<String>,
+    size: Option<Bounded<8, 256>>,
 }
 
 /// Applies to the clients that match all of `id`, `executable` and `uid` that are given.
@@ -114,14 +127,16 @@ pub struct AppRule {
     pub deny: Vec<Permission>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Action {
+    #[default]
     None,
     CloseWindow,
     NextTask,
     Home,
     Back,
+    ScreenOff,
     Quit,
     /// A program and its arguments. No shell is involved.
     Run(#[serde(deserialize_with = "command")] Vec<String>),
@@ -167,22 +182,6 @@ impl Config {
             [window_scale, transition_scale, animator_scale].map(|scale| scale.unwrap_or(1.0));
         AnimationScales { window, transition, animator }
     }
-
-    /// A display as the matching rules describe it. Later rules win.
-    pub fn display_info(&self, name: &str, size: Size, refresh_mhz: u32) -> DisplayInfo {
-        let mut info = DisplayInfo { name: name.to_owned(), size, refresh_mhz, density: 160, ..DisplayInfo::default() };
-
-        for rule in
-            self.display.iter().filter(|rule| rule.name.as_ref().is_none_or(|own| own.eq_ignore_ascii_case(name)))
-        {
-            info.density = rule.scale.map_or(info.density, |scale| (scale * 160.0).round() as u32);
-            info.transform = rule.transform.unwrap_or(info.transform);
-            info.is_rotation_fixed = rule.fixed_rotation.unwrap_or(info.is_rotation_fixed);
-            info.cutout = rule.cutout.unwrap_or(info.cutout);
-            info.private_to = rule.private_to.as_deref().map(Into::into).or(info.private_to);
-        }
-        info
-    }
 }
 
 impl Default for Input {
@@ -211,6 +210,31 @@ impl Launch {
     }
 }
 
+impl Power {
+    pub fn timeout(&self) -> Option<Duration> {
+        Some(self.screen_off_ms.millis()).filter(|timeout| !timeout.is_zero())
+    }
+}
+
+impl Cursor {
+    pub fn theme(&self) -> String {
+        let named = self.theme.clone().or_else(|| std::env::var("XCURSOR_THEME").ok());
+        named.filter(|name| !name.is_empty()).unwrap_or_else(|| "default".into())
+    }
+
+    /// At a scale of 1.
+    pub fn size(&self) -> u32 {
+        let inherited = || std::env::var("XCURSOR_SIZE").ok()?.parse().ok().filter(|size| (8..=256).contains(size));
+        self.size.map(|size| size.0 as u32).or_else(inherited).unwrap_or(24)
+    }
+
+    /// What makes apps that draw their own cursors use the same ones.
+    pub fn environment(&self) -> impl Iterator<Item = (&str, String)> {
+        let theme = self.theme.clone().map(|theme| ("XCURSOR_THEME", theme));
+        theme.into_iter().chain(self.size.map(|size| ("XCURSOR_SIZE", size.0.to_string())))
+    }
+}
+
 impl Default for Launch {
     fn default() -> Self {
         Self { home: None, timeout_ms: Bounded(10_000) }
@@ -220,22 +244,6 @@ impl Default for Launch {
 impl Default for Security {
     fn default() -> Self {
         Self { public_socket: true }
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Bounded<const LEAST: i64, const MOST: i64>(i64);
-
-impl<const LEAST: i64, const MOST: i64> Bounded<LEAST, MOST> {
-    fn millis(self) -> Duration {
-        Duration::from_millis(self.0 as u64)
-    }
-}
-
-impl<'de, const LEAST: i64, const MOST: i64> Deserialize<'de> for Bounded<LEAST, MOST> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        checked(deserializer, |value| (LEAST..=MOST).contains(value), &format!("must be from {LEAST} to {MOST}"))
-            .map(Self)
     }
 }
 
@@ -261,45 +269,14 @@ impl<'de> Deserialize<'de> for Keysym {
     }
 }
 
-fn checked<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
-    deserializer: D,
-    is_valid: impl Fn(&T) -> bool,
-    rule: &str,
-) -> Result<T, D::Error> {
-    Some(T::deserialize(deserializer)?).filter(is_valid).ok_or_else(|| D::Error::custom(rule))
-}
-
 fn version<'de, D: Deserializer<'de>>(deserializer: D) -> Result<(), D::Error> {
     let rule = format!("this Fanlight reads config version {VERSION}; a later one needs a newer Fanlight");
     checked(deserializer, |version: &u32| *version == VERSION, &rule).map(drop)
 }
 
-fn scale<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f64>, D::Error> {
-    checked(deserializer, |scale: &f64| (0.5..=8.0).contains(scale), "a scale must be from 0.5 to 8").map(Some)
-}
-
 fn animation_scale<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f32>, D::Error> {
     checked(deserializer, |scale| AnimationScales::RANGE.contains(scale), "an animation scale must be from 0 to 20")
         .map(Some)
-}
-
-/// By Wayland's name for it. A plain turn may be a number.
-fn transform<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Orientation>, D::Error> {
-    const NAMES: [&str; 8] = ["normal", "90", "180", "270", "flipped", "flipped-90", "flipped-180", "flipped-270"];
-
-    let name = match toml::Value::deserialize(deserializer)? {
-        toml::Value::String(name) => name.to_lowercase(),
-        other => other.to_string(),
-    };
-    let index = NAMES.iter().position(|known| *known == name).or((name == "0").then_some(0));
-    let index = index.ok_or_else(|| D::Error::custom(format!("a transform is one of {}", NAMES.join(", "))))?;
-    Ok(Some(Orientation::from_wire(index as u32)))
-}
-
-fn cutout<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Insets>, D::Error> {
-    let is_valid =
-        |safe: &Insets| [safe.left, safe.top, safe.right, safe.bottom].iter().all(|depth| (0..=1024).contains(depth));
-    checked(deserializer, is_valid, "each side of a cutout must be from 0 to 1024").map(Some)
 }
 
 fn command<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {

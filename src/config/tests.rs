@@ -47,12 +47,39 @@ fn a_version_1_file_opens_whole() {
         [None, Some(Action::Run(vec!["foot".into(), "-m".into()]))]
     );
 
-    let panel = config.display_info("DSI-1", Size::new(1, 1), 60_000);
+    let wishes = |name| config.screen_wishes(crate::testing::display(name, Size::new(1, 1)));
+    let (panel, monitor) = (wishes("DSI-1").display, wishes("HDMI-A-1"));
+    assert_eq!(
+        (monitor.is_enabled, monitor.mode, monitor.mirror.as_deref()),
+        (false, "1920x1080@59.94".parse().ok(), Some("DSI-1"))
+    );
+    assert_eq!((monitor.display.position, monitor.display.user_rotation), (Some((-1920, 0)), 3));
     assert_eq!(
         (panel.density, panel.cutout, panel.private_to.as_deref()),
         (240, Insets::new(0, 40, 0, 0), Some("cluster"))
     );
     assert_eq!((config.app.len(), config.security.public_socket), (2, false));
+
+    assert_eq!(
+        (config.power.timeout(), config.cursor.theme(), config.cursor.size()),
+        (Some(Duration::from_secs(60)), "Adwaita".into(), 32)
+    );
+    let switches = &config.switches;
+    assert_eq!(
+        [&switches.lid_closed, &switches.lid_opened, &switches.tablet_mode_on, &switches.tablet_mode_off],
+        [&Action::ScreenOff, &Action::None, &Action::Home, &Action::Run(vec!["desk".into()])]
+    );
+
+    let pad = DeviceRule::merged(&config.device, "Any Pad", &[DeviceKind::Touchpad]);
+    assert_eq!((pad.speed, pad.acceleration, pad.display), (Some(-0.5), Some(Acceleration::Flat), None));
+    assert_eq!((pad.scroll_method, pad.click_method), (Some(ScrollMethod::Edge), Some(ClickMethod::Clickfinger)));
+    assert_eq!(
+        [pad.natural_scroll, pad.tap_to_click, pad.left_handed, pad.middle_emulation, pad.disable_while_typing],
+        [true, false, true, true, false].map(Some)
+    );
+    let glass = DeviceRule::merged(&config.device, "Front Glass", &[DeviceKind::Touchscreen]);
+    assert_eq!((glass.enabled, glass.display.as_deref(), glass.speed), (Some(true), Some("DSI-1"), None));
+    assert_eq!(glass.calibration, Some([0.0, 1.0, 0.0, -1.0, 0.0, 1.0]));
 }
 
 #[test]
@@ -64,6 +91,9 @@ fn a_fault_is_named_with_its_line() {
         ("[shortcuts]\n'super+nokey' = 'quit'", "line 2: \"nokey\" is not a key"),
         ("[[app]]\nid = 'a'\ngrant = ['flying']", "line 3: \"flying\" is not a permission"),
         ("[[display]]\nscale = 0", "line 2: a scale must be from 0.5 to 8"),
+        ("[[display]]\nmode = '1080p'", "line 2: write WxH or WxH@HZ"),
+        ("[[display]]\nposition = [1, 2, 3]", "line 2: a position is [x, y]"),
+        ("[[device]]\nspeed = 2", "line 2: a speed must be from -1 to 1"),
         ("[[app]]\ngrant = []", "line 1: each [[app]] needs"),
     ];
 

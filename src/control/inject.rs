@@ -56,7 +56,14 @@ impl Step {
         };
         let pen = |at, contact| {
             let pressure = if contact == StylusContact::Down { 1.0 } else { 0.0 };
-            DeviceEvent::Stylus(StylusState { at, contact, is_eraser: false, pressure, tilt: (0.0, 0.0) })
+            DeviceEvent::Stylus(StylusState {
+                at,
+                contact,
+                is_eraser: false,
+                pressure,
+                tilt: (0.0, 0.0),
+                moves_cursor: false,
+            })
         };
 
         Ok(match self {
@@ -140,7 +147,7 @@ pub fn keys(
         let counts = key.is_down() && keys.peek().is_none_or(|next| !next.is_down());
         (key.ticket, key.only_app) = (counts.then_some(device.0), only_app.clone());
         tickets += usize::from(counts);
-        frontend.model.input.key(key, now);
+        frontend.model.key(key, now);
     }
     Ok(tickets)
 }

@@ -85,6 +85,7 @@ pub enum Request {
         mirror_of: Option<DisplayId>,
     },
     RemoveDisplay(DisplayId),
+    SetScreensOn(bool),
     /// Without new ones, it is answered with the present ones.
     AnimationScales(Option<AnimationScales>),
 }
@@ -115,6 +116,7 @@ impl Request {
             Self::ChangeDisplay { .. } | Self::AddDisplay { .. } | Self::RemoveDisplay(_) => {
                 (Permission::DisplaySettings, "changing a display")
             }
+            Self::SetScreensOn(_) => (Permission::DisplaySettings, "switching the screens"),
             Self::AnimationScales(_) => (Permission::DisplaySettings, "changing the animation scales"),
         })
     }

@@ -27,6 +27,11 @@ pub struct RectF {
 }
 
 impl RectF {
+    /// From any two opposite corners.
+    pub fn spanning(a: Point, b: Point) -> Self {
+        Self { min: Point::new(a.x.min(b.x), a.y.min(b.y)), max: Point::new(a.x.max(b.x), a.y.max(b.y)) }
+    }
+
     pub fn width(self) -> f64 {
         self.max.x - self.min.x
     }
@@ -180,8 +185,7 @@ impl Orientation {
 
     pub fn rect_to_stored(self, rect: Rect, upright: Size) -> Rect {
         let corners = RectF::from(rect);
-        let (a, b) = (self.to_stored(corners.min, upright), self.to_stored(corners.max, upright));
-        RectF { min: Point::new(a.x.min(b.x), a.y.min(b.y)), max: Point::new(a.x.max(b.x), a.y.max(b.y)) }.round()
+        RectF::spanning(self.to_stored(corners.min, upright), self.to_stored(corners.max, upright)).round()
     }
 
     /// From the number of a `wl_output.transform`.

@@ -6,6 +6,7 @@ use std::time::Duration;
 use fanlight_protocol::{KeyEvent, KeyFlags, MotionAction, MotionEvent};
 
 use super::event::Key;
+use super::touchpad::TouchpadGesture;
 use crate::id::LayerId;
 use crate::time::Time;
 
@@ -33,6 +34,10 @@ pub enum Message {
         layer: LayerId,
         event: MotionEvent,
     },
+    Touchpad {
+        gesture: TouchpadGesture,
+        time: Time,
+    },
     Focus(bool),
 }
 
@@ -42,6 +47,7 @@ impl Message {
         match self {
             Self::Key(key) => format!("key {}", key.event.action.name()),
             Self::Motion { event, .. } => format!("{} {}", event.pointer().tool.name(), event.action.name()),
+            Self::Touchpad { .. } => "touchpad gesture".into(),
             Self::Focus(true) => "focus gain".into(),
             Self::Focus(false) => "focus loss".into(),
         }
@@ -56,7 +62,7 @@ impl Message {
             Self::Motion { event, .. } => {
                 matches!(event.action, Down | Up | PointerDown | PointerUp | ButtonPress | ButtonRelease)
             }
-            Self::Focus(_) => false,
+            Self::Touchpad { .. } | Self::Focus(_) => false,
         }
     }
 }
@@ -166,6 +172,12 @@ impl Connection {
 
     /// Folds a move or scroll into one that is still queued, if the window is backed up.
     pub(super) fn merge(&mut self, message: &Message) -> bool {
+        if let Message::Touchpad { gesture: next, .. } = message
+            && let Some(Delivery { message: Message::Touchpad { gesture, .. }, .. }) = self.outbound.back_mut()
+        {
+            return self.blocked_since.is_some() && gesture.absorb(*next);
+        }
+
         let Message::Motion { layer, event } = message else { return false };
         if self.blocked_since.is_none() || !is_continuous(event) {
             return false;

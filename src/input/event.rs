@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use fanlight_protocol::{KeyAction, KeyEvent, Modifiers, Pointer, Scroll};
 
+use super::touchpad::TouchpadGesture;
 use crate::id::{DeviceId, DisplayId, WindowId};
 use crate::time::Time;
 
@@ -34,6 +35,7 @@ pub enum PointerAction {
     },
     Hover(Pointer),
     Scroll(Pointer, Scroll),
+    Touchpad(TouchpadGesture),
     /// The device was reset, unplugged or taken out of range.
     Cancel,
 }
@@ -48,6 +50,7 @@ impl PointerAction {
             Self::Button { pressed: false, .. } => "button release",
             Self::Hover(_) => "hover",
             Self::Scroll(..) => "scroll",
+            Self::Touchpad(_) => "touchpad gesture",
             Self::Cancel => "cancel",
         }
     }
@@ -104,6 +107,8 @@ pub enum Outcome {
     Delivered(Vec<WindowId>),
     /// A shortcut took it.
     Consumed,
+    /// It turned the screens on.
+    Woke,
     Dropped(DropReason),
 }
 
@@ -125,6 +130,7 @@ pub enum DropReason {
     RefusesSplit(WindowId),
     StylusActive(WindowId),
     TargetMismatch(WindowId),
+    TakesNoTouchpadGestures(WindowId),
     DeviceIsDown,
     TooManyPointers,
     NoFocus,
@@ -145,6 +151,7 @@ impl fmt::Display for DropReason {
             Self::RefusesSplit(window) => write!(formatter, "window {window} takes no part of a split gesture"),
             Self::StylusActive(window) => write!(formatter, "a stylus is in use on window {window}"),
             Self::TargetMismatch(window) => write!(formatter, "window {window} is not the target app's"),
+            Self::TakesNoTouchpadGestures(window) => write!(formatter, "window {window} takes no touchpad gestures"),
             Self::DeviceIsDown => write!(formatter, "the pointer is down already"),
             Self::TooManyPointers => write!(formatter, "16 pointers are down already"),
             Self::NoFocus => write!(formatter, "no window has focus"),

@@ -86,6 +86,11 @@ impl Dispatcher {
         }
     }
 
+    /// Settles a key that did nothing but turn the screens on.
+    pub fn spend_key_on_waking(&mut self, key: &Key, now: Time) {
+        self.settle(key, Outcome::Woke, now);
+    }
+
     pub fn request_focus(&mut self, request: FocusRequest, now: Time) {
         if request.activity != self.keys.request.activity {
             self.keys.window_deadline = None;

@@ -10,12 +10,14 @@ mod history;
 mod hit;
 mod hover;
 mod keys;
+mod layout;
 mod outbox;
 mod reader;
 mod shortcuts;
 mod stream;
 #[cfg(test)]
 mod tests;
+mod touchpad;
 mod window;
 
 use std::collections::BTreeMap;
@@ -24,9 +26,11 @@ use std::time::Duration;
 pub use connection::{Connection, Delivery, MAX_OUTBOUND, Medium, Message};
 pub use event::{DropReason, Key, Keymap, Outcome, PointerAction, PointerInput, XkbModifiers, XkbState};
 pub use history::{Happening, Record};
+pub use layout::{Place, Position, Spot};
 pub use outbox::{Transport, Written};
-pub use reader::{Cursor, DeviceEvent, Place, Position, Reader, Reading, StylusContact, StylusState};
+pub use reader::{DeviceEvent, Reader, Reading, StylusContact, StylusState};
 pub use shortcuts::{Shortcut, ShortcutId, Shortcuts};
+pub use touchpad::{GestureKind, GestureStep, TouchpadGesture};
 pub use window::{InputFlags, InputInfo, InputWindow, Occlusion};
 
 use self::gesture::Gesture;
@@ -169,6 +173,7 @@ impl Dispatcher {
             PointerAction::Button { code, pressed } => self.button(&input, *code, *pressed),
             PointerAction::Hover(pointer) => self.hover(&input, *pointer),
             PointerAction::Scroll(pointer, scroll) => self.scroll(&input, *pointer, *scroll),
+            PointerAction::Touchpad(gesture) => self.touchpad(&input, *gesture),
             PointerAction::Cancel => self.cancel_device(input.device, input.time),
         };
 
@@ -177,6 +182,12 @@ impl Dispatcher {
             self.history.record(input.time, input.device, Happening::Pointer(input.action.name()), &outcome);
         }
         outcome
+    }
+
+    /// Records a pointer's event that did nothing but turn the screens on.
+    pub fn spend_pointer_on_waking(&mut self, device: DeviceId, time: Time) -> Outcome {
+        self.history.record(time, device, Happening::Pointer("wake"), &Outcome::Woke);
+        Outcome::Woke
     }
 
     /// Takes a window's answer to one event.

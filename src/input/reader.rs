@@ -6,24 +6,10 @@ use std::collections::BTreeMap;
 use fanlight_protocol::{BTN_LEFT, Pointer, Scroll, Tool};
 
 use super::event::PointerAction;
-use crate::geometry::{Point, Projection, Rect};
+use super::layout::{Layout, Place, Position, Spot};
+use super::touchpad::TouchpadGesture;
+use crate::geometry::Point;
 use crate::id::{DeviceId, DisplayId};
-
-/// Positions stay this far inside the right and bottom edges, which belong to the next pixel.
-const EDGE: f64 = 1.0 / 256.0;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Position {
-    Pixel(DisplayId, Point),
-    /// In pixels of the panel that shows a display, however that is turned or scaled.
-    OnPanel(DisplayId, Point),
-    /// The same, from 0 to 1.
-    AcrossPanel(DisplayId, Point),
-    /// From 0 to 1 across one display.
-    Fraction(DisplayId, Point),
-    /// From 0 to 1 across all displays.
-    Anywhere(Point),
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum DeviceEvent {
@@ -35,6 +21,7 @@ pub enum DeviceEvent {
         pressed: bool,
     },
     Scroll(Scroll),
+    Touchpad(TouchpadGesture),
     TouchDown {
         slot: u32,
         at: Position,
@@ -60,6 +47,8 @@ pub struct StylusState {
     pub is_eraser: bool,
     pub pressure: f32,
     pub tilt: (f32, f32),
+    /// On a tablet that is not a screen, only the cursor shows where the pen is.
+    pub moves_cursor: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,23 +67,6 @@ pub struct Reading {
     pub buttons: u32,
 }
 
-/// The one cursor that all mice move.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Cursor {
-    pub display: DisplayId,
-    pub at: Point,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Place {
-    pub display: DisplayId,
-    /// Among the other displays.
-    pub area: Rect,
-    pub projection: Projection,
-    /// Whether moving the mouse can lead there.
-    pub is_reachable: bool,
-}
-
 #[derive(Default)]
 struct Touchscreen {
     /// Each finger that is down, by slot.
@@ -104,10 +76,9 @@ struct Touchscreen {
 
 #[derive(Default)]
 pub struct Reader {
-    /// The displays side by side, for the mouse to cross.
-    layout: Vec<Place>,
-    /// Unset until a mouse is first used.
-    cursor: Option<Cursor>,
+    layout: Layout,
+    /// The one cursor that all mice move. It is unset until one is first used.
+    cursor: Option<Spot>,
     /// Each held button and the mouse that holds it.
     buttons: Vec<(DeviceId, u32)>,
     touchscreens: BTreeMap<DeviceId, Touchscreen>,
@@ -121,13 +92,11 @@ impl Reader {
 
     /// Returns the steps that end the touches on a display that has turned or changed its size under them.
     pub fn set_layout(&mut self, layout: Vec<Place>) -> Vec<Reading> {
-        let old = std::mem::replace(&mut self.layout, layout);
+        let old = std::mem::replace(&mut self.layout, Layout(layout));
         self.cursor = self.cursor.map(|cursor| self.locate_mouse(Position::Pixel(cursor.display, cursor.at)));
 
         let has_changed = |display: DisplayId| {
-            old.iter().any(|place| {
-                place.display == display && Some(place.projection) != self.place(display).map(|place| place.projection)
-            })
+            old.projection(display).is_some_and(|old| Some(old) != self.layout.projection(display))
         };
         let is_lost = |screen: &Touchscreen| screen.fingers.values().any(|(display, _)| has_changed(*display));
         let lost: Vec<DeviceId> =
@@ -137,22 +106,23 @@ impl Reader {
         std::mem::take(&mut self.readings)
     }
 
-    pub fn cursor(&self) -> Option<Cursor> {
+    pub fn cursor(&self) -> Option<Spot> {
         self.cursor
     }
 
     pub fn read(&mut self, device: DeviceId, event: DeviceEvent) -> Vec<Reading> {
         match event {
-            DeviceEvent::MouseBy(delta) => {
-                let from = self.to_layout(self.cursor_or_centre());
-                self.move_mouse(self.confine(Point::new(from.x + delta.x, from.y + delta.y)));
-            }
+            DeviceEvent::MouseBy(delta) => self.move_mouse(self.layout.travel(self.cursor_or_centre(), delta)),
             DeviceEvent::MouseTo(position) => self.move_mouse(self.locate_mouse(position)),
             DeviceEvent::Button { code, pressed: true } => self.press(device, code),
             DeviceEvent::Button { code, pressed: false } => self.release(device, code),
             DeviceEvent::Scroll(scroll) => {
                 let pointer = self.wake_mouse();
                 self.report_mouse(PointerAction::Scroll(pointer, scroll));
+            }
+            DeviceEvent::Touchpad(gesture) => {
+                self.wake_mouse();
+                self.report_mouse(PointerAction::Touchpad(gesture));
             }
             DeviceEvent::TouchDown { slot, at } => self.touch_down(device, slot, at),
             DeviceEvent::TouchMove { slot, at } => self.touch_move(device, slot, at),
@@ -164,10 +134,10 @@ impl Reader {
         std::mem::take(&mut self.readings)
     }
 
-    fn move_mouse(&mut self, mut to: Cursor) {
+    fn move_mouse(&mut self, mut to: Spot) {
         // A drag cannot leave its display, as the window that it belongs to cannot.
         if let Some(from) = self.cursor.filter(|from| !self.buttons.is_empty() && from.display != to.display) {
-            to = self.confine_to(from.display, self.to_layout(to));
+            to = self.layout.hold_on(from.display, to);
         }
         self.cursor = Some(to);
 
@@ -232,7 +202,7 @@ impl Reader {
     fn touch_down(&mut self, device: DeviceId, slot: u32, at: Position) {
         self.touch_up(device, slot);
 
-        let Cursor { display, at } = self.locate(at);
+        let Spot { display, at } = self.layout.locate(at);
         let fingers = &mut self.touchscreens.entry(device).or_default().fingers;
         let Some(id) = (0..32).find(|id| fingers.values().all(|(_, finger)| finger.id != *id)) else { return };
 
@@ -242,7 +212,7 @@ impl Reader {
     }
 
     fn touch_move(&mut self, device: DeviceId, slot: u32, at: Position) {
-        let at = self.locate(at).at;
+        let at = self.layout.locate(at).at;
         if let Some(screen) = self.touchscreens.get_mut(&device)
             && let Some((_, finger)) = screen.fingers.get_mut(&slot)
         {
@@ -270,9 +240,12 @@ impl Reader {
     }
 
     fn stylus(&mut self, device: DeviceId, state: StylusState) {
-        let Cursor { display, at } = self.locate(state.at);
+        let Spot { display, at } = self.layout.locate(state.at);
         let mut pen = pointer(0, if state.is_eraser { Tool::Eraser } else { Tool::Stylus }, at, state.pressure);
         (pen.tilt_x, pen.tilt_y) = state.tilt;
+        if state.moves_cursor && self.buttons.is_empty() {
+            self.cursor = Some(Spot { display, at });
+        }
 
         let was_down = self.styluses_down.contains(&device);
         if was_down && state.contact != StylusContact::Down {
@@ -310,75 +283,12 @@ impl Reader {
         self.readings.push(Reading { device, display, action, buttons: 0 });
     }
 
-    fn cursor_or_centre(&self) -> Cursor {
-        self.cursor.unwrap_or_else(|| self.locate(Position::Fraction(DisplayId::DEFAULT, Point::new(0.5, 0.5))))
+    fn cursor_or_centre(&self) -> Spot {
+        self.cursor.unwrap_or_else(|| self.layout.locate(Position::Fraction(DisplayId::DEFAULT, Point::new(0.5, 0.5))))
     }
 
-    fn locate_mouse(&self, position: Position) -> Cursor {
-        let cursor = self.locate(position);
-        match self.place(cursor.display) {
-            Some(place) if !place.is_reachable => self.confine_to(place.display, self.to_layout(cursor)),
-            _ => self.confine(self.to_layout(cursor)),
-        }
-    }
-
-    fn locate(&self, position: Position) -> Cursor {
-        let across = |area: Rect, fraction: Point| {
-            let x = f64::from(area.left) + fraction.x * f64::from(area.width());
-            Point::new(x, f64::from(area.top) + fraction.y * f64::from(area.height()))
-        };
-
-        match position {
-            Position::Pixel(display, at) => Cursor { display, at },
-            Position::Fraction(display, fraction) => self.confine_to(display, across(self.area(display), fraction)),
-            Position::OnPanel(display, at) => {
-                Cursor { display, at: self.place(display).map_or(at, |place| place.projection.to_display(at)) }
-            }
-            Position::AcrossPanel(display, fraction) => {
-                let panel = self.place(display).map_or(Rect::EMPTY, |place| place.projection.panel.into());
-                self.confine_to(
-                    display,
-                    self.to_layout(self.locate(Position::OnPanel(display, across(panel, fraction)))),
-                )
-            }
-            Position::Anywhere(fraction) => {
-                let whole = self.reachable().map(|place| place.area).fold(Rect::EMPTY, Rect::union);
-                self.confine(across(whole, fraction))
-            }
-        }
-    }
-
-    fn to_layout(&self, cursor: Cursor) -> Point {
-        let area = self.area(cursor.display);
-        Point::new(cursor.at.x + f64::from(area.left), cursor.at.y + f64::from(area.top))
-    }
-
-    /// The nearest place on any display to a point of the layout.
-    fn confine(&self, point: Point) -> Cursor {
-        let reached = self.reachable().rfind(|place| f64::from(place.area.left) <= point.x);
-        self.confine_to(reached.map_or(DisplayId::DEFAULT, |place| place.display), point)
-    }
-
-    fn confine_to(&self, display: DisplayId, point: Point) -> Cursor {
-        let area = self.area(display);
-        let within =
-            |value: f64, start: i32, length: i32| (value - f64::from(start)).min(f64::from(length) - EDGE).max(0.0);
-        Cursor {
-            display,
-            at: Point::new(within(point.x, area.left, area.width()), within(point.y, area.top, area.height())),
-        }
-    }
-
-    fn area(&self, display: DisplayId) -> Rect {
-        self.place(display).map_or(Rect::EMPTY, |place| place.area)
-    }
-
-    fn place(&self, display: DisplayId) -> Option<&Place> {
-        self.layout.iter().find(|place| place.display == display)
-    }
-
-    fn reachable(&self) -> impl DoubleEndedIterator<Item = &Place> {
-        self.layout.iter().filter(|place| place.is_reachable)
+    fn locate_mouse(&self, position: Position) -> Spot {
+        self.layout.travel(self.layout.locate(position), Point::default())
     }
 }
 

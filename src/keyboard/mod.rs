@@ -38,6 +38,14 @@ struct Keyboard {
     held: Vec<Held>,
 }
 
+/// The lamps of the physical keyboards.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Leds {
+    pub caps_lock: bool,
+    pub num_lock: bool,
+    pub scroll_lock: bool,
+}
+
 pub struct Keyboards {
     shared: Keyboard,
     private: BTreeMap<DeviceId, Keyboard>,
@@ -58,6 +66,12 @@ impl Keyboards {
     /// What is held on any keyboard.
     pub fn modifiers(&self) -> Modifiers {
         self.private.values().chain([&self.shared]).map(Keyboard::modifiers).collect()
+    }
+
+    pub fn leds(&self) -> Leds {
+        let [caps_lock, num_lock, scroll_lock] = [xkb::LED_NAME_CAPS, xkb::LED_NAME_NUM, xkb::LED_NAME_SCROLL]
+            .map(|name| self.shared.state.led_name_is_active(name));
+        Leds { caps_lock, num_lock, scroll_lock }
     }
 
     /// Gives a device a layout of its own. Returns the releases of what it held in its old one.

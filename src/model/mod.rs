@@ -2,6 +2,7 @@
 //! drawn feeds the input dispatcher.
 
 mod edge_swipe;
+mod power;
 mod task_drag;
 
 use std::sync::Arc;
@@ -9,12 +10,12 @@ use std::sync::Arc;
 use fanlight_protocol::{Modifiers, Pointer, Refusal, Sides};
 
 use self::edge_swipe::EdgeSwipes;
+pub use self::power::{Power, SleepCause};
 use self::task_drag::TaskDrag;
 use crate::activity::{self, ActivityManager};
-use crate::geometry::Rect;
 use crate::id::{DeviceId, DisplayId, TaskId, WindowId};
 use crate::input::{
-    self, Cursor, DeviceEvent, Dispatcher, Medium, Outcome, Place, PointerAction, PointerInput, Reader, Reading,
+    self, DeviceEvent, Dispatcher, Key, Medium, Outcome, Place, PointerAction, PointerInput, Reader, Reading, Spot,
 };
 use crate::scene::{Frame, Scene, Transaction};
 use crate::time::{Time, earliest};
@@ -42,6 +43,7 @@ pub struct Model {
     pub activities: ActivityManager,
     pub scene: Scene,
     pub input: Dispatcher,
+    pub power: Power,
     /// What waits for a synchronised change to finish.
     held: Transaction,
     reader: Reader,
@@ -55,8 +57,9 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn new(wm: WindowManager, activities: ActivityManager, input: Dispatcher) -> Self {
+    pub fn new(wm: WindowManager, activities: ActivityManager, input: Dispatcher, power: Power) -> Self {
         Self {
+            power,
             wm,
             activities,
             task_drag: None,
@@ -87,7 +90,7 @@ impl Model {
         self.focus
     }
 
-    pub fn cursor(&self) -> Option<Cursor> {
+    pub fn cursor(&self) -> Option<Spot> {
         self.reader.cursor()
     }
 
@@ -98,8 +101,20 @@ impl Model {
 
     /// Takes one event from a pointing device, and says what became of each step that it made.
     pub fn pointer(&mut self, device: DeviceId, event: DeviceEvent, context: &PointerContext) -> Vec<Outcome> {
+        if self.power.takes_pointer(device, &event, context.time) {
+            return vec![self.input.spend_pointer_on_waking(device, context.time)];
+        }
+
         let readings = self.reader.read(device, event);
         self.dispatch(readings, context)
+    }
+
+    pub fn key(&mut self, key: Key, now: Time) {
+        if self.power.takes_key(key.is_down(), now) {
+            self.input.spend_key_on_waking(&key, now);
+        } else {
+            self.input.key(key, now);
+        }
     }
 
     fn dispatch(&mut self, readings: Vec<Reading>, context: &PointerContext) -> Vec<Outcome> {
@@ -207,7 +222,12 @@ impl Model {
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
-        earliest([self.wm.next_deadline(), self.activities.next_deadline(), self.input.next_deadline()])
+        earliest([
+            self.wm.next_deadline(),
+            self.activities.next_deadline(),
+            self.input.next_deadline(),
+            self.power.next_deadline(),
+        ])
     }
 
     fn follow(&mut self, effect: &wm::Effect, now: Time) {
@@ -222,17 +242,17 @@ impl Model {
         }
     }
 
-    /// Puts the displays side by side, with those that the mouse keeps off last.
     fn update_layout(&mut self, time: Time) {
-        let mut displays: Vec<_> = self.wm.displays().collect();
-        displays.sort_by_key(|(_, display)| display.info.is_virtual);
-
-        let place = |left: &mut i32, (id, display): (DisplayId, &wm::DisplayContent)| {
-            let area = Rect::at(*left, 0, display.info.size);
-            *left = area.right;
-            Some(Place { display: id, area, projection: display.projection(), is_reachable: !display.info.is_virtual })
+        let areas = self.wm.display_areas();
+        let place = |(id, display): (DisplayId, &wm::DisplayContent)| Place {
+            display: id,
+            area: areas[&id],
+            projection: display.projection(),
+            mirror_of: display.info.mirror_of,
+            is_reachable: !display.info.is_virtual && display.info.mirror_of.is_none(),
         };
-        let cancellations = self.reader.set_layout(displays.into_iter().scan(0, place).collect());
+
+        let cancellations = self.reader.set_layout(self.wm.displays().map(place).collect());
         self.dispatch(cancellations, &PointerContext { time, ..PointerContext::default() });
     }
 }

@@ -2,12 +2,10 @@
 
 use std::sync::Arc;
 
-use super::kernels::OPAQUE;
 use super::memory::{Mapping, guarded};
-use crate::geometry::{Rect, Size};
+use crate::geometry::{MAX_SIDE, Rect, Size};
 
-/// The longest side of an image. pixman's coordinates end soon after.
-pub const MAX_SIDE: i32 = 16_384;
+pub(super) const OPAQUE: u32 = 0xff00_0000;
 
 /// An image within a mapping.
 #[derive(Clone, Debug)]

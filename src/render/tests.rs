@@ -1,14 +1,15 @@
-//! The renderer, and the scene's damage and occlusion, against pixman drawing every layer in full.
+//! Both renderers, and the scene's damage and occlusion, against each other and against pixman drawing every layer in full.
 
+use std::cell::RefCell;
 use std::os::fd::AsFd;
 use std::sync::Arc;
 
-use pixman::{Color, FormatCode, Image, Operation, Solid};
+use pixman::{Color, FormatCode, Operation, Solid};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::*;
-use crate::geometry::{Orientation, Placement, Projection, Size};
+use crate::geometry::{Orientation, Placement, Projection, Rect, Region, Size};
 use crate::id::{DisplayId, LayerId};
 use crate::scene::{Buffer, Change, Content, Leash, Pose, Scene, Timing, Transaction};
 use crate::testing::check;
@@ -17,11 +18,49 @@ use crate::time::Time;
 const SCREEN: Size = Size::new(150, 140);
 const ROOT: LayerId = LayerId(100);
 
+/// How far a channel that GLES draws may be from the CPU's, of 255. Scaled noise is the worst case, as
+/// pixman and Mesa round their filters' weights differently.
+const TOLERANCE: u8 = 6;
+
+/// Each renderer, with how far it may be from the exact result.
+fn renderers() -> [(RefCell<Renderer>, u8); 2] {
+    let gpu = Choice::Gles.open(None).expect("Mesa's software driver is installed");
+    [(Renderer::new(None).into(), 0), (Renderer::new(gpu.as_ref()).into(), TOLERANCE)]
+}
+
+fn draw(renderer: &RefCell<Renderer>, artwork: Artwork<'_>, damage: &Region, pixels: &mut [u32], is_write_only: bool) {
+    let (mut renderer, stride) = (renderer.borrow_mut(), artwork.picture.stored_size().width as usize);
+    let had_gpu = renderer.gpu().is_some();
+    renderer.draw(artwork, damage, &mut Canvas { pixels, stride, is_write_only });
+    assert_eq!(renderer.gpu().is_some(), had_gpu, "GLES has failed");
+}
+
+/// The index of the pixel with the largest difference in any colour, if that is above the tolerance, and the difference.
+fn worst_beyond(tolerance: u8, a: &[u32], b: &[u32]) -> Option<(usize, u8)> {
+    assert_eq!(a.len(), b.len());
+    let apart = |(a, b): (&u32, &u32)| {
+        (0..3).map(|channel| a.to_le_bytes()[channel].abs_diff(b.to_le_bytes()[channel])).max().unwrap()
+    };
+    a.iter().zip(b).map(apart).enumerate().max_by_key(|(_, by)| *by).filter(|(_, by)| *by > tolerance)
+}
+
+/// What an id stands for never changes, in any test.
+fn new_id() -> u64 {
+    static NEXT: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(10);
+    NEXT.fetch_add(1, std::sync::atomic::Ordering::Relaxed)
+}
+
 /// Pixels with every alpha, some of them brighter than their alpha allows.
 fn noise(size: Size, seed: u32) -> Vec<u32> {
     (0..(size.width * size.height) as u32)
         .map(|index| (index + seed).wrapping_mul(0x9e37_79b1).rotate_left(seed))
         .collect()
+}
+
+/// The renderers cut off a pixel that is too bright at different steps, so only these compare under effects.
+fn premultiplied_noise(size: Size, seed: u32) -> Vec<u32> {
+    let valid = |pixel: u32| u32::from_le_bytes(pixel.to_le_bytes().map(|channel| channel.min((pixel >> 24) as u8)));
+    noise(size, seed).into_iter().map(valid).collect()
 }
 
 #[derive(Clone, Debug)]
@@ -102,22 +141,28 @@ fn scene_with(layers: u64, size: Size) -> Scene {
     scene
 }
 
-fn draw_next_frame(scene: &mut Scene, sources: &Sources, pixels: &mut [u32], is_write_only: bool) {
+fn draw_next_frame(
+    renderer: &RefCell<Renderer>,
+    scene: &mut Scene,
+    sources: &Sources,
+    pixels: &mut [u32],
+    is_write_only: bool,
+) {
     let (frame, _) = scene.latch(DisplayId::DEFAULT, Time::ZERO).unwrap();
-    let stride = frame.picture.size.width as usize;
-    draw(&frame.picture, sources, &frame.damage, &mut Canvas { pixels, stride, is_write_only });
+    draw(renderer, Artwork { picture: &frame.picture, sources }, &frame.damage, pixels, is_write_only);
 }
 
 fn oracle(sheets: &[Sheet]) -> Vec<u32> {
     let (width, height) = (SCREEN.width as usize, SCREEN.height as usize);
     let mut pixels = vec![0; width * height];
-    let mut screen = Image::from_slice_mut(FormatCode::X8R8G8B8, width, height, &mut pixels, width * 4, false).unwrap();
+    let mut screen =
+        pixman::Image::from_slice_mut(FormatCode::X8R8G8B8, width, height, &mut pixels, width * 4, false).unwrap();
 
     let mut sheets: Vec<Sheet> = sheets.iter().filter(|sheet| !sheet.is_hidden).cloned().collect();
     sheets.sort_by_key(|sheet| sheet.z);
     for Sheet { at, size, alpha, has_alpha, pixels, .. } in &mut sheets {
         let format = if *has_alpha { FormatCode::A8R8G8B8 } else { FormatCode::X8R8G8B8 };
-        let image = Image::from_slice_mut(
+        let image = pixman::Image::from_slice_mut(
             format,
             size.width as usize,
             size.height as usize,
@@ -134,12 +179,12 @@ fn oracle(sheets: &[Sheet]) -> Vec<u32> {
     pixels
 }
 
-fn rgb(pixels: &[u32]) -> Vec<u32> {
-    pixels.iter().map(|pixel| pixel & 0x00ff_ffff).collect()
-}
-
 #[test]
 fn drawing_only_the_damage_matches_pixman_drawing_everything() {
+    renderers().iter().for_each(|(renderer, tolerance)| compare_with_pixman(renderer, *tolerance));
+}
+
+fn compare_with_pixman(renderer: &RefCell<Renderer>, tolerance: u8) {
     check(24, (vec(vec((0..4_usize, edit()), 1..5), 1..12), any::<bool>()), |(frames, is_write_only)| {
         let size = Size::new(90, 90);
         let sheet = |index| Sheet {
@@ -162,9 +207,10 @@ fn drawing_only_the_damage_matches_pixman_drawing_everything() {
             for (sheet, id) in sheets.iter().zip(0..) {
                 let own =
                     damage.iter().filter(|(edited, _)| *edited == id).flat_map(|(_, rects)| rects.clone()).collect();
-                sources.insert(BufferId(id), Pixels::owned(&sheet.pixels, sheet.size).unwrap());
+                let buffer = buffer(new_id(), sheet.size, sheet.has_alpha);
+                sources.insert(buffer.id, Image::Memory(Pixels::owned(&sheet.pixels, sheet.size).unwrap()));
                 transaction
-                    .set(LayerId(id), Change::Content(Content::Buffer(buffer(id, sheet.size, sheet.has_alpha)), own))
+                    .set(LayerId(id), Change::Content(Content::Buffer(buffer), own))
                     .set(LayerId(id), Change::Placement(Placement::at(sheet.at.0, sheet.at.1)))
                     .set(LayerId(id), Change::Z(sheet.z))
                     .set(LayerId(id), Change::Alpha(f32::from(sheet.alpha) / 255.0))
@@ -172,21 +218,25 @@ fn drawing_only_the_damage_matches_pixman_drawing_everything() {
             }
 
             scene.apply(transaction);
-            draw_next_frame(&mut scene, &sources, &mut screen, is_write_only);
-            assert!(rgb(&screen) == rgb(&oracle(&sheets)));
+            draw_next_frame(renderer, &mut scene, &sources, &mut screen, is_write_only);
+            assert_eq!(worst_beyond(tolerance, &screen, &oracle(&sheets)), None);
         }
     });
 }
 
-fn draw_one(buffer: Buffer, pixels: Pixels) -> Vec<u32> {
-    let size = buffer.layer_size;
-    let (mut scene, mut transaction) = (scene_with(1, size), Transaction::default());
-    transaction.set(LayerId(0), Change::Content(Content::Buffer(buffer), Vec::new()));
-    scene.apply(transaction);
+/// Both renderers must give exactly this.
+#[track_caller]
+fn assert_draws(buffer: Buffer, pixels: Pixels, expected: &[u32]) {
+    for (renderer, _) in renderers() {
+        let (mut scene, mut transaction) = (scene_with(1, buffer.layer_size), Transaction::default());
+        transaction.set(LayerId(0), Change::Content(Content::Buffer(buffer.clone()), Vec::new()));
+        scene.apply(transaction);
 
-    let mut screen = noise(size, 3);
-    draw_next_frame(&mut scene, &Sources::from_iter([(BufferId(0), pixels)]), &mut screen, false);
-    rgb(&screen)
+        let (mut screen, sources) =
+            (noise(buffer.layer_size, 3), Sources::from_iter([(buffer.id, Image::Memory(pixels.clone()))]));
+        draw_next_frame(&renderer, &mut scene, &sources, &mut screen, false);
+        assert_eq!(worst_beyond(0, &screen, expected), None, "{buffer:?}");
+    }
 }
 
 #[test]
@@ -208,7 +258,7 @@ fn every_orientation_comes_out_upright() {
             (Orientation { flipped: transform >= 4, quarter_turns: transform % 4 }, Size::new(3, 2));
         let size = orientation.turn_size(upright);
         let buffer = Buffer { size, orientation, ..buffer(0, upright, false) };
-        assert_eq!(draw_one(buffer, Pixels::owned(pixels, size).unwrap()), stored[0], "transform {transform}");
+        assert_draws(buffer, Pixels::owned(pixels, size).unwrap(), &stored[0]);
     }
 }
 
@@ -216,7 +266,7 @@ fn every_orientation_comes_out_upright() {
 fn scaling_is_bilinear_and_does_not_darken_the_edges() {
     let size = Size::new(2, 1);
     let buffer = Buffer { layer_size: Size::new(4, 1), ..buffer(0, size, false) };
-    assert_eq!(draw_one(buffer, Pixels::owned(&[40, 200], size).unwrap()), [40, 80, 160, 200]);
+    assert_draws(buffer, Pixels::owned(&[40, 200], size).unwrap(), &[40, 80, 160, 200]);
 }
 
 #[test]
@@ -226,8 +276,8 @@ fn a_file_that_shrinks_draws_as_black_and_is_noticed() {
     let memory = Arc::new(Mapping::of_file(file.as_fd(), 64 * 64 * 4).unwrap());
     file.set_len(0).unwrap();
 
-    let screen = draw_one(buffer(0, size, false), Pixels::new(memory.clone(), 0, 256, size).unwrap());
-    assert!(memory.is_truncated() && screen.iter().all(|pixel| *pixel == 0));
+    assert_draws(buffer(0, size, false), Pixels::new(memory.clone(), 0, 256, size).unwrap(), &[0; 64 * 64]);
+    assert!(memory.is_truncated());
 }
 
 /// Any change to one of six layers, effects and animations included.
@@ -268,15 +318,19 @@ fn any_change() -> impl Strategy<Value = Change> {
 const IMAGE: Size = Size::new(61, 47);
 
 #[test]
-fn drawing_only_the_damage_always_equals_a_full_redraw() {
+fn drawing_only_the_damage_always_equals_a_full_redraw_by_the_cpu() {
+    let renderers = renderers();
     let frames = vec(vec((0..6_u64, any_change()), 1..6), 1..12);
 
     check(32, (frames, 0..8_u32, any::<bool>(), any::<bool>()), |(frames, transform, is_scaled, is_write_only)| {
         let (mut scene, orientation) = (scene_with(6, SCREEN), Orientation::from_wire(transform));
         let panel = orientation.turn_size(if is_scaled { Size::new(131, 101) } else { SCREEN });
-        let sources =
-            (0..3).map(|id| (BufferId(id), Pixels::owned(&noise(IMAGE, id as u32 + 1), IMAGE).unwrap())).collect();
-        let (mut screen, stride) = (noise(panel, 7), panel.width as usize);
+        let sources = (0..3)
+            .map(|id| {
+                (BufferId(id), Image::Memory(Pixels::owned(&premultiplied_noise(IMAGE, id as u32 + 1), IMAGE).unwrap()))
+            })
+            .collect();
+        let (mut screens, stride) = ([noise(panel, 7), noise(panel, 7)], panel.width as usize);
 
         for (changes, index) in frames.into_iter().zip(0..) {
             let mut transaction = Transaction::default();
@@ -292,17 +346,14 @@ fn drawing_only_the_damage_always_equals_a_full_redraw() {
             scene.apply(transaction);
 
             let (frame, _) = scene.latch(DisplayId::DEFAULT, Time::from_millis(16 * index)).unwrap();
-            draw(&frame.picture, &sources, &frame.damage, &mut Canvas { pixels: &mut screen, stride, is_write_only });
+            let (artwork, mut whole) = (Artwork { picture: &frame.picture, sources: &sources }, noise(panel, 8));
+            draw(&renderers[0].0, artwork, &Rect::from(panel).into(), &mut whole, false);
 
-            let mut whole = noise(panel, 8);
-            draw(
-                &frame.picture,
-                &sources,
-                &Rect::from(panel).into(),
-                &mut Canvas { pixels: &mut whole, stride, is_write_only: false },
-            );
-            let wrong = rgb(&screen).into_iter().zip(rgb(&whole)).position(|(a, b)| a != b);
-            assert_eq!(wrong.map(|at| (at % stride, at / stride)), None, "in frame {index}");
+            for ((renderer, tolerance), screen) in renderers.iter().zip(&mut screens) {
+                draw(renderer, artwork, &frame.damage, screen, is_write_only);
+                let wrong = worst_beyond(*tolerance, screen, &whole).map(|(at, by)| (at % stride, at / stride, by));
+                assert_eq!(wrong, None, "in frame {index}, with a tolerance of {tolerance}");
+            }
         }
     });
 }

@@ -61,6 +61,10 @@ impl FrameClock {
         self.period
     }
 
+    pub fn set_period(&mut self, period: Duration) {
+        self.period = period;
+    }
+
     pub fn pacing(&self) -> Pacing {
         self.pacing
     }

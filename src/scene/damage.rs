@@ -22,6 +22,8 @@ pub struct DamageTracker {
     previous: Option<FxHashMap<ItemKey, Drawn>>,
     /// The size, orientation and angle of the last picture.
     lie: (Size, Orientation, f64),
+    /// Whether the last damage was all the cursor's doing.
+    pub(super) is_cursor_only: bool,
 }
 
 impl DamageTracker {
@@ -34,17 +36,21 @@ impl DamageTracker {
 
         let lie = (picture.size, picture.orientation, picture.angle);
         let is_steady = std::mem::replace(&mut self.lie, lie) == lie && picture.angle == 0.0;
+        self.is_cursor_only = is_steady && previous.is_some();
         let Some(mut previous) = previous.filter(|_| is_steady) else {
             return Rect::from(picture.stored_size()).into();
         };
 
         let mut damage = Region::default();
-        let mut add = |region: &Region| region.rects().iter().for_each(|rect| damage.add_roughly(*rect));
+        let mut add = |item: &Item, region: &Region| {
+            self.is_cursor_only &= item.cursor || region.is_empty();
+            region.rects().iter().for_each(|rect| damage.add_roughly(*rect));
+        };
         let mut frontmost = 0;
 
         for item in &picture.items {
             let Some(old) = previous.remove(&item.key) else {
-                add(&item.visible);
+                add(item, &item.visible);
                 continue;
             };
 
@@ -54,15 +60,15 @@ impl DamageTracker {
 
             let unmoved = !restacked && looks_alike(&old.item, item);
             match content_damage(item, layers.get(item.key.layer), old.version).filter(|_| unmoved) {
-                Some(changed) => add(&changed.intersection(&item.visible)),
+                Some(changed) => add(item, &changed.intersection(&item.visible)),
                 None => {
-                    add(&old.item.visible);
-                    add(&item.visible);
+                    add(item, &old.item.visible);
+                    add(item, &item.visible);
                 }
             }
         }
 
-        previous.values().for_each(|gone| add(&gone.item.visible));
+        previous.values().for_each(|gone| add(&gone.item, &gone.item.visible));
 
         spread_through_blurs(&mut damage, picture);
         damage.mapped(|rect| picture.orientation.rect_to_stored(rect, picture.size))

@@ -22,7 +22,7 @@ pub use clock::{FrameClock, Pacing, Step};
 pub use damage::DamageTracker;
 pub use layer::{Buffer, Content, Input, Layer};
 pub use leash::{Leash, Pose, Spin, Timing};
-pub use picture::{Item, Picture, Rounded, Source, blur_plan};
+pub use picture::{Item, ItemKey, Picture, Rounded, SHADOW_ALPHA, Source, blur_plan};
 pub use timeline::{Blame, FrameRecord, LateApp, Timeline};
 pub use transaction::{Change, Transaction};
 
@@ -39,6 +39,8 @@ pub struct Frame {
     pub picture: Picture,
     /// Where on the panel it differs from the display's previous frame.
     pub damage: Region,
+    /// With the cursor on a plane of its own, nothing need be drawn for such a frame.
+    pub is_cursor_only: bool,
     /// The layers with buffers that are on the display, covered or not.
     pub shown: Vec<LayerId>,
 }
@@ -122,7 +124,7 @@ impl Scene {
         self.generation += 1;
 
         let damage = display.tracker.advance(&picture, &self.tree);
-        Some((Frame { picture, damage, shown: flat.shown }, windows))
+        Some((Frame { picture, damage, is_cursor_only: display.tracker.is_cursor_only, shown: flat.shown }, windows))
     }
 
     /// The windows that the display's next frame will have, front to back.

@@ -1,10 +1,13 @@
 //! What a renderer is given: an immutable list of things to draw, with the hidden parts cut away.
 
-use crate::geometry::{Insets, Orientation, Rect, RectF, Region, Size};
+use crate::geometry::{Insets, Orientation, Point, Rect, RectF, Region, Size};
 use crate::id::{BufferId, LayerId};
 
 /// Only the frontmost blurs are drawn, as each needs all that is behind it drawn once more.
 const MAX_BLURS: usize = 4;
+
+/// How dark a shadow is where nothing of it has faded.
+pub const SHADOW_ALPHA: f32 = 0.45;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rounded {
@@ -15,6 +18,12 @@ pub struct Rounded {
 impl Rounded {
     pub(super) fn new(rect: Rect, radius: f64) -> Self {
         Self { rect, radius: radius.min(f64::from(rect.width().min(rect.height())) / 2.0).max(0.0) as f32 }
+    }
+
+    /// The outline on which its shadow is half faded, and how far to each side of that it fades. The light
+    /// is from above, so the shadow reaches its full length only below.
+    pub fn shadow(self, length: i32) -> (Self, f32) {
+        (Self { rect: self.rect.offset(0, length / 4), ..self }, (length - length / 4) as f32)
     }
 
     /// The squares in which it is not a plain rectangle.
@@ -103,7 +112,7 @@ pub(super) enum Part {
 /// What an item is known by from one picture to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ItemKey {
-    pub(super) layer: LayerId,
+    pub layer: LayerId,
     pub(super) mirror: Option<LayerId>,
     pub(super) part: Part,
 }
@@ -129,7 +138,7 @@ pub struct Item {
 }
 
 impl Item {
-    pub(super) fn buffer_id(&self) -> Option<BufferId> {
+    pub fn buffer_id(&self) -> Option<BufferId> {
         if let Source::Buffer { id, .. } = self.source { Some(id) } else { None }
     }
 
@@ -182,6 +191,30 @@ impl Picture {
 
     pub fn stored_size(&self) -> Size {
         self.orientation.turn_size(self.size)
+    }
+
+    pub fn blacked_out(&self) -> Self {
+        Self { orientation: self.orientation, ..Self::new(self.size, Vec::new()) }
+    }
+
+    /// Where a point appears while the picture is at its angle, and shrunk to fit.
+    pub fn swing(&self, point: Point) -> Point {
+        self.about_middle(point, -self.angle, self.shrinking().recip())
+    }
+
+    pub fn unswing(&self, point: Point) -> Point {
+        self.about_middle(point, self.angle, self.shrinking())
+    }
+
+    fn shrinking(&self) -> f64 {
+        let aspect = f64::from(self.size.width) / f64::from(self.size.height);
+        self.angle.cos().abs() + self.angle.sin().abs() * aspect.max(aspect.recip())
+    }
+
+    fn about_middle(&self, point: Point, angle: f64, scale: f64) -> Point {
+        let middle = Point::new(f64::from(self.size.width) / 2.0, f64::from(self.size.height) / 2.0);
+        let (x, y, (sin, cos)) = ((point.x - middle.x) * scale, (point.y - middle.y) * scale, angle.sin_cos());
+        Point::new(x * cos - y * sin + middle.x, x * sin + y * cos + middle.y)
     }
 
     pub fn buffers(&self) -> impl Iterator<Item = BufferId> {

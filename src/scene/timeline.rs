@@ -36,6 +36,8 @@ pub struct FrameRecord {
     pub presented: Time,
     pub sequence: u64,
     pub damaged_pixels: u64,
+    /// How many of its buffers went to the display's planes as they were.
+    pub direct_buffers: usize,
     pub late_apps: Vec<LateApp>,
     pub blame: Option<Blame>,
 }

@@ -16,9 +16,9 @@ use super::Server;
 use super::pipeline::Capture;
 use crate::access::Identity;
 use crate::activity::{StartRequest, Started};
-use crate::backend;
 use crate::control::{Line, Request, dump, inject};
 use crate::devices::Report;
+use crate::geometry;
 use crate::id::{DeviceId, DisplayId, TokenId};
 use crate::input::Outcome;
 use crate::model::Model;
@@ -135,7 +135,7 @@ impl Server {
     /// When a caller that waits for rest is answered, as things stand.
     fn rest_time(&self, caller: &Caller) -> Option<Time> {
         let (limit, wm) = (caller.awaits_rest_until?, &self.frontend.model.wm);
-        Some(if wm.is_syncing() {
+        Some(if wm.is_syncing() || self.is_going_dark() {
             limit
         } else {
             Some(wm.animations_end()).filter(|end| *end <= limit).unwrap_or_default()
@@ -239,12 +239,14 @@ impl Server {
             }
             Request::AddDisplay { size, refresh_mhz, name, mirror_of } => {
                 return Ok(Some(json!(self.add_virtual_display(
-                    backend::Mode { size, refresh_mhz },
+                    geometry::Mode { size, refresh_mhz },
                     name,
                     mirror_of
                 )?)));
             }
             Request::RemoveDisplay(display) => self.remove_virtual_display(display)?,
+            Request::SetScreensOn(true) => _ = frontend.model.power.wake(frontend.clock.now()),
+            Request::SetScreensOn(false) => frontend.model.power.go_to_sleep(),
             Request::AnimationScales(None) => return Ok(Some(json!(frontend.model.wm.animation_scales()))),
             Request::AnimationScales(Some(scales)) => {
                 let is_valid = [scales.window, scales.transition, scales.animator]

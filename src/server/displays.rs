@@ -3,13 +3,15 @@
 use anyhow::{Context, Result, ensure};
 
 use super::Server;
+use super::arrangement::VACANT;
 use crate::backend::headless::MemoryScreen;
-use crate::backend::{Host, Mode, ScreenInfo};
+use crate::backend::{Host, ScreenInfo};
+use crate::config::ScreenWishes;
 use crate::control::DisplaySetting;
-use crate::geometry::Size;
+use crate::geometry::{Mode, ModeWish, Orientation, Size};
 use crate::id::{DisplayId, ScreenId};
+use crate::panel::Panel;
 use crate::scene::Pacing;
-use crate::wm::DisplayInfo;
 
 const DENSITIES: std::ops::RangeInclusive<u32> = 80..=1280;
 const SIDES: std::ops::RangeInclusive<i32> = 16..=8192;
@@ -18,26 +20,38 @@ const MAX_VIRTUAL_DISPLAYS: usize = 16;
 /// These are kept by a screen's name, so they outlast its being unplugged.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Overrides {
-    density: Option<u32>,
+    pub is_enabled: Option<bool>,
+    pub mode: Option<ModeWish>,
+    pub position: Option<(i32, i32)>,
+    pub transform: Option<Orientation>,
+    pub density: Option<u32>,
     size: Option<Size>,
-    rotation: u8,
+    pub rotation: Option<u8>,
     is_rotation_fixed: bool,
     pub is_virtual: bool,
     mirror_of: Option<DisplayId>,
 }
 
 impl Overrides {
-    pub fn apply(&self, info: DisplayInfo) -> DisplayInfo {
-        DisplayInfo {
-            density: self.density.unwrap_or(info.density),
-            forced_size: self.size,
-            user_rotation: self.rotation,
-            is_rotation_fixed: info.is_rotation_fixed || self.is_rotation_fixed,
-            is_virtual: self.is_virtual,
-            mirror_of: self.mirror_of,
-            ..info
-        }
+    pub fn apply(&self, ScreenWishes { is_enabled, mode, mirror, display }: &mut ScreenWishes) {
+        *is_enabled = self.is_enabled.unwrap_or(*is_enabled);
+        *mode = self.mode.or(mode.filter(|_| !self.is_virtual));
+        mirror.take_if(|_| self.position.is_some());
+
+        display.position = self.position.or(display.position);
+        display.transform = self.transform.unwrap_or(display.transform);
+        display.density = self.density.unwrap_or(display.density);
+        display.forced_size = self.size;
+        display.user_rotation = self.rotation.unwrap_or(display.user_rotation);
+        display.is_rotation_fixed |= self.is_rotation_fixed;
+        display.is_virtual = self.is_virtual;
+        display.mirror_of = self.mirror_of;
     }
+}
+
+pub(super) fn check_mode(mode: Mode) -> Result<()> {
+    ensure!((1000..=1_000_000).contains(&mode.refresh_mhz), "a display's rate must be from 1 to 1000 Hz");
+    check_size(mode.size)
 }
 
 fn check_size(size: Size) -> Result<()> {
@@ -47,7 +61,8 @@ fn check_size(size: Size) -> Result<()> {
 
 impl Server {
     pub(super) fn change_display(&mut self, display: DisplayId, setting: DisplaySetting) -> Result<()> {
-        let (screen, name) = self.screen_of(display)?;
+        let (_, name) = self.screen_of(display)?;
+        ensure!(name != VACANT, "display {display} has no screen to change");
         let overrides = self.screens.overrides.entry(name).or_default();
 
         match setting {
@@ -62,10 +77,10 @@ impl Server {
                 overrides.size = size.map(|size| check_size(size).map(|()| size)).transpose()?
             }
             DisplaySetting::Rotation { quarter_turns, is_fixed } => {
-                (overrides.rotation, overrides.is_rotation_fixed) = (quarter_turns % 4, is_fixed)
+                (overrides.rotation, overrides.is_rotation_fixed) = (Some(quarter_turns % 4), is_fixed)
             }
         }
-        self.describe_display_on(screen);
+        self.arrange_screens();
         Ok(())
     }
 
@@ -76,10 +91,7 @@ impl Server {
         mirror_of: Option<DisplayId>,
     ) -> Result<DisplayId> {
         let wm = &self.frontend.model.wm;
-        let is_free = |name: &String| {
-            !name.eq_ignore_ascii_case(super::screens::VACANT)
-                && wm.displays().all(|(_, display)| !display.info.name.eq_ignore_ascii_case(name))
-        };
+        let is_free = |name: &String| !name.eq_ignore_ascii_case(VACANT) && self.screens.named(name).is_none();
         let is_plain = |name: &str| {
             (1..=32).contains(&name.len())
                 && name.chars().all(|character| character.is_ascii_alphanumeric() || character == '-')
@@ -91,11 +103,10 @@ impl Server {
             "the name {name:?} is taken, or is not up to 32 letters, digits and dashes"
         );
         ensure!(
-            wm.displays().filter(|(_, display)| display.info.is_virtual).count() < MAX_VIRTUAL_DISPLAYS,
+            self.screens.overrides.values().filter(|overrides| overrides.is_virtual).count() < MAX_VIRTUAL_DISPLAYS,
             "there can be {MAX_VIRTUAL_DISPLAYS} virtual displays"
         );
-        ensure!((1000..=1_000_000).contains(&mode.refresh_mhz), "a display's rate must be from 1 to 1000 Hz");
-        check_size(mode.size)?;
+        check_mode(mode)?;
 
         if let Some(source) = mirror_of {
             let source = wm
@@ -104,9 +115,11 @@ impl Server {
             ensure!(source.info.private_to.is_none(), "a private display cannot be mirrored");
         }
 
-        self.screens.overrides.insert(name.clone(), Overrides { is_virtual: true, mirror_of, ..Overrides::default() });
-        let screen =
-            self.add_screen(ScreenInfo { name, mode, pacing: Pacing::Timer }, Box::new(MemoryScreen::default()))?;
+        let overrides = Overrides { is_enabled: Some(true), is_virtual: true, mirror_of, ..Overrides::default() };
+        self.screens.overrides.insert(name.clone(), overrides);
+
+        let info = ScreenInfo::new(Panel::named(name), mode, Pacing::Timer);
+        let screen = self.add_screen(info, Box::new(MemoryScreen::default()))?;
         self.display_on(screen).context("the display has gone already")
     }
 

@@ -23,6 +23,9 @@ use crate::time::Time;
 /// The kernel gives no notice of a process group becoming empty.
 const GROUP_POLL: Duration = Duration::from_millis(50);
 
+/// These lead to the desktop that we are nested in, or to the service manager that watches us.
+const OUR_OWN_VARIABLES: [&str; 5] = ["WAYLAND_SOCKET", "DISPLAY", "NOTIFY_SOCKET", "WATCHDOG_PID", "WATCHDOG_USEC"];
+
 struct Kiosk {
     command: Vec<OsString>,
     pid: u32,
@@ -91,11 +94,8 @@ impl Server {
     /// process group, and counts as running for as long as its launch could still be answered by any of that.
     pub(super) fn spawn(&mut self, mut process: Command, app: Arc<str>, activity: Option<TokenId>) -> Result<u32> {
         process.env("WAYLAND_DISPLAY", self.socket_for(app.clone())?).env("XDG_RUNTIME_DIR", &self.sockets.folder);
-        process
-            .env("XDG_SESSION_TYPE", "wayland")
-            .env_remove("WAYLAND_SOCKET")
-            .env_remove("DISPLAY")
-            .stdin(Stdio::null());
+        process.env("XDG_SESSION_TYPE", "wayland").envs(self.config.cursor.environment()).stdin(Stdio::null());
+        OUR_OWN_VARIABLES.iter().for_each(|name| _ = process.env_remove(name));
         if activity.is_some() {
             process.process_group(0);
         }

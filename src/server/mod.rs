@@ -1,13 +1,17 @@
 //! The event loop, in system_server's role: it owns the parts and carries out their effects.
 
 mod apps;
+mod arrangement;
 mod back_off;
 mod commands;
 mod displays;
+mod duties;
 mod launcher;
+mod modes;
 mod pipeline;
 mod screens;
 mod sockets;
+mod trial;
 mod worker;
 
 use std::ffi::OsString;
@@ -25,23 +29,27 @@ use self::commands::Callers;
 use self::launcher::Launcher;
 use self::screens::Screens;
 use self::sockets::Sockets;
+use self::trial::Trial;
 use crate::access::Access;
 use crate::activity::{ActivityManager, Command};
-use crate::backend::{self, Backend, Mode, VtSwitch};
+use crate::backend::{self, Backend, Seat};
 use crate::catalog::Catalog;
 use crate::clock::Clock;
 use crate::config::{Action, Config};
 use crate::devices::Devices;
+use crate::geometry::Mode;
 use crate::input::{Dispatcher, Shortcuts};
-use crate::keyboard::Layout;
-use crate::model::Model;
+use crate::keyboard::{Layout, Leds};
+use crate::model::{Model, Power};
+use crate::render::Choice;
 use crate::time::{Time, earliest};
 use crate::wayland::{Apps, Frontend, Notice};
-use crate::wm::WindowManager;
+use crate::wm::{DisplayInfo, WindowManager};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub backend: backend::Kind,
+    pub renderer: Choice,
     pub outputs: Vec<Mode>,
     pub config: Config,
     /// Where the sockets go.
@@ -72,7 +80,10 @@ pub struct Server {
     home: BackOff,
     /// By `ShortcutId`.
     actions: Vec<Action>,
-    switch_vt: Option<VtSwitch>,
+    trial: Option<Trial>,
+    seat: Option<Box<dyn Seat>>,
+    /// As the seat was last told.
+    leds: Leds,
     outcome: Option<Result<()>>,
 }
 
@@ -94,8 +105,9 @@ impl Compositor {
             server.config.security.public_socket.then(|| server.listen_publicly(options.socket.as_deref()));
         let public_socket = public_socket.transpose()?;
 
-        server.switch_vt = backend.start(&handle, &mut server, &options.outputs)?;
-        server.fill_default_display()?;
+        let settings = backend::Settings { outputs: &options.outputs, devices: &options.config.device };
+        server.seat = backend.start(&handle, &mut server, settings)?;
+        server.arrange_screens();
         if server.config.launch.home.is_some() {
             server.command_for_user(Command::Home);
         }
@@ -132,19 +144,22 @@ impl Server {
         let (shortcuts, actions) = config.shortcuts().into_iter().filter(|_| !options.kiosk).unzip();
         let layout = Layout::from_names(&config.layout_names()).map_err(|fault| anyhow!(fault))?;
 
-        let mut wm = WindowManager::new(screens::vacant_display(&config, Mode::default()), Box::new(mint_handle));
+        let vacant = arrangement::configured(&config, &arrangement::vacant_screen(Mode::default())).display;
+        let mut wm = WindowManager::new(DisplayInfo { private_to: None, ..vacant }, Box::new(mint_handle));
         wm.set_animation_scales(config.animation_scales());
         let model = Model::new(
             wm,
             ActivityManager::new(config.launch.timeout()),
             Dispatcher::new(config.input_settings(), Shortcuts::new(shortcuts)),
+            Power::new(config.power.timeout(), options.clock.now()),
         );
         let kiosk_app = launcher::app_name(&options.command).filter(|_| options.kiosk);
         let access = Access::new(rustix::process::geteuid().as_raw(), kiosk_app, config.app.clone());
 
         let display = Display::new()?;
         let apps = Apps { catalog: options.catalog.clone(), home: config.launch.home.clone() };
-        let frontend = Frontend::new(&display, model, Devices::new(layout), access, apps, options.clock.clone())?;
+        let frontend =
+            Frontend::new(&display, model, Devices::new(layout), access, apps, &config.cursor, options.clock.clone())?;
         let clients = Generic::new(frontend.poll_fd().try_clone_to_owned()?, Interest::READ, calloop::Mode::Level);
         let on_requests = |_, _: &mut _, server: &mut Self| {
             server.frontend.dispatch(&mut server.display);
@@ -153,13 +168,15 @@ impl Server {
         handle.insert_source(clients, on_requests).map_err(|error| error.error)?;
 
         Ok(Self {
-            screens: Screens::new(&handle)?,
+            screens: Screens::new(&handle, options.renderer)?,
             launcher: Launcher::new(&handle)?,
             sockets: Sockets::new(options.runtime_dir.clone()),
             callers: Callers::default(),
             decorator: if options.decorates { Decorator::Unneeded } else { Decorator::Absent },
             home: BackOff::default(),
-            switch_vt: None,
+            trial: None,
+            seat: None,
+            leds: Leds::default(),
             outcome: None,
             frontend,
             display,
@@ -199,8 +216,10 @@ impl Server {
             has_changed = has_changed
                 || self.frontend.bury_dead_clients(&mut self.display)
                 || self.keep_home_up()
+                || self.judge_trial()
                 || self.run_frames();
             if !has_changed {
+                self.update_leds();
                 self.start_decorator_if_needed();
                 self.answer_starts();
                 return self.answer_if_at_rest();
@@ -208,13 +227,24 @@ impl Server {
         }
     }
 
-    fn act_on(&mut self, notice: Notice) {
-        let action = match notice {
-            Notice::KeySettled { ticket, outcome } => return self.key_settled(ticket, &outcome),
-            Notice::Launching(launching) => return self.follow_launch(launching),
-            Notice::Shortcut(shortcut) => self.actions[shortcut.0].clone(),
-        };
+    fn update_leds(&mut self) {
+        let Some(seat) = &self.seat else { return };
+        let leds = self.frontend.devices.keyboards.leds();
+        if std::mem::replace(&mut self.leds, leds) != leds {
+            seat.set_leds(leds);
+        }
+    }
 
+    fn act_on(&mut self, notice: Notice) {
+        match notice {
+            Notice::KeySettled { ticket, outcome } => self.key_settled(ticket, &outcome),
+            Notice::Launching(launching) => self.follow_launch(launching),
+            Notice::Shortcut(shortcut) => self.perform(self.actions[shortcut.0].clone()),
+            Notice::Proposed(proposal) => self.consider(proposal),
+        }
+    }
+
+    fn perform(&mut self, action: Action) {
         match action {
             Action::CloseWindow => {
                 self.frontend.model.focus().into_iter().for_each(|window| self.frontend.request_close(window))
@@ -223,7 +253,8 @@ impl Server {
             Action::Home => self.command_for_user(Command::Home),
             Action::Back => self.command_for_user(Command::Back),
             Action::Quit => self.outcome = Some(Ok(())),
-            Action::SwitchVt(vt) => self.switch_vt.iter_mut().for_each(|switch| switch(vt)),
+            Action::ScreenOff => self.frontend.model.power.go_to_sleep(),
+            Action::SwitchVt(vt) => self.seat.iter().for_each(|seat| seat.switch_vt(vt)),
             Action::Run(words) => {
                 let command: Vec<OsString> = words.into_iter().map(OsString::from).collect();
                 self.launch(&command).map_or_else(|error| tracing::warn!("{error:#}"), drop);

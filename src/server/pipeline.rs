@@ -1,14 +1,15 @@
-//! The life of one display's frames: latch, draw on the screen's thread, present.
+//! The life of one screen's frames: latch, draw on the screen's thread, present.
 
 use std::collections::VecDeque;
 use std::time::Duration;
 
 use anyhow::Result;
 
+use super::modes::Modes;
 use super::worker::{Job, Worker};
-use crate::backend::ScreenInfo;
-
-use crate::id::DisplayId;
+use crate::backend::{ModeRefused, ScreenInfo};
+use crate::geometry::{Mode, Size};
+use crate::id::{BufferId, DisplayId};
 use crate::render::Pixels;
 use crate::scene::{FrameClock, FrameRecord, Pacing, Step};
 use crate::time::Time;
@@ -26,22 +27,40 @@ pub(super) enum Capture {
 
 /// What is kept for each job until the worker has answered.
 enum Pending {
-    Draw(Loan),
+    Draw(Loan, Mode),
     Capture(Loan, Capture, Pixels),
+    PowerOff,
     Reset,
+}
+
+/// What the server must do about a job that is over.
+pub(super) enum Sequel {
+    Nothing,
+    Deliver(Capture, Result<Pixels>),
+    ChooseAnotherMode,
 }
 
 pub(super) struct Pipeline {
     // It is dropped before the loans, as it reads their buffers.
     worker: Worker,
-    pub display: DisplayId,
+    /// A disabled screen shows none.
+    pub display: Option<DisplayId>,
     pub info: ScreenInfo,
+    mode: Mode,
+    pub modes: Modes,
+    /// Under a closed lid.
+    pub is_covered: bool,
+    /// It has not been switched off since it was last ours.
+    is_lit: bool,
     pub clock: FrameClock,
     /// Those that wait for the frame that is coming.
     pub captures: Vec<Capture>,
     /// Those whose subject went while they waited.
     pub lost_captures: Vec<Capture>,
     pending: VecDeque<Pending>,
+    /// The buffers that planes will read from the next flip on, and those that they read now.
+    flipping: Option<Loan>,
+    scanned_out: Loan,
     feedback: Feedback,
     /// The frame under way.
     record: FrameRecord,
@@ -51,14 +70,23 @@ pub(super) struct Pipeline {
     is_failing: bool,
 }
 
+fn period_of(mode: Mode) -> Duration {
+    Duration::from_secs(1000) / mode.refresh_mhz.max(1)
+}
+
 impl Pipeline {
-    pub fn new(worker: Worker, display: DisplayId, info: ScreenInfo, now: Time) -> Self {
-        let period = Duration::from_secs(1000) / info.mode.refresh_mhz;
+    pub fn new(worker: Worker, info: ScreenInfo, now: Time) -> Self {
         Self {
             worker,
-            display,
-            clock: FrameClock::new(info.pacing, period, now),
+            display: None,
+            mode: info.mode,
+            modes: Modes::default(),
+            is_covered: false,
+            is_lit: true,
+            clock: FrameClock::new(info.pacing, period_of(info.mode), now),
             info,
+            flipping: None,
+            scanned_out: Loan::default(),
             captures: Vec::new(),
             lost_captures: Vec::new(),
             pending: VecDeque::new(),
@@ -69,27 +97,56 @@ impl Pipeline {
         }
     }
 
+    pub fn name(&self) -> &str {
+        &self.info.panel.name
+    }
+
+    pub fn mode(&self) -> Mode {
+        self.mode
+    }
+
+    pub fn set_mode(&mut self, mode: Mode) {
+        self.mode = mode;
+        self.clock.set_period(period_of(mode));
+    }
+
     pub fn is_busy(&self) -> bool {
         !self.pending.is_empty()
     }
 
+    /// The display to draw frames of. A virtual one goes on while the user's screens are off.
+    pub fn lit_display(&self, frontend: &Frontend) -> Option<DisplayId> {
+        let is_virtual = |display| frontend.model.wm.display(display).is_some_and(|display| display.info.is_virtual);
+        self.display.filter(|display| !self.is_covered && (frontend.model.power.is_awake() || is_virtual(*display)))
+    }
+
+    /// Whether the screen is still to be switched off.
+    pub fn is_going_dark(&self, frontend: &Frontend) -> bool {
+        self.lit_display(frontend).is_none() && (self.is_lit || self.is_busy())
+    }
+
     /// Does what is due. Returns whether that may have given clients something to hear.
     pub fn advance(&mut self, frontend: &mut Frontend, is_active: bool) -> bool {
-        let now = frontend.clock.now();
-        let needs_frame = frontend.model.scene.needs_frame(self.display);
+        let (now, display) = (frontend.clock.now(), self.lit_display(frontend));
+        if is_active {
+            self.follow_power(frontend, display);
+        }
+
+        let needs_frame = display.is_some_and(|display| frontend.model.scene.needs_frame(display));
         if needs_frame && is_active && !self.is_drawing() {
             self.clock.request(now);
         }
 
         let step = self.clock.poll(now);
-        match step {
-            Some(Step::Latch { due, target }) => self.latch(frontend, due, target),
-            Some(Step::Presented(time)) => self.present(frontend, time),
-            None => {}
+        match (step, display) {
+            (Some(Step::Latch { due, target }), Some(display)) => self.latch(frontend, display, due, target),
+            (Some(Step::Latch { .. }), None) => self.clock.skipped(),
+            (Some(Step::Presented(time)), _) => self.present(frontend, time),
+            (None, _) => {}
         }
 
         // A headless display's capture is the frame itself. Others are drawn anew, and need not wait.
-        let is_on_screen = self.info.pacing == Pacing::Timer && is_active;
+        let is_on_screen = self.info.pacing == Pacing::Timer && is_active && display.is_some();
         let is_due = !is_on_screen || !needs_frame || matches!(step, Some(Step::Latch { .. }));
         let captures = if is_due { std::mem::take(&mut self.captures) } else { Vec::new() };
 
@@ -98,20 +155,27 @@ impl Pipeline {
         has_acted
     }
 
-    /// Takes the worker's answer to its oldest job. Returns that job's capture and its pixels, if it had one.
-    pub fn job_done(&mut self, frontend: &mut Frontend, outcome: &Result<()>) -> Option<(Capture, Pixels)> {
-        match self.pending.pop_front()? {
-            Pending::Draw(loan) => {
-                drop(loan);
-                self.drawn(frontend, outcome);
-                None
+    /// Takes the worker's answer to its oldest job.
+    pub fn job_done(&mut self, frontend: &mut Frontend, outcome: Result<Vec<BufferId>>) -> Sequel {
+        match (self.pending.pop_front(), outcome) {
+            (Some(Pending::Draw(loan, mode)), Ok(direct)) => {
+                self.modes.proven = Some(mode);
+                self.record.direct_buffers = direct.len();
+                self.flipping = Some(loan.keep_only(&direct));
+                self.drawn(frontend);
             }
-            Pending::Capture(loan, capture, pixels) => {
+            (Some(Pending::Draw(_, mode)), Err(error)) => return self.failed(frontend, mode, &error),
+            (Some(Pending::Capture(loan, capture, pixels)), outcome) => {
                 drop(loan);
-                Some((capture, pixels))
+                return Sequel::Deliver(capture, outcome.map(|_| pixels));
             }
-            Pending::Reset => None,
+            (Some(Pending::PowerOff), Ok(_)) => (self.flipping, self.scanned_out) = Default::default(),
+            (Some(Pending::PowerOff), Err(error)) => {
+                tracing::warn!("{} cannot be switched off: {error:#}", self.name())
+            }
+            (Some(Pending::Reset) | None, _) => {}
         }
+        Sequel::Nothing
     }
 
     pub fn flipped(&mut self, frontend: &mut Frontend, time: Time) {
@@ -129,8 +193,13 @@ impl Pipeline {
     }
 
     pub fn resume(&mut self, frontend: &mut Frontend) {
+        self.is_lit = true;
         self.give(Job::Reset, Pending::Reset);
-        frontend.model.scene.invalidate(self.display);
+        self.repaint(frontend);
+    }
+
+    pub fn repaint(&self, frontend: &mut Frontend) {
+        self.display.into_iter().for_each(|display| frontend.model.scene.invalidate(display));
     }
 
     /// Gives up the captures that have not been answered, once the worker has stopped.
@@ -138,20 +207,33 @@ impl Pipeline {
         drop(self.worker);
         let begun = self.pending.into_iter().filter_map(|pending| match pending {
             Pending::Capture(_, capture, _) => Some(capture),
-            Pending::Draw(_) | Pending::Reset => None,
+            Pending::Draw(..) | Pending::PowerOff | Pending::Reset => None,
         });
         begun.chain(self.captures).collect()
     }
 
     fn is_drawing(&self) -> bool {
-        self.pending.iter().any(|pending| matches!(pending, Pending::Draw(_)))
+        self.pending.iter().any(|pending| matches!(pending, Pending::Draw(..) | Pending::PowerOff))
     }
 
-    fn latch(&mut self, frontend: &mut Frontend, due: Time, expected: Time) {
+    /// A screen is switched off between frames, and on by its next frame.
+    fn follow_power(&mut self, frontend: &mut Frontend, display: Option<DisplayId>) {
+        if display.is_some() && !self.is_lit {
+            self.is_lit = true;
+            self.repaint(frontend);
+        } else if display.is_none() && self.is_lit && self.clock.is_idle() {
+            self.is_lit = false;
+            self.give(Job::PowerOff(self.mode), Pending::PowerOff);
+        }
+    }
+
+    fn latch(&mut self, frontend: &mut Frontend, display: DisplayId, due: Time, expected: Time) {
         let latched = frontend.clock.now();
-        let beat =
-            Beat { display: self.display, due, present_time: expected.max(latched), period: self.clock.period() };
+        let beat = Beat { display, due, present_time: expected.max(latched), period: self.clock.period() };
         let Some((frame, feedback)) = frontend.latch(beat) else { return self.clock.skipped() };
+        if !self.can_show(frame.picture.stored_size()) {
+            return self.drop_frame(frontend);
+        }
 
         self.record =
             FrameRecord { due, latched, expected, damaged_pixels: frame.damage.area(), ..FrameRecord::default() };
@@ -161,35 +243,53 @@ impl Pipeline {
         }
 
         let (sources, loan) = frontend.lend(&frame.picture);
-        self.give(Job::Draw { picture: frame.picture, sources, damage: frame.damage }, Pending::Draw(loan));
+        self.give(Job::Draw { frame, sources, mode: self.mode }, Pending::Draw(loan, self.mode));
     }
 
-    fn drawn(&mut self, frontend: &mut Frontend, outcome: &Result<()>) {
-        let was_failing = std::mem::replace(&mut self.is_failing, outcome.is_err());
+    /// After a change of mode, frames keep the old size until apps have redrawn. A monitor cannot show those.
+    fn can_show(&self, size: Size) -> bool {
+        size == self.mode.size || self.info.panel.modes.is_empty() || self.info.pacing == Pacing::Host
+    }
 
-        if let Err(error) = outcome {
-            if !was_failing && self.clock.is_drawing() {
-                tracing::warn!("a frame did not reach {}: {error:#}", self.info.name);
-            }
-            self.feedback = Feedback::default();
-            self.clock.skipped();
-            return frontend.model.scene.invalidate(self.display);
-        }
-
+    fn drawn(&mut self, frontend: &mut Frontend) {
+        self.is_failing = false;
         self.record.drawn = frontend.clock.now();
         self.clock.drawn(self.record.drawn);
         self.early_flip.take().into_iter().for_each(|time| self.flipped(frontend, time));
     }
 
+    fn failed(&mut self, frontend: &mut Frontend, mode: Mode, error: &anyhow::Error) -> Sequel {
+        // A frame that was under way when the seat was taken is expected to fail.
+        let is_telling = self.clock.is_drawing();
+        self.drop_frame(frontend);
+
+        if is_telling && error.is::<ModeRefused>() {
+            tracing::warn!("{} refuses {mode}, so it falls back to another mode: {}", self.name(), error.root_cause());
+            self.modes.refuse(mode);
+            return Sequel::ChooseAnotherMode;
+        }
+        if is_telling && !std::mem::replace(&mut self.is_failing, true) {
+            tracing::warn!("a frame did not reach {}: {error:#}", self.name());
+        }
+        Sequel::Nothing
+    }
+
+    fn drop_frame(&mut self, frontend: &mut Frontend) {
+        (self.feedback, self.record) = Default::default();
+        self.clock.skipped();
+        self.repaint(frontend);
+    }
+
     fn present(&mut self, frontend: &mut Frontend, presented: Time) {
+        if let Some(loan) = self.flipping.take() {
+            self.scanned_out = loan;
+        }
+
         let record = FrameRecord { presented, sequence: self.clock.sequence(), ..std::mem::take(&mut self.record) };
-        frontend.presented(
-            self.display,
-            std::mem::take(&mut self.feedback),
-            record,
-            self.clock.period(),
-            self.info.pacing,
-        );
+        let feedback = std::mem::take(&mut self.feedback);
+        if let Some(display) = self.display {
+            frontend.presented(display, feedback, record, self.clock.period(), self.info.pacing);
+        }
     }
 
     fn capture(&mut self, frontend: &Frontend, capture: Capture, is_on_screen: bool) {
@@ -203,6 +303,9 @@ impl Pipeline {
         let Some((target, mut view, loan)) = ready else { return self.lost_captures.push(capture) };
 
         view.is_on_screen &= is_on_screen;
+        if matches!(subject, Subject::Display { .. }) && self.lit_display(frontend).is_none() {
+            view.picture = view.picture.blacked_out();
+        }
         self.give(Job::Capture { view, target: target.clone() }, Pending::Capture(loan, capture, target));
     }
 

@@ -1,45 +1,36 @@
-//! Which screen shows which display. The default display always has one, if only in memory.
+//! The screens that backends bring, and all else that a backend tells the server.
 
 use std::collections::BTreeMap;
 
 use anyhow::{Result, anyhow};
 use calloop::LoopHandle;
 use calloop::channel::{self, Sender};
+use smithay::backend::drm::DrmDeviceFd;
 
 use super::Server;
 use super::displays::Overrides;
-use super::pipeline::{Capture, Pipeline};
-use super::worker::{Answer, Worker};
-use crate::backend::headless::MemoryScreen;
-use crate::backend::{Host, Mode, Screen, ScreenInfo};
-use crate::config::Config;
-use crate::devices::Report;
-use crate::geometry::Size;
-use crate::id::{Counter, DeviceId, DisplayId, ScreenId};
-use crate::render::Pixels;
-use crate::scene::Pacing;
+use super::pipeline::{Capture, Pipeline, Sequel};
+use super::worker::{Answer, Panicked, Worker};
+use crate::backend::{Host, Screen, ScreenInfo};
+use crate::devices::{DeviceInfo, Report, Switch};
+use crate::id::{BufferId, Counter, DeviceId, DisplayId, ScreenId};
+use crate::render::{Choice, Gpu, Pixels};
 use crate::time::{Time, earliest};
 use crate::wayland::Subject;
-use crate::wm::DisplayInfo;
-
-/// The name of the default display while it has no real screen.
-pub(super) const VACANT: &str = "NONE";
 
 pub(super) struct Screens {
-    pipelines: BTreeMap<ScreenId, Pipeline>,
+    pub pipelines: BTreeMap<ScreenId, Pipeline>,
     screen_ids: Counter,
-    display_ids: Counter,
+    pub display_ids: Counter,
     answers: Sender<Answer>,
-    is_active: bool,
+    pub is_active: bool,
+    renderer: Choice,
+    gpu: Option<Gpu>,
     pub overrides: BTreeMap<String, Overrides>,
 }
 
-pub(super) fn vacant_display(config: &Config, mode: Mode) -> DisplayInfo {
-    config.display_info(VACANT, mode.size, mode.refresh_mhz)
-}
-
 impl Screens {
-    pub fn new(handle: &LoopHandle<'static, Server>) -> Result<Self> {
+    pub fn new(handle: &LoopHandle<'static, Server>, renderer: Choice) -> Result<Self> {
         let (answers, inbox) = channel::channel();
         let on_answer = |event, (): &mut (), server: &mut Server| {
             if let channel::Event::Msg((screen, outcome)) = event {
@@ -54,6 +45,8 @@ impl Screens {
             display_ids: Counter::default(),
             answers,
             is_active: true,
+            renderer,
+            gpu: None,
             overrides: BTreeMap::new(),
         })
     }
@@ -67,7 +60,14 @@ impl Screens {
     }
 
     pub fn showing(&self, display: DisplayId) -> Option<ScreenId> {
-        self.pipelines.iter().find(|(_, pipeline)| pipeline.display == display).map(|(screen, _)| *screen)
+        self.pipelines.iter().find(|(_, pipeline)| pipeline.display == Some(display)).map(|(screen, _)| *screen)
+    }
+
+    pub fn named(&self, name: &str) -> Option<ScreenId> {
+        self.pipelines
+            .iter()
+            .find(|(_, pipeline)| pipeline.name().eq_ignore_ascii_case(name))
+            .map(|(screen, _)| *screen)
     }
 }
 
@@ -94,50 +94,31 @@ impl Server {
 
     pub(super) fn queue_capture(&mut self, subject: Subject, capture: Capture) {
         let display = self.frontend.display_for(subject);
-        match self.screens.pipelines.values_mut().find(|pipeline| pipeline.display == display) {
+        match self.screens.pipelines.values_mut().find(|pipeline| pipeline.display == Some(display)) {
             Some(pipeline) => pipeline.captures.push(capture),
             None => self.finish_capture(capture, Err(anyhow!("the display has no screen"))),
         }
     }
 
-    /// Gives the default display a screen if it has none: another display's, or else one in memory.
-    pub(super) fn fill_default_display(&mut self) -> Result<()> {
-        if self.screens.showing(DisplayId::DEFAULT).is_some() {
-            return Ok(());
-        }
-
-        let wm = &mut self.frontend.model.wm;
-        let is_public = |pipeline: &Pipeline| {
-            wm.display(pipeline.display)
-                .is_some_and(|display| display.info.private_to.is_none() && !display.info.is_virtual)
-        };
-        if let Some((&screen, pipeline)) = self.screens.pipelines.iter_mut().find(|(_, pipeline)| is_public(pipeline)) {
-            wm.remove_display(std::mem::replace(&mut pipeline.display, DisplayId::DEFAULT));
-            self.describe_display_on(screen);
-            return Ok(());
-        }
-
-        // The size stays, so that apps need not resize while a monitor is unplugged.
-        let size = wm.display(DisplayId::DEFAULT).map_or(Mode::default().size, |display| display.info.size);
-        let info = ScreenInfo { name: VACANT.into(), mode: Mode { size, ..Mode::default() }, pacing: Pacing::Timer };
-        self.add_screen(info, Box::new(MemoryScreen::default())).map(drop)
+    pub(super) fn is_going_dark(&self) -> bool {
+        self.screens.is_active && self.screens.pipelines.values().any(|pipeline| pipeline.is_going_dark(&self.frontend))
     }
 
-    pub(super) fn describe_display_on(&mut self, screen: ScreenId) {
-        let Some(Pipeline { display, info, .. }) = self.screens.pipelines.get(&screen) else { return };
-        let mut description = self.config.display_info(&info.name, info.mode.size, info.mode.refresh_mhz);
-        description = self.screens.overrides.get(&info.name).cloned().unwrap_or_default().apply(description);
-
-        // The default display is where every app can go.
-        description.private_to.take_if(|_| *display == DisplayId::DEFAULT);
-        self.frontend.model.wm.set_display(*display, description);
-        self.frontend.model.scene.invalidate(*display);
+    fn reconsider_modes(&mut self) {
+        self.screens.pipelines.values_mut().for_each(|pipeline| pipeline.modes.forget_refusals());
+        self.arrange_screens();
     }
 
-    fn job_done(&mut self, screen: ScreenId, outcome: Result<()>) {
+    fn job_done(&mut self, screen: ScreenId, outcome: Result<Vec<BufferId>>) {
+        if outcome.as_ref().is_err_and(|error| error.is::<Panicked>()) {
+            self.quit(Err(Panicked.into()));
+        }
+
         let Some(pipeline) = self.screens.pipelines.get_mut(&screen) else { return };
-        if let Some((capture, pixels)) = pipeline.job_done(&mut self.frontend, &outcome) {
-            self.finish_capture(capture, outcome.map(|()| pixels));
+        match pipeline.job_done(&mut self.frontend, outcome) {
+            Sequel::Nothing => {}
+            Sequel::Deliver(capture, outcome) => self.finish_capture(capture, outcome),
+            Sequel::ChooseAnotherMode => self.arrange_screens(),
         }
     }
 
@@ -149,58 +130,58 @@ impl Server {
         }
     }
 
+    /// It shows nothing until the screens are arranged.
+    pub(super) fn start_screen(&mut self, info: ScreenInfo, screen: Box<dyn Screen>) -> Result<ScreenId> {
+        let id = self.screens.screen_ids.issue();
+        let worker = Worker::spawn(id, screen, self.screens.gpu.clone(), self.screens.answers.clone())?;
+        self.screens.pipelines.insert(id, Pipeline::new(worker, info, self.now()));
+        Ok(id)
+    }
+
     /// Returns the display that the screen showed.
-    fn drop_screen(&mut self, screen: ScreenId) -> Option<DisplayId> {
+    pub(super) fn drop_screen(&mut self, screen: ScreenId) -> Option<DisplayId> {
         let pipeline = self.screens.pipelines.remove(&screen)?;
         let display = pipeline.display;
 
-        pipeline
-            .into_captures()
-            .into_iter()
-            .for_each(|capture| self.finish_capture(capture, Err(anyhow!("the screen was removed"))));
-        Some(display)
+        for capture in pipeline.into_captures() {
+            self.finish_capture(capture, Err(anyhow!("the screen was removed")));
+        }
+        display
     }
 }
 
 impl Host for Server {
+    fn choose_renderer(&mut self, card: Option<&DrmDeviceFd>) -> Result<()> {
+        self.screens.gpu = self.screens.renderer.open(card)?;
+        self.screens.gpu.iter().for_each(|gpu| self.frontend.accept_device_buffers(gpu.clone(), card));
+        Ok(())
+    }
+
     fn add_screen(&mut self, info: ScreenInfo, screen: Box<dyn Screen>) -> Result<ScreenId> {
-        let id = self.screens.screen_ids.issue();
-        let worker = Worker::spawn(id, screen, self.screens.answers.clone())?;
-        let Mode { size, refresh_mhz } = info.mode;
-
-        let is_private =
-            info.name != VACANT && self.config.display_info(&info.name, size, refresh_mhz).private_to.is_some();
-        let current = self.screens.showing(DisplayId::DEFAULT);
-        let is_default = !is_private
-            && !self.screens.is_virtual(&info.name)
-            && current.is_none_or(|current| self.screens.pipelines[&current].info.name == VACANT);
-        current.filter(|_| is_default).and_then(|vacant| self.drop_screen(vacant));
-
-        let number = if is_default { DisplayId::DEFAULT } else { self.screens.display_ids.issue() };
-        tracing::info!(
-            "display {number} is on {}, {}x{} at {} Hz",
-            info.name,
-            size.width,
-            size.height,
-            f64::from(refresh_mhz) / 1000.0
-        );
-        self.screens.pipelines.insert(id, Pipeline::new(worker, number, info, self.now()));
-        self.describe_display_on(id);
+        let id = self.start_screen(info, screen)?;
+        self.arrange_screens();
         Ok(id)
     }
 
-    fn resize_screen(&mut self, screen: ScreenId, size: Size) {
-        self.screens.pipelines.entry(screen).and_modify(|pipeline| pipeline.info.mode.size = size);
-        self.describe_display_on(screen);
+    fn change_screen(&mut self, screen: ScreenId, info: ScreenInfo) {
+        if let Some(pipeline) = self.screens.pipelines.get_mut(&screen) {
+            pipeline.info = info;
+            pipeline.modes.forget_refusals();
+            self.arrange_screens();
+        }
+    }
+
+    fn repaint(&mut self, screen: ScreenId) {
+        self.screens.pipelines.entry(screen).and_modify(|pipeline| pipeline.resume(&mut self.frontend));
     }
 
     fn remove_screen(&mut self, screen: ScreenId) {
         self.drop_screen(screen).into_iter().for_each(|display| self.frontend.model.wm.remove_display(display));
-        self.fill_default_display().unwrap_or_else(|error| self.quit(Err(error)));
+        self.reconsider_modes();
     }
 
     fn display_on(&self, screen: ScreenId) -> Option<DisplayId> {
-        self.screens.pipelines.get(&screen).map(|pipeline| pipeline.display)
+        self.screens.pipelines.get(&screen)?.display
     }
 
     fn flipped(&mut self, screen: ScreenId, time: Time) {
@@ -212,10 +193,40 @@ impl Host for Server {
         for pipeline in self.screens.pipelines.values_mut() {
             if is_active { pipeline.resume(&mut self.frontend) } else { pipeline.suspend() }
         }
+
+        if is_active {
+            self.frontend.model.power.wake(self.frontend.clock.now());
+            self.reconsider_modes();
+        }
     }
 
-    fn add_device(&mut self) -> DeviceId {
-        self.frontend.devices.add()
+    fn add_device(&mut self, info: DeviceInfo) -> DeviceId {
+        let id = self.frontend.devices.add();
+        self.frontend.devices.plugged.insert(id, info);
+        self.bind_devices();
+        id
+    }
+
+    fn display_under(&self, device: DeviceId) -> Option<DisplayId> {
+        self.frontend.devices.plugged.get(&device)?.display
+    }
+
+    fn switched(&mut self, switch: Switch, is_on: bool) {
+        let (devices, actions) = (&mut self.frontend.devices, &self.config.switches);
+        let (state, on, off) = match switch {
+            Switch::Lid => (&mut devices.is_lid_closed, &actions.lid_closed, &actions.lid_opened),
+            Switch::TabletMode => (&mut devices.is_in_tablet_mode, &actions.tablet_mode_on, &actions.tablet_mode_off),
+        };
+        if std::mem::replace(state, is_on) == is_on {
+            return;
+        }
+
+        let action = if is_on { on } else { off }.clone();
+        if !self.frontend.devices.is_lid_closed {
+            self.frontend.model.power.wake(self.frontend.clock.now());
+        }
+        self.arrange_screens();
+        self.perform(action);
     }
 
     fn report(&mut self, device: DeviceId, report: Report, time: Time) {

@@ -1,27 +1,33 @@
 //! A screen's own thread, where all of its pixels are pushed.
 
 use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc;
 use std::thread::{self, JoinHandle};
 
 use anyhow::{Result, ensure};
 use calloop::channel::Sender;
 
-use crate::backend::Screen;
-use crate::geometry::Region;
-use crate::id::ScreenId;
-use crate::render::{self, Canvas, Pixels, Sources};
-use crate::scene::Picture;
+use crate::backend::{Painter, Screen};
+use crate::geometry::{Mode, Rect, Region};
+use crate::id::{BufferId, ScreenId};
+use crate::render::{Artwork, Canvas, Gpu, Pixels, Renderer, Sources};
+use crate::scene::{Frame, Picture};
 use crate::wayland::View;
 
 pub(super) enum Job {
-    Draw { picture: Picture, sources: Sources, damage: Region },
+    Draw { frame: Frame, sources: Sources, mode: Mode },
     Capture { view: View, target: Pixels },
+    PowerOff(Mode),
     Reset,
 }
 
-/// Every job is answered, in order.
-pub(super) type Answer = (ScreenId, Result<()>);
+/// Every job is answered, in order. A frame's answer lists the buffers that the screen goes on reading.
+pub(super) type Answer = (ScreenId, Result<Vec<BufferId>>);
+
+#[derive(Debug, thiserror::Error)]
+#[error("a screen's thread has panicked")]
+pub(super) struct Panicked;
 
 pub(super) struct Worker {
     jobs: Option<mpsc::Sender<Job>>,
@@ -29,9 +35,15 @@ pub(super) struct Worker {
 }
 
 impl Worker {
-    pub fn spawn(id: ScreenId, mut screen: Box<dyn Screen>, answers: Sender<Answer>) -> io::Result<Self> {
+    pub fn spawn(id: ScreenId, screen: Box<dyn Screen>, gpu: Option<Gpu>, answers: Sender<Answer>) -> io::Result<Self> {
         let (jobs, queue) = mpsc::channel();
-        let work = move || queue.into_iter().for_each(|job| _ = answers.send((id, perform(job, &mut *screen))));
+        let work = move || {
+            let mut studio = Studio { screen, renderer: Renderer::new(gpu.as_ref()) };
+            for job in queue {
+                let outcome = catch_unwind(AssertUnwindSafe(|| studio.perform(job)));
+                _ = answers.send((id, outcome.unwrap_or_else(|_| Err(Panicked.into()))));
+            }
+        };
 
         let thread = thread::Builder::new().name(format!("screen {id}")).spawn(work)?;
         Ok(Self { jobs: Some(jobs), thread: Some(thread) })
@@ -52,32 +64,42 @@ impl Drop for Worker {
     }
 }
 
-fn perform(job: Job, screen: &mut dyn Screen) -> Result<()> {
-    match job {
-        Job::Draw { picture, sources, damage } => screen
-            .show(picture.stored_size(), &damage, &|canvas, stale| render::draw(&picture, &sources, stale, canvas)),
-        Job::Capture { view: View { picture, sources, is_on_screen, area }, target } => {
-            let (stride, rows) = (picture.stored_size().width as usize, picture.stored_size().height as usize);
-            let is_copied = match screen.pixels().filter(|_| is_on_screen) {
-                Some(pixels) => target.fit_from(pixels, stride, area),
-                None => {
-                    let mut pixels = vec![0; stride * rows];
-                    render::draw(
-                        &picture,
-                        &sources,
-                        &area.into(),
-                        &mut Canvas { pixels: &mut pixels, stride, is_write_only: false },
-                    );
-                    target.fit_from(&pixels, stride, area)
-                }
-            };
+/// What the thread owns.
+struct Studio {
+    screen: Box<dyn Screen>,
+    renderer: Renderer,
+}
 
-            ensure!(is_copied, "the buffer cannot be written to");
-            Ok(())
+impl Studio {
+    fn perform(&mut self, job: Job) -> Result<Vec<BufferId>> {
+        let renderer = &mut self.renderer;
+        match job {
+            Job::Draw { frame: Frame { picture, damage, is_cursor_only, .. }, sources, mode } => {
+                let artwork = Artwork { picture: &picture, sources: &sources };
+                return self.screen.show(Painter { artwork, damage: &damage, is_cursor_only, mode, renderer });
+            }
+            Job::PowerOff(mode) => {
+                let artwork = Artwork { picture: &Picture::new(mode.size, Vec::new()), sources: &Sources::default() };
+                let damage = &Region::from(Rect::from(mode.size));
+                self.screen.power_off(Painter { artwork, damage, is_cursor_only: false, mode, renderer })?;
+            }
+            Job::Capture { view, target } => {
+                ensure!(self.copy(&view, &target), "the buffer cannot be written to");
+            }
+            Job::Reset => self.screen.reset(),
         }
-        Job::Reset => {
-            screen.reset();
-            Ok(())
+        Ok(Vec::new())
+    }
+
+    fn copy(&mut self, View { picture, sources, is_on_screen, area }: &View, target: &Pixels) -> bool {
+        let (stride, rows) = (picture.stored_size().width as usize, picture.stored_size().height as usize);
+        if let Some(pixels) = self.screen.pixels().filter(|pixels| *is_on_screen && pixels.len() == stride * rows) {
+            return target.fit_from(pixels, stride, *area);
         }
+
+        let mut pixels = vec![0; stride * rows];
+        let mut canvas = Canvas { pixels: &mut pixels, stride, is_write_only: false };
+        self.renderer.draw(Artwork { picture, sources }, &(*area).into(), &mut canvas);
+        target.fit_from(&pixels, stride, *area)
     }
 }

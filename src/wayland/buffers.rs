@@ -1,38 +1,56 @@
-//! Clients' buffers, and when each is given back: once no layer shows it and no thread reads it.
+//! Clients' buffers: when each can be shown, which is once its GPU has finished it, and when each is given back,
+//! which is once no layer shows it and no thread or plane reads it.
 
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::os::fd::AsFd;
+use std::sync::{Arc, Weak};
 
 use rustc_hash::FxHashMap;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use smithay::backend::allocator::dmabuf::Dmabuf;
+use smithay::backend::allocator::{Buffer, format};
+use smithay::wayland::buffer::BufferHandler;
+use smithay::wayland::drm_syncobj::{DrmSyncPoint, DrmSyncobjCachedState};
 use wayland_server::Resource;
+use wayland_server::backend::{ClientId, ObjectId};
 use wayland_server::protocol::wl_buffer::WlBuffer;
 use wayland_server::protocol::wl_shm;
 
 use super::Frontend;
 use super::object::Object;
+use super::poller::{Origin, Poller, Watched};
 use crate::geometry::Size;
 use crate::id::{BufferId, Counter};
-use crate::render::{Pixels, Sources};
+use crate::render::{Image, Pixels, Sources};
 use crate::scene::Picture;
 
 pub(super) struct ShmBuffer {
     pub pixels: Pixels,
     has_alpha: bool,
-    /// All uses of a buffer share one lease, so it is released once.
-    lease: Mutex<Weak<Lease>>,
 }
 
 impl ShmBuffer {
     pub fn new(pixels: Pixels, has_alpha: bool) -> Self {
-        Self { pixels, has_alpha, lease: Mutex::default() }
+        Self { pixels, has_alpha }
     }
 }
 
-impl Object<WlBuffer> for ShmBuffer {}
+impl Object<WlBuffer> for ShmBuffer {
+    fn destroyed(&self, frontend: &mut Frontend, buffer: &WlBuffer, _: ClientId) {
+        frontend.buffer_destroyed(buffer);
+    }
+}
 
+impl BufferHandler for Frontend {
+    fn buffer_destroyed(&mut self, buffer: &WlBuffer) {
+        self.buffers.leases.remove(&buffer.id());
+    }
+}
+
+/// All uses of a buffer share one lease, so it is released once.
 struct Lease {
     /// Our own images have none.
     resource: Option<WlBuffer>,
-    pixels: Pixels,
+    image: Image,
 }
 
 impl Drop for Lease {
@@ -41,14 +59,33 @@ impl Drop for Lease {
     }
 }
 
-/// Keeps buffers from their clients while a renderer reads them.
+struct Use {
+    lease: Arc<Lease>,
+    release_point: Option<DrmSyncPoint>,
+}
+
+impl Drop for Use {
+    fn drop(&mut self) {
+        self.release_point.iter().for_each(|point| _ = point.signal());
+    }
+}
+
+/// Keeps buffers from their clients while a renderer or a plane reads them.
 #[must_use]
 #[derive(Default)]
-pub struct Loan(Vec<Arc<Lease>>);
+pub struct Loan(Vec<(BufferId, Arc<Use>)>);
+
+impl Loan {
+    pub fn keep_only(self, ids: &[BufferId]) -> Self {
+        Self(self.0.iter().filter(|(id, _)| ids.contains(id)).cloned().collect())
+    }
+}
 
 impl Drop for Loan {
     fn drop(&mut self) {
-        let truncated = self.0.iter().filter(|lease| lease.pixels.memory().is_truncated());
+        let leases = self.0.iter().map(|(_, used)| &used.lease);
+        let truncated =
+            leases.filter(|lease| lease.image.pixels().is_some_and(|pixels| pixels.memory().is_truncated()));
         for buffer in truncated.filter_map(|lease| lease.resource.as_ref()) {
             buffer.post_error(wl_shm::Error::InvalidFd, "the pool's file is shorter than the pool");
         }
@@ -63,48 +100,97 @@ pub(super) struct Attached {
     pub has_alpha: bool,
 }
 
-#[derive(Default)]
 pub(super) struct Buffers {
-    leases: FxHashMap<BufferId, Arc<Lease>>,
+    uses: FxHashMap<BufferId, Arc<Use>>,
+    leases: FxHashMap<ObjectId, Weak<Lease>>,
+    /// Of the buffers that are still being drawn.
+    fences: FxHashMap<BufferId, Watched>,
+    poller: Poller,
     ids: Counter,
 }
 
 impl Buffers {
-    /// Starts a use of a client's buffer, which lasts until its id is forgotten.
-    pub fn attach(&mut self, resource: WlBuffer) -> Option<Attached> {
-        let buffer: &ShmBuffer = resource.data()?;
-        let mut shared = buffer.lease.lock().unwrap_or_else(PoisonError::into_inner);
-        let new_lease = || Arc::new(Lease { resource: Some(resource.clone()), pixels: buffer.pixels.clone() });
+    pub fn new(poller: Poller) -> Self {
+        let (uses, leases, fences, ids) = Default::default();
+        Self { uses, leases, fences, poller, ids }
+    }
 
-        let lease = shared.upgrade().unwrap_or_else(new_lease);
-        *shared = Arc::downgrade(&lease);
-        Some(self.insert(lease, buffer.has_alpha))
+    /// Starts a use of a client's buffer, which lasts until its id is forgotten.
+    pub fn attach(&mut self, resource: WlBuffer, sync: DrmSyncobjCachedState) -> Option<Attached> {
+        let (image, has_alpha) = match (resource.data::<ShmBuffer>(), resource.data::<Dmabuf>()) {
+            (Some(buffer), _) => (Image::Memory(buffer.pixels.clone()), buffer.has_alpha),
+            (_, dmabuf) => (Image::Device(dmabuf?.clone()), format::has_alpha(dmabuf?.format().code)),
+        };
+
+        let lease = self.leases.get(&resource.id()).and_then(Weak::upgrade);
+        let lease = lease.unwrap_or_else(|| Arc::new(Lease { resource: Some(resource.clone()), image }));
+        if resource.is_alive() {
+            self.leases.insert(resource.id(), Arc::downgrade(&lease));
+        }
+        let attached = self.insert(Arc::new(Use { lease, release_point: sync.release_point }), has_alpha);
+
+        // Without explicit sync, a dmabuf is its own fence: it is readable once its writers are done.
+        match sync.acquire_point.and_then(|point| point.eventfd().ok()) {
+            Some(fence) => self.wait_for(attached.id, Some(&*fence)),
+            None => self.wait_for(attached.id, resource.data::<Dmabuf>().and_then(|dmabuf| dmabuf.handles().next())),
+        }
+        Some(attached)
     }
 
     pub fn attach_own(&mut self, pixels: Pixels) -> Attached {
-        self.insert(Arc::new(Lease { resource: None, pixels }), true)
+        let lease = Arc::new(Lease { resource: None, image: Image::Memory(pixels) });
+        self.insert(Arc::new(Use { lease, release_point: None }), true)
+    }
+
+    /// Gives a buffer in memory a new id, as what an id stands for is taken never to change.
+    pub fn renew(&mut self, attached: Attached) -> Attached {
+        let used = self.uses.get(&attached.id).filter(|used| used.lease.image.pixels().is_some()).cloned();
+        used.map_or(attached, |used| self.insert(used, attached.has_alpha))
+    }
+
+    pub fn is_finished(&self, id: BufferId) -> bool {
+        !self.fences.contains_key(&id)
     }
 
     pub fn forget(&mut self, ids: impl IntoIterator<Item = BufferId>) {
-        ids.into_iter().for_each(|id| drop(self.leases.remove(&id)));
+        for id in ids {
+            self.stop_waiting_for(id);
+            self.uses.remove(&id);
+        }
     }
 
-    fn insert(&mut self, lease: Arc<Lease>, has_alpha: bool) -> Attached {
-        let attached = Attached { id: self.ids.issue(), size: lease.pixels.size(), has_alpha };
-        self.leases.insert(attached.id, lease);
+    fn insert(&mut self, used: Arc<Use>, has_alpha: bool) -> Attached {
+        let attached = Attached { id: self.ids.issue(), size: used.lease.image.size(), has_alpha };
+        self.uses.insert(attached.id, used);
         attached
+    }
+
+    /// A fence that cannot be watched counts as signalled.
+    fn wait_for(&mut self, id: BufferId, fence: Option<impl AsFd>) {
+        let is_pending =
+            |fence: &_| poll(&mut [PollFd::new(fence, PollFlags::IN)], Some(&Timespec::default())) == Ok(0);
+        let copy = fence.filter(is_pending).and_then(|fence| fence.as_fd().try_clone_to_owned().ok());
+        self.fences.extend(copy.and_then(|copy| Some((id, self.poller.watch(copy, Origin::Fence(id)).ok()?))));
+    }
+
+    fn stop_waiting_for(&mut self, id: BufferId) {
+        self.fences.remove(&id).into_iter().for_each(|fence| self.poller.unwatch(fence));
     }
 }
 
 impl Frontend {
-    /// The pixels that it takes to draw a picture. Keep the loan until the drawing is done.
+    /// The images that it takes to draw a picture. Keep the loan until the drawing is done.
     pub fn lend(&self, picture: &Picture) -> (Sources, Loan) {
-        let leases = || picture.buffers().filter_map(|id| Some((id, self.buffers.leases.get(&id)?)));
-        let sources = leases().map(|(id, lease)| (id, lease.pixels.clone())).collect();
-        (sources, Loan(leases().map(|(_, lease)| lease.clone()).collect()))
+        let uses: Vec<_> = picture.buffers().filter_map(|id| Some((id, self.buffers.uses.get(&id)?.clone()))).collect();
+        (uses.iter().map(|(id, used)| (*id, used.lease.image.clone())).collect(), Loan(uses))
     }
 
     pub fn buffer_count(&self) -> usize {
-        self.buffers.leases.len()
+        self.buffers.uses.len()
+    }
+
+    pub(super) fn fence_signalled(&mut self, id: BufferId) {
+        self.buffers.stop_waiting_for(id);
+        self.apply_waiting(None);
     }
 }

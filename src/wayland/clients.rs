@@ -154,6 +154,7 @@ impl Frontend {
         for origin in self.clients.poller.ready() {
             match origin {
                 Origin::Channel(window) => self.read_channel(window),
+                Origin::Fence(buffer) => self.fence_signalled(buffer),
                 Origin::Client(session) => {
                     let Some(link) = self.clients.links.get_mut(&session) else { continue };
                     if link.socket.is_full() {

@@ -106,6 +106,7 @@ impl Frontend {
             feedback.surfaces.append(&mut surface.feedback);
         }
 
+        self.advise_on_buffers(beat.display, &frame.picture);
         self.send_vsyncs(beat);
         self.lift_barriers(beat.display);
         Some((frame, feedback))

@@ -8,7 +8,10 @@ mod clients;
 mod clipboard;
 mod courier;
 mod cursor;
+mod dmabuf;
 mod frames;
+mod heads;
+mod idle;
 mod image_copy;
 mod native;
 mod object;
@@ -28,6 +31,7 @@ mod xdg;
 pub use buffers::Loan;
 pub use capture::{ClientCapture, Subject, View};
 pub use frames::{Beat, Feedback};
+pub use heads::Proposal;
 pub use tasks::{Apps, Launching};
 use wayland_server::{Display, DisplayHandle};
 
@@ -36,7 +40,10 @@ use self::capture::Captures;
 use self::clients::Clients;
 use self::clipboard::Clipboard;
 use self::cursor::Cursor;
+use self::dmabuf::DeviceBuffers;
 use self::frames::Frames;
+use self::heads::Heads;
+use self::idle::Inhibitors;
 use self::image_copy::ImageCopy;
 use self::native::Native;
 use self::output::Outputs;
@@ -47,6 +54,7 @@ use self::toplevel_list::ToplevelLists;
 use self::xdg::Shell;
 use crate::access::Access;
 use crate::clock::Clock;
+use crate::config;
 use crate::devices::{Devices, Report};
 use crate::id::{DeviceId, SessionId, WindowId};
 use crate::input::{self, Outcome, ShortcutId};
@@ -60,6 +68,7 @@ pub enum Notice {
     Shortcut(ShortcutId),
     KeySettled { ticket: u64, outcome: Outcome },
     Launching(Launching),
+    Proposed(Proposal),
 }
 
 /// The state that requests are dispatched to: the model, and one part for each protocol.
@@ -72,7 +81,10 @@ pub struct Frontend {
     clients: Clients,
     surfaces: Surfaces,
     buffers: Buffers,
+    device_buffers: DeviceBuffers,
     outputs: Outputs,
+    heads: Heads,
+    inhibitors: Inhibitors,
     seat: Seat,
     cursor: Cursor,
     shell: Shell,
@@ -96,6 +108,7 @@ impl Frontend {
         devices: Devices,
         access: Access,
         apps: Apps,
+        cursor: &config::Cursor,
         clock: Clock,
     ) -> anyhow::Result<Self> {
         let handle = display.handle();
@@ -107,12 +120,15 @@ impl Frontend {
         virtual_pointer::offer(&handle);
 
         let mut surfaces = Surfaces::new(&handle);
-        let mut buffers = Buffers::default();
+        let clients = Clients::new(&handle, access)?;
         Ok(Self {
-            clients: Clients::new(&handle, access)?,
+            buffers: Buffers::new(clients.poller.clone()),
+            device_buffers: DeviceBuffers::default(),
+            heads: Heads::new(&handle),
+            inhibitors: Inhibitors::new(&handle),
             outputs: Outputs::new(&handle),
             seat: Seat::new(&handle, model.input.settings()),
-            cursor: Cursor::new(&mut model.scene, &mut surfaces, &mut buffers)?,
+            cursor: Cursor::new(&handle, &mut model.scene, surfaces.issue_layer_id(), cursor),
             shell: Shell::new(&handle),
             native: Native::new(&handle),
             clipboard: Clipboard::new(&handle),
@@ -129,7 +145,7 @@ impl Frontend {
             clock,
             handle,
             surfaces,
-            buffers,
+            clients,
         })
     }
 
@@ -159,6 +175,8 @@ impl Frontend {
             }
         }
 
+        self.review_power();
+        self.publish_heads();
         self.publish_tasks();
         self.publish_toplevels();
         self.request_wanted_frames();
@@ -191,6 +209,7 @@ impl Frontend {
                 self.tell_native_window(window, event);
             }
             Event::Wm(wm::Effect::DisplayChanged(display) | wm::Effect::DisplayRemoved(display)) => {
+                self.heads.is_stale = true;
                 self.update_outputs();
                 self.announce_display(display);
             }

@@ -1,4 +1,4 @@
-//! `wl_output` and `xdg_output`: one for each display, side by side.
+//! `wl_output` and `xdg_output`: one for each display.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -17,8 +17,10 @@ use wayland_server::{DisplayHandle, delegate_dispatch, delegate_global_dispatch}
 use super::Frontend;
 use super::object::{Call, Handled, Object};
 use super::surface::Role;
+use crate::geometry::Rect;
 use crate::id::{DisplayId, LayerId};
-use crate::wm::{DisplayContent, DisplayInfo};
+use crate::panel::Panel;
+use crate::wm::DisplayContent;
 
 /// A client may bind a global before it hears of its removal, so the latest few stay bindable.
 const RETIRED_GLOBALS: usize = 16;
@@ -61,11 +63,11 @@ impl Frontend {
             self.handle.remove_global::<Self>(global);
         }
 
-        let mut left = 0;
+        let areas = wm.display_areas();
         for (id, display) in wm.displays() {
-            let (output, _) = live.entry(id).or_insert_with(|| create(&self.handle, &display.info));
-            describe(output, display, left);
-            left += (f64::from(display.info.size.width) / display.info.scale()).round() as i32;
+            let unknown = || Panel::named(&display.info.name);
+            let panel = || self.heads.panel_of(id).cloned().unwrap_or_else(unknown);
+            describe(&live.entry(id).or_insert_with(|| create(&self.handle, panel())).0, display, areas[&id]);
         }
     }
 
@@ -94,41 +96,30 @@ impl Frontend {
     }
 }
 
-fn create(handle: &DisplayHandle, info: &DisplayInfo) -> (Output, GlobalId) {
-    let physical = PhysicalProperties {
-        size: (0, 0).into(),
-        subpixel: Subpixel::Unknown,
-        make: "Fanlight".into(),
-        model: info.name.clone(),
-    };
-
-    let output = Output::new(info.name.clone(), physical);
+fn create(handle: &DisplayHandle, Panel { name, make, model, size_mm, .. }: Panel) -> (Output, GlobalId) {
+    let size = size_mm.map_or((0, 0), |size| (size.width, size.height)).into();
+    let output = Output::new(name, PhysicalProperties { size, subpixel: Subpixel::Unknown, make, model });
     let global = output.create_global::<Frontend>(handle);
     (output, global)
 }
 
-fn describe(output: &Output, display: &DisplayContent, left: i32) {
+fn describe(output: &Output, display: &DisplayContent, area: Rect) {
     let (info, projection) = (&display.info, display.projection());
     let mode =
         Mode { size: (projection.mode().width(), projection.mode().height()).into(), refresh: info.refresh_mhz as i32 };
     let transform =
         wl_output::Transform::try_from(projection.orientation.to_wire()).map_or(Transform::Normal, Into::into);
 
-    let before = output.current_mode();
+    let (before, location) = (output.current_mode(), (area.left, area.top).into());
     let current =
-        (before, output.current_transform(), output.current_scale().fractional_scale(), output.current_location().x);
-    if current == (Some(mode), transform, info.scale(), left) {
+        (before, output.current_transform(), output.current_scale().fractional_scale(), output.current_location());
+    if current == (Some(mode), transform, info.scale(), location) {
         return;
     }
 
     before.into_iter().for_each(|before| output.delete_mode(before));
     output.set_preferred(mode);
-    output.change_current_state(
-        Some(mode),
-        Some(transform),
-        Some(Scale::Fractional(info.scale())),
-        Some((left, 0).into()),
-    );
+    output.change_current_state(Some(mode), Some(transform), Some(Scale::Fractional(info.scale())), Some(location));
 }
 
 impl OutputHandler for Frontend {}

@@ -1,13 +1,14 @@
-//! One descriptor that stands for all clients' sockets and all windows' channels.
+//! One descriptor that stands for all clients' sockets, all windows' channels and all buffers' fences.
 
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::rc::Rc;
 
 use rustix::buffer::spare_capacity;
 use rustix::event::Timespec;
 use rustix::event::epoll::{self, CreateFlags, EventData, EventFlags};
 
-use crate::id::{SessionId, WindowId};
+use crate::id::{BufferId, SessionId, WindowId};
 
 /// How many sockets are served before the rest of the loop gets a turn.
 const BATCH: usize = 64;
@@ -16,23 +17,30 @@ const BATCH: usize = 64;
 pub(super) enum Origin {
     Client(SessionId),
     Channel(WindowId),
+    Fence(BufferId),
 }
 
 impl Origin {
     fn to_data(self) -> EventData {
         EventData::new_u64(match self {
-            Self::Client(session) => session.0 << 1,
-            Self::Channel(window) => window.0 << 1 | 1,
+            Self::Client(session) => session.0 << 2,
+            Self::Channel(window) => window.0 << 2 | 1,
+            Self::Fence(buffer) => buffer.0 << 2 | 2,
         })
     }
 
     fn from_data(data: EventData) -> Self {
-        let id = data.u64() >> 1;
-        if data.u64() & 1 == 0 { Self::Client(SessionId(id)) } else { Self::Channel(WindowId(id)) }
+        let id = data.u64() >> 2;
+        match data.u64() & 3 {
+            0 => Self::Client(SessionId(id)),
+            1 => Self::Channel(WindowId(id)),
+            _ => Self::Fence(BufferId(id)),
+        }
     }
 }
 
-pub(super) struct Poller(OwnedFd);
+#[derive(Clone)]
+pub(super) struct Poller(Rc<OwnedFd>);
 
 /// A socket that is watched for input, and while it is full, for room.
 pub(super) struct Watched {
@@ -43,7 +51,7 @@ pub(super) struct Watched {
 
 impl Poller {
     pub fn new() -> io::Result<Self> {
-        Ok(Self(epoll::create(CreateFlags::CLOEXEC)?))
+        Ok(Self(epoll::create(CreateFlags::CLOEXEC)?.into()))
     }
 
     pub fn watch(&self, socket: OwnedFd, origin: Origin) -> io::Result<Watched> {

@@ -1,6 +1,7 @@
 //! Displays, and what happens to their windows when they come, change and go.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use fanlight_protocol::{Refusal, ResultCode, WindowingMode};
@@ -43,14 +44,23 @@ pub struct DisplayInfo {
     pub is_rotation_fixed: bool,
     /// A mirror has no windows of its own.
     pub mirror_of: Option<DisplayId>,
+    /// Among the other displays, in units of their scales. Without one, it goes to their right.
+    pub position: Option<(i32, i32)>,
     /// It has no panel, so the mouse keeps off it.
     pub is_virtual: bool,
 }
 
 impl DisplayInfo {
+    pub const SCALES: RangeInclusive<f64> = 0.5..=8.0;
+
+    pub fn density_for(scale: f64) -> u32 {
+        (scale * 160.0).round() as u32
+    }
+
     pub fn natural_size(&self) -> Size {
         self.forced_size.unwrap_or(self.transform.turn_size(self.size))
     }
+
     pub fn scale(&self) -> f64 {
         f64::from(self.density) / 160.0
     }
@@ -128,6 +138,23 @@ impl WindowManager {
 
     pub fn displays(&self) -> impl Iterator<Item = (DisplayId, &DisplayContent)> {
         self.displays.iter().map(|(id, display)| (*id, display))
+    }
+
+    /// Where each display lies among the others, in units of its scale. A monitor that mirrors lies on its source.
+    pub fn display_areas(&self) -> BTreeMap<DisplayId, Rect> {
+        let mut displays: Vec<_> = self.displays().map(|(id, display)| (id, &display.info)).collect();
+        displays.sort_by_key(|(_, info)| (info.is_virtual, info.mirror_of.is_some(), info.position.is_none()));
+        let mut areas = BTreeMap::<DisplayId, Rect>::new();
+
+        for (id, info) in displays {
+            let source = info.mirror_of.filter(|_| !info.is_virtual).and_then(|source| areas.get(&source));
+            let beside = || areas.values().max_by_key(|area| area.right).map_or((0, 0), |area| (area.right, area.top));
+            let (left, top) = source.map(|area| (area.left, area.top)).or(info.position).unwrap_or_else(beside);
+
+            let in_units = |length: i32| ((f64::from(length) / info.scale()).round() as i32).max(1);
+            areas.insert(id, Rect::at(left, top, Size::new(in_units(info.size.width), in_units(info.size.height))));
+        }
+        areas
     }
 
     pub fn display_of(&self, container: Container) -> DisplayId {

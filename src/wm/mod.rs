@@ -37,6 +37,7 @@ mod window;
 mod window_motion;
 mod windowing;
 
+use fanlight_protocol::WindowFlags;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use activity_record::{ActivityRecord, ActivityRequest, Position};
@@ -195,6 +196,12 @@ impl WindowManager {
 
     pub fn configuration(&self, container: Container) -> Configuration {
         self.tree.configuration(container)
+    }
+
+    /// The visible windows that ask for the screen to stay on, in no particular order.
+    pub fn windows_keeping_screen_on(&self) -> impl Iterator<Item = WindowId> {
+        let keeps_on = |window: &WindowState| window.is_visible() && window.has(WindowFlags::KEEP_SCREEN_ON);
+        self.windows.iter().filter(move |(_, window)| keeps_on(window)).map(|(id, _)| id)
     }
 
     /// Every window, topmost first within each display.

@@ -32,7 +32,8 @@ fn a_start_that_cannot_work_gets_one_sentence_with_the_cure() {
 
     let place = Place::new();
     for (arguments, cure) in cases {
-        let line = complaint(place.command(FANLIGHT).args(arguments));
+        let line =
+            complaint(place.command(FANLIGHT).args(arguments).env("__EGL_VENDOR_LIBRARY_FILENAMES", "/dev/null"));
         assert!(line.contains(cure), "{line}");
     }
     assert_eq!(fs::read_dir(place.folder.path()).unwrap().count(), 0, "a failed start leaves files");

@@ -1,12 +1,14 @@
 //! Each display as a window of another compositor, which need offer only `wl_shm` and xdg-shell.
 
+mod buffers;
+mod scale;
 mod seat;
 mod window;
 
 use anyhow::{Context, Result, anyhow};
 use calloop::LoopHandle;
 use calloop_wayland_source::WaylandSource;
-use wayland_client::globals::{GlobalListContents, registry_queue_init};
+use wayland_client::globals::{Global, GlobalListContents, registry_queue_init};
 use wayland_client::protocol::wl_compositor::WlCompositor;
 use wayland_client::protocol::wl_registry::{self, WlRegistry};
 use wayland_client::protocol::wl_seat::WlSeat;
@@ -15,17 +17,18 @@ use wayland_client::protocol::wl_surface::WlSurface;
 use wayland_client::{Connection, Dispatch, QueueHandle, delegate_noop};
 use wayland_protocols::xdg::shell::client::xdg_wm_base::{self, XdgWmBase};
 
+use self::buffers::WindowScreen;
+use self::scale::Scalers;
 use self::seat::Seat;
-use self::window::{Window, WindowScreen};
-use super::{Host, Mode, ScreenInfo};
+use self::window::Window;
+use super::{Host, ScreenInfo};
 use crate::devices::Report;
-use crate::geometry::Size;
-use crate::id::{DeviceId, DisplayId, ScreenId};
-use crate::scene::Pacing;
+use crate::geometry::Mode;
+use crate::id::{DeviceId, ScreenId};
 
 /// What the host compositor's events come to. They are gathered first, as handlers cannot reach the server.
 enum News {
-    Resized(ScreenId, Size),
+    Changed(ScreenId, ScreenInfo),
     Flipped(ScreenId),
     Report(DeviceId, Report),
     Closed,
@@ -50,10 +53,11 @@ pub(super) fn start<H: Host>(
     let compositor: WlCompositor = globals.bind(&events, 1..=4, ()).with_context(|| lacking("wl_compositor"))?;
     let shm: WlShm = globals.bind(&events, 1..=1, ()).with_context(|| lacking("wl_shm"))?;
     let shell: XdgWmBase = globals.bind(&events, 1..=2, ()).with_context(|| lacking("xdg_wm_base"))?;
+    let scalers = Scalers::bind(&globals, &events);
 
     let wanted: Vec<Option<Mode>> =
         if modes.is_empty() { vec![None] } else { modes.iter().copied().map(Some).collect() };
-    let open = |(index, mode)| Window::open(&compositor, &shell, &events, index, mode);
+    let open = |(index, mode)| Window::open(&compositor, &shell, &scalers, &events, index, mode);
     let windows = wanted.into_iter().enumerate().map(open).collect();
 
     let mut nested = Nested { windows, seat: Seat::new(host), news: Vec::new() };
@@ -61,17 +65,19 @@ pub(super) fn start<H: Host>(
         queue.blocking_dispatch(&mut nested).context("the host compositor refused our window")?;
     }
 
-    for (index, window) in nested.windows.iter_mut().enumerate() {
-        let info = ScreenInfo { name: format!("NESTED-{}", index + 1), mode: window.mode, pacing: Pacing::Host };
-        let screen = WindowScreen::new(connection.clone(), events.clone(), shm.clone(), window.surface.clone(), index);
-        let screen = host.add_screen(info, Box::new(screen))?;
-        (window.screen, window.display) = (Some(screen), host.display_on(screen).unwrap_or(DisplayId::DEFAULT));
+    for window in &mut nested.windows {
+        let screen = WindowScreen::new(connection.clone(), events.clone(), shm.clone(), window);
+        window.screen = Some(host.add_screen(window.info(), Box::new(screen))?);
     }
 
     // A host with no input devices may have no seat.
     _ = globals.bind::<WlSeat, _, _>(&events, 1..=8, ());
 
     let inserted = handle.insert_source(WaylandSource::new(connection, queue), move |(), queue, host| {
+        nested
+            .windows
+            .iter_mut()
+            .for_each(|window| window.display = window.screen.and_then(|screen| host.display_on(screen)));
         let dispatched = queue.dispatch_pending(&mut nested);
         nested.news.drain(..).for_each(|news| pass_on(news, host));
         dispatched
@@ -81,7 +87,7 @@ pub(super) fn start<H: Host>(
 
 fn pass_on(news: News, host: &mut impl Host) {
     match news {
-        News::Resized(screen, size) => host.resize_screen(screen, size),
+        News::Changed(screen, info) => host.change_screen(screen, info),
         News::Flipped(screen) => host.flipped(screen, host.now()),
         News::Report(device, report) => host.report(device, report, host.now()),
         News::Closed => host.quit(Ok(())),
@@ -89,23 +95,28 @@ fn pass_on(news: News, host: &mut impl Host) {
 }
 
 impl Nested {
-    fn display_of(&self, surface: &WlSurface) -> DisplayId {
-        self.windows
-            .iter()
-            .find(|window| window.surface == *surface)
-            .map_or(DisplayId::DEFAULT, |window| window.display)
+    fn window_with(&self, surface: &WlSurface) -> usize {
+        self.windows.iter().position(|window| window.surface == *surface).unwrap_or_default()
+    }
+
+    fn announce(&mut self, index: usize) {
+        let window = &self.windows[index];
+        self.news.extend(window.screen.map(|screen| News::Changed(screen, window.info())));
     }
 }
 
 impl Dispatch<WlRegistry, GlobalListContents> for Nested {
     fn event(
         _: &mut Self,
-        _: &WlRegistry,
-        _: wl_registry::Event,
+        registry: &WlRegistry,
+        event: wl_registry::Event,
         _: &GlobalListContents,
         _: &Connection,
-        _: &QueueHandle<Self>,
+        events: &QueueHandle<Self>,
     ) {
+        if let wl_registry::Event::Global { name, interface, version } = event {
+            scale::bind_if_output(registry, &Global { name, interface, version }, events);
+        }
     }
 }
 

@@ -11,10 +11,10 @@ use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, WEnum};
 
 use super::{Nested, News};
 use crate::backend::Host;
-use crate::devices::Report;
-use crate::geometry::Point;
-use crate::id::{DeviceId, DisplayId};
-use crate::input::{DeviceEvent, Position, XkbModifiers};
+use crate::config::DeviceKind;
+use crate::devices::{DeviceInfo, Report};
+use crate::id::DeviceId;
+use crate::input::{DeviceEvent, XkbModifiers};
 use crate::keyboard::Layout;
 
 struct Device<P> {
@@ -43,19 +43,20 @@ pub(super) struct Seat {
     keyboard: Device<WlKeyboard>,
     pointer: Device<WlPointer>,
     touch: Device<WlTouch>,
-    hovered: DisplayId,
+    /// A window, by its index.
+    hovered: usize,
     /// Gathered until the pointer's frame ends.
     scroll: Option<Scroll>,
-    fingers: BTreeMap<i32, DisplayId>,
+    fingers: BTreeMap<i32, usize>,
 }
 
 impl Seat {
     pub fn new(host: &mut impl Host) -> Self {
         Self {
-            keyboard: Device { id: host.add_device(), proxy: None },
-            pointer: Device { id: host.add_device(), proxy: None },
-            touch: Device { id: host.add_device(), proxy: None },
-            hovered: DisplayId::DEFAULT,
+            keyboard: Device { id: host.add_device(DeviceInfo::of_host(DeviceKind::Keyboard)), proxy: None },
+            pointer: Device { id: host.add_device(DeviceInfo::of_host(DeviceKind::Mouse)), proxy: None },
+            touch: Device { id: host.add_device(DeviceInfo::of_host(DeviceKind::Touchscreen)), proxy: None },
+            hovered: 0,
             scroll: None,
             fingers: BTreeMap::new(),
         }
@@ -138,7 +139,7 @@ impl Dispatch<WlPointer, ()> for Nested {
         _: &QueueHandle<Self>,
     ) {
         if let wl_pointer::Event::Enter { serial, surface, .. } = &event {
-            nested.seat.hovered = nested.display_of(surface);
+            nested.seat.hovered = nested.window_with(surface);
             pointer.set_cursor(*serial, None, 0, 0);
         }
 
@@ -146,7 +147,7 @@ impl Dispatch<WlPointer, ()> for Nested {
         let event = match event {
             wl_pointer::Event::Enter { surface_x: x, surface_y: y, .. }
             | wl_pointer::Event::Motion { surface_x: x, surface_y: y, .. } => {
-                Some(DeviceEvent::MouseTo(Position::OnPanel(seat.hovered, Point::new(x, y))))
+                nested.windows[seat.hovered].position(x, y).map(DeviceEvent::MouseTo)
             }
             wl_pointer::Event::Leave { .. } => Some(DeviceEvent::Reset),
             wl_pointer::Event::Button { button, state, .. } => {
@@ -176,23 +177,25 @@ impl Dispatch<WlPointer, ()> for Nested {
 impl Dispatch<WlTouch, ()> for Nested {
     fn event(nested: &mut Self, _: &WlTouch, event: wl_touch::Event, _: &(), _: &Connection, _: &QueueHandle<Self>) {
         if let wl_touch::Event::Down { id, surface, .. } = &event {
-            nested.seat.fingers.insert(*id, nested.display_of(surface));
+            nested.seat.fingers.insert(*id, nested.window_with(surface));
         }
 
-        let at = |id: i32, x: f64, y: f64| {
-            Position::OnPanel(nested.seat.fingers.get(&id).copied().unwrap_or(DisplayId::DEFAULT), Point::new(x, y))
-        };
+        let at = |id: i32, x: f64, y: f64| nested.windows[*nested.seat.fingers.get(&id)?].position(x, y);
         let event = match event {
-            wl_touch::Event::Down { id, x, y, .. } => DeviceEvent::TouchDown { slot: id as u32, at: at(id, x, y) },
-            wl_touch::Event::Motion { id, x, y, .. } => DeviceEvent::TouchMove { slot: id as u32, at: at(id, x, y) },
+            wl_touch::Event::Down { id, x, y, .. } => {
+                at(id, x, y).map(|at| DeviceEvent::TouchDown { slot: id as u32, at })
+            }
+            wl_touch::Event::Motion { id, x, y, .. } => {
+                at(id, x, y).map(|at| DeviceEvent::TouchMove { slot: id as u32, at })
+            }
             wl_touch::Event::Up { id, .. } => {
                 nested.seat.fingers.remove(&id);
-                DeviceEvent::TouchUp { slot: id as u32 }
+                Some(DeviceEvent::TouchUp { slot: id as u32 })
             }
-            wl_touch::Event::Frame => DeviceEvent::TouchFrame,
-            wl_touch::Event::Cancel => DeviceEvent::Reset,
-            _ => return,
+            wl_touch::Event::Frame => Some(DeviceEvent::TouchFrame),
+            wl_touch::Event::Cancel => Some(DeviceEvent::Reset),
+            _ => None,
         };
-        nested.news.push(News::Report(nested.seat.touch.id, Report::Pointer(event)));
+        nested.news.extend(event.map(|event| News::Report(nested.seat.touch.id, Report::Pointer(event))));
     }
 }

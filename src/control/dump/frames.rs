@@ -29,6 +29,7 @@ fn describe(frame: &FrameRecord) -> Value {
         "presented_ms": milliseconds(frame.presented),
         "drawing_ms": milliseconds(frame.drawn.saturating_sub(frame.latched)),
         "damaged_pixels": frame.damaged_pixels,
+        "direct_buffers": frame.direct_buffers,
         "missed": frame.blame.is_some(),
         "blame": frame.blame,
         "late_apps": late_apps.collect::<Value>(),

@@ -1,6 +1,7 @@
 use serde_json::{Value, json};
 
-use crate::id::WindowId;
+use crate::devices::DeviceInfo;
+use crate::id::{DeviceId, WindowId};
 use crate::input::{Happening, MAX_OUTBOUND, Outcome, PointerUse, Record};
 use crate::time::Time;
 use crate::wayland::Frontend;
@@ -14,10 +15,15 @@ pub(super) fn dump(frontend: &Frontend, with_keys: bool) -> Value {
         "requested_focus": model.focus(),
         "waiting_keys": model.input.waiting_keys(),
         "queue_limit": MAX_OUTBOUND,
+        "devices": frontend.devices.plugged.iter().map(device).collect::<Value>(),
         "gestures": model.input.pointer_uses().map(gesture).collect::<Value>(),
         "queues": model.wm.all_windows().into_iter().filter_map(|window| queue(frontend, window)).collect::<Value>(),
         "recent": model.input.history().map(|record| event(record, now, with_keys)).collect::<Value>(),
     })
+}
+
+fn device((id, info): (&DeviceId, &DeviceInfo)) -> Value {
+    json!({ "id": id, "name": info.name, "kinds": info.kinds, "display": info.display })
 }
 
 fn queue(frontend: &Frontend, window: WindowId) -> Option<Value> {
@@ -42,6 +48,7 @@ fn event(record: &Record, now: Time, with_keys: bool) -> Value {
     let (outcome, windows, reason) = match &record.outcome {
         Outcome::Delivered(windows) => ("delivered", windows.as_slice(), None),
         Outcome::Consumed => ("shortcut", &[][..], None),
+        Outcome::Woke => ("woke", &[][..], None),
         Outcome::Dropped(reason) => ("dropped", &[][..], Some(reason.to_string())),
     };
     let name = match record.happening {

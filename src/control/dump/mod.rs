@@ -4,6 +4,7 @@ mod activities;
 mod frames;
 mod input;
 mod layers;
+mod screens;
 mod tree;
 mod windows;
 
@@ -33,6 +34,10 @@ pub enum Subject {
     Frames,
     /// Each connection's identity and permissions
     Clients,
+    /// Every monitor, used or not, with its modes
+    Screens,
+    /// Whether the screens are on, and what keeps them so
+    Power,
 }
 
 pub fn dump(frontend: &Frontend, subject: Subject, with_keys: bool) -> Value {
@@ -47,16 +52,20 @@ pub fn dump(frontend: &Frontend, subject: Subject, with_keys: bool) -> Value {
         Subject::Layers => layers::dump(frontend),
         Subject::Frames => frames::dump(frontend),
         Subject::Clients => clients(frontend),
+        Subject::Screens => screens::dump(frontend),
+        Subject::Power => screens::power(frontend),
     }
 }
 
 fn displays(frontend: &Frontend) -> Value {
     let wm = &frontend.model.wm;
+    let areas = wm.display_areas();
     let described = wm.displays().map(|(id, display)| {
         json!({
             "id": id,
             "name": display.info.name,
             "size": display.info.size,
+            "position": [areas[&id].left, areas[&id].top],
             "natural_size": display.base.natural_size(),
             "panel_size": display.base.size,
             "rotation": u16::from(display.rotation) * 90,

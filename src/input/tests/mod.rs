@@ -127,6 +127,7 @@ impl Bench {
             effects: Vec::new(),
         };
         bench.reader.set_layout(vec![Place {
+            mirror_of: None,
             display: DisplayId::DEFAULT,
             area: FULL,
             projection: FULL.size().into(),
@@ -261,6 +262,7 @@ fn describe(message: &Message) -> String {
 
     match message {
         Message::Focus(focused) => format!("focus {focused}"),
+        Message::Touchpad { gesture, .. } => format!("{gesture:?}"),
         Message::Key(Key { event, .. }) => {
             let repeat = if event.repeat_count > 0 { format!(" #{}", event.repeat_count) } else { String::new() };
             format!("{} {}{repeat}{}", keysym_name(event.keysym), event.action.name(), names(event.flags))

@@ -257,8 +257,14 @@ fn a_scroll_goes_to_the_window_under_the_cursor() {
 fn a_pen_takes_a_window_from_a_finger_and_a_palm_cannot_take_it_back() {
     let mut bench = halves();
     bench.down(0, 10, 10);
-    let pen =
-        StylusState { at: at(20, 20), contact: StylusContact::Down, is_eraser: false, pressure: 1.0, tilt: (0.0, 0.0) };
+    let pen = StylusState {
+        at: at(20, 20),
+        contact: StylusContact::Down,
+        is_eraser: false,
+        pressure: 1.0,
+        tilt: (0.0, 0.0),
+        moves_cursor: false,
+    };
     bench.send(DeviceId(9), DeviceEvent::Stylus(pen));
 
     assert_eq!(bench.down(1, 30, 30), Outcome::Dropped(DropReason::StylusActive(id('L'))));

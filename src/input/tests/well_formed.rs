@@ -48,6 +48,7 @@ fn step() -> impl Strategy<Value = Step> {
         is_eraser: false,
         pressure: 1.0,
         tilt: (0.0, 0.0),
+        moves_cursor: false,
     });
 
     let flags = (any::<u32>(), any::<u32>()).prop_map(|(a, b)| InputFlags::from_bits_truncate(a & b));
@@ -109,6 +110,7 @@ struct Belief {
 impl Belief {
     fn take(&mut self, message: &Message, medium: Medium) {
         match message {
+            Message::Touchpad { .. } => unreachable!("no touchpad is driven"),
             Message::Focus(focused) => {
                 assert_ne!(std::mem::replace(&mut self.has_focus, *focused), *focused, "focus was told twice");
                 assert!(self.keys.is_empty(), "a key is down across a change of focus");

@@ -36,6 +36,7 @@ impl Native {
             Message::Key(key) => InputEvent::Key(key.event.clone()),
             Message::Motion { event, .. } => InputEvent::Motion(event.clone()),
             Message::Focus(focused) => InputEvent::Focus(*focused),
+            Message::Touchpad { .. } => return Written::Broken("a channel carries no touchpad gestures".into()),
         };
         match &mut event {
             InputEvent::Key(key) => key.serial = next_serial(),

@@ -177,7 +177,7 @@ fn read_edit(frontend: &mut Frontend, request: Request) -> Result<Option<Entry>,
         }
         Request::SetBuffer { layer, buffer, opaque } => {
             layer_in(&layer)?;
-            let edit = match buffer.and_then(|buffer| frontend.buffers.attach(buffer)) {
+            let edit = match buffer.and_then(|buffer| frontend.buffers.attach(buffer, Default::default())) {
                 Some(buffer) => Edit::Plain(Change::Content(
                     Content::Buffer(Buffer::plain(buffer.id, buffer.size, buffer.has_alpha && opaque == 0)),
                     vec![buffer.size.into()],

@@ -97,7 +97,7 @@ impl Frontend {
                 .filter(|beat| beat.display == self.display_of_draft(&head.draft))
                 .map_or(self.clock.now(), |beat| beat.present_time);
             let is_due = head.companion.is_none() && head.draft.present_time.is_none_or(|time| time <= present_time);
-            if !is_due || self.model.wm.has_window_in_sync(session) {
+            if !is_due || !self.is_finished(&head.draft) || self.model.wm.has_window_in_sync(session) {
                 return;
             }
 
@@ -115,10 +115,14 @@ impl Frontend {
 
     pub(in crate::wayland) fn frames_for_transactions(&self) -> impl Iterator<Item = (DisplayId, Time)> {
         self.native.transactions.by_client.values().filter_map(|queue| {
-            let draft = &queue.front().filter(|head| head.companion.is_none())?.draft;
+            let draft = &queue.front().filter(|head| head.companion.is_none() && self.is_finished(&head.draft))?.draft;
             let display = self.display_of_draft(draft);
             Some((display, self.lead_up_to(draft.present_time?, display)))
         })
+    }
+
+    fn is_finished(&self, draft: &Draft) -> bool {
+        draft.buffer_ids().all(|id| self.buffers.is_finished(id))
     }
 
     fn display_of_draft(&self, draft: &Draft) -> DisplayId {

@@ -3,6 +3,7 @@
 //! Each client has a record of what it has been told, because a backed-up client hears of events
 //! long after the others. Nothing is sent that does not fit that record.
 
+mod gestures;
 mod keyboard;
 mod pointer;
 mod touch;
@@ -53,6 +54,7 @@ pub(super) struct Seat {
 impl Seat {
     pub fn new(handle: &DisplayHandle, settings: &Settings) -> Self {
         object::offer::<WlSeat>(handle, 9, None);
+        gestures::offer(handle);
 
         let rate = settings.repeat_interval.map_or(0, |interval| interval.as_secs_f64().recip().round() as i32);
         Self {
@@ -72,6 +74,7 @@ impl Seat {
             Message::Focus(true) => client.keyboard.enter(to, &keyboards.initial_state(), &mut self.keymap_file),
             Message::Focus(false) => client.keyboard.leave(to.window),
             Message::Key(key) => client.keyboard.key(to.window, key, &mut self.keymap_file),
+            Message::Touchpad { gesture, time } => client.pointer.gesture(to.window, *gesture, *time),
             Message::Motion { event, .. } if event.pointer().tool == Tool::Finger => client.touch.motion(to, event),
             Message::Motion { event, .. } => {
                 client.pointer.motion(to, event);

@@ -6,22 +6,21 @@ use wayland_server::Resource;
 use wayland_server::protocol::wl_pointer::{self, Axis, AxisSource, ButtonState, WlPointer};
 use wayland_server::protocol::wl_surface::WlSurface;
 
+use super::gestures::Gestures;
 use super::{Addressee, Seat, next_serial};
-use crate::id::{LayerId, WindowId};
+use crate::id::{LayerId, SessionId, WindowId};
+use crate::input::TouchpadGesture;
 use crate::time::{Time, wrapping_millis};
 use crate::wayland::Frontend;
 use crate::wayland::object::{Call, Handled, Object, ensure};
 use crate::wayland::surface::{Role, layer_of};
+use smithay::input::pointer::CursorIcon;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(in crate::wayland) enum CursorImage {
-    #[default]
-    Default,
+    Themed(CursorIcon),
     Hidden,
-    Surface {
-        layer: LayerId,
-        hotspot: (i32, i32),
-    },
+    Surface { layer: LayerId, hotspot: (i32, i32) },
 }
 
 struct Focus {
@@ -40,6 +39,7 @@ pub(super) struct Pointer {
     partial_notches: [i32; 2],
     /// The axes that fingers are scrolling along.
     scrolling: [bool; 2],
+    pub gestures: Gestures,
 }
 
 impl Pointer {
@@ -78,6 +78,12 @@ impl Pointer {
         }
     }
 
+    pub fn gesture(&mut self, window: WindowId, gesture: TouchpadGesture, time: Time) {
+        if let Some(focus) = self.focus.as_ref().filter(|focus| focus.window == window && focus.surface.is_alive()) {
+            self.gestures.send(&focus.surface, gesture, time);
+        }
+    }
+
     pub fn leave_window(&mut self, window: WindowId, time: Time) {
         if self.focus.as_ref().is_some_and(|focus| focus.window == window) {
             self.leave(time);
@@ -97,12 +103,14 @@ impl Pointer {
         self.leave(event.time);
         let serial = next_serial();
         self.send(|resource| resource.enter(serial, surface, at.0, at.1));
-        self.focus = Some(Focus { window, surface: surface.clone(), at, image: CursorImage::Default });
+        self.focus =
+            Some(Focus { window, surface: surface.clone(), at, image: CursorImage::Themed(CursorIcon::Default) });
     }
 
     /// `wl_pointer` has no cancel, so the buttons are released first.
     fn leave(&mut self, time: Time) {
         self.buttons.clone().into_iter().for_each(|button| self.button(button, false, time));
+        self.gestures.end(true, time);
 
         if let Some(focus) = self.focus.take().filter(|focus| focus.surface.is_alive()) {
             let serial = next_serial();
@@ -174,7 +182,14 @@ fn end_frame(resource: &WlPointer) {
 impl Seat {
     pub fn cursor_image(&self) -> CursorImage {
         let focus = self.hovered.and_then(|session| self.clients.get(&session)?.pointer.focus.as_ref());
-        focus.map_or(CursorImage::Default, |focus| focus.image)
+        focus.map_or(CursorImage::Themed(CursorIcon::Default), |focus| focus.image)
+    }
+
+    /// It holds until the pointer leaves the client's surface.
+    pub fn set_cursor_image(&mut self, session: SessionId, image: CursorImage) {
+        if let Some(focus) = self.clients.get_mut(&session).and_then(|client| client.pointer.focus.as_mut()) {
+            focus.image = image;
+        }
     }
 
     /// A cursor's surface has moved its content by `offset`.
@@ -203,11 +218,7 @@ impl Object<WlPointer> for () {
             image = CursorImage::Surface { layer: layer_of(&surface), hotspot: (hotspot_x, hotspot_y) };
         }
 
-        if let Some(focus) =
-            frontend.seat.clients.get_mut(&call.session).and_then(|client| client.pointer.focus.as_mut())
-        {
-            focus.image = image;
-        }
+        frontend.seat.set_cursor_image(call.session, image);
         Ok(())
     }
 }

@@ -13,7 +13,8 @@ use crate::geometry::{Orientation, Point, Rect, RectF, Region, Shape, Size};
 use crate::id::LayerId;
 use crate::scene::{Buffer, Change, Content, Input};
 use crate::wayland::Frontend;
-use crate::wayland::buffers::Attached;
+use crate::wayland::buffers::{Attached, Buffers};
+use smithay::wayland::drm_syncobj::DrmSyncobjCachedState;
 
 /// A surface's whole state at one commit, in the scene's terms.
 #[derive(Default)]
@@ -29,6 +30,10 @@ pub(super) struct Commit {
 }
 
 impl Commit {
+    pub fn is_finished(&self, buffers: &Buffers) -> bool {
+        self.buffer.as_ref().is_none_or(|buffer| buffers.is_finished(buffer.id))
+    }
+
     /// Takes over what an earlier commit, which was never applied, leaves undone.
     fn supersede(&mut self, mut earlier: Self) {
         self.damage.append(&mut earlier.damage);
@@ -49,11 +54,7 @@ impl Frontend {
         let replaced = surface.buffer.map(|buffer| buffer.id);
 
         let mut commit = compositor::with_states(&surface.resource, |states| {
-            match states.cached_state.get::<SurfaceAttributes>().current().buffer.take() {
-                Some(BufferAssignment::NewBuffer(buffer)) => surface.buffer = self.buffers.attach(buffer),
-                Some(BufferAssignment::Removed) => surface.buffer = None,
-                None => {}
-            }
+            surface.buffer = take_buffer(states, surface.buffer, &mut self.buffers);
             Commit { subsurfaces, ..take_commit(states, surface.buffer) }
         });
         commit.conditions = std::mem::take(&mut surface.extensions.conditions);
@@ -129,6 +130,18 @@ impl Frontend {
             Some(Role::Cursor) => self.seat.move_hotspot(layer, commit.offset),
             _ => {}
         }
+    }
+}
+
+fn take_buffer(states: &SurfaceData, before: Option<Attached>, buffers: &mut Buffers) -> Option<Attached> {
+    let sync = std::mem::take(states.cached_state.get::<DrmSyncobjCachedState>().current());
+    let mut attributes = states.cached_state.get::<SurfaceAttributes>();
+
+    match attributes.current().buffer.take() {
+        Some(BufferAssignment::NewBuffer(buffer)) => buffers.attach(buffer, sync),
+        Some(BufferAssignment::Removed) => None,
+        None if attributes.current().damage.is_empty() => before,
+        None => before.map(|repainted| buffers.renew(repainted)),
     }
 }
 

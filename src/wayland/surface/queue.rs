@@ -1,4 +1,4 @@
-//! Commits that wait: for their time, or for the one before to have been taken into a frame.
+//! Commits that wait: for their time, for their buffer to be finished, or for the one before to have been taken into a frame.
 
 use wayland_server::Resource;
 
@@ -48,9 +48,9 @@ impl Frontend {
 
     pub(in crate::wayland) fn frames_for_commits(&self) -> impl Iterator<Item = (DisplayId, Time)> {
         self.surfaces.waiting.iter().filter_map(|layer| {
-            let (conditions, display) =
-                (self.surfaces.get(*layer)?.queue.front()?.conditions, self.pacing_display(*layer));
-            Some((display, self.lead_up_to(conditions.not_before.unwrap_or_default(), display)))
+            let commit = self.surfaces.get(*layer)?.queue.front().filter(|commit| commit.is_finished(&self.buffers))?;
+            let display = self.pacing_display(*layer);
+            Some((display, self.lead_up_to(commit.conditions.not_before.unwrap_or_default(), display)))
         })
     }
 
@@ -69,7 +69,10 @@ impl Frontend {
                     && !(awaits_barrier && surface.has_barrier)
             };
 
-            let is_ready = surface.queue.front().is_some_and(|commit| is_ready(commit.conditions));
+            let is_ready = surface
+                .queue
+                .front()
+                .is_some_and(|commit| is_ready(commit.conditions) && commit.is_finished(&self.buffers));
             let Some(commit) = is_ready.then(|| surface.queue.pop_front()).flatten() else {
                 let is_waiting = surface.has_barrier || !surface.queue.is_empty();
                 _ = if is_waiting { self.surfaces.waiting.insert(layer) } else { self.surfaces.waiting.remove(&layer) };

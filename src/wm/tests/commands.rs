@@ -10,7 +10,6 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use crate::activity::{self, Newcomer};
-use crate::config::Config;
 use crate::geometry::{Rect, Size};
 use crate::id::{Counter, DisplayId, LayerId, SessionId, TokenId, WindowId};
 
@@ -301,7 +300,7 @@ impl World {
             }
             Command::SwitchUser(user) => wm.switch_user(UserId(user)),
             Command::SetDisplay(id, width) => {
-                let info = Config::default().display_info("test", Size::new(width, 1000), 60_000);
+                let info = crate::testing::display("test", Size::new(width, 1000));
                 wm.set_display(DisplayId(id), DisplayInfo { user_rotation: (width % 4) as u8, ..info })
             }
             Command::RemoveDisplay(id) => wm.remove_display(DisplayId(id)),

@@ -81,7 +81,7 @@ fn an_ordinary_app_that_dies_is_seen_out() {
     rig.advance(300);
     let brightness: Vec<usize> = rig.film().take([(100, 150)]).iter().map(|[color]| *color as usize & 0xff).collect();
     assert_gradual(&brightness, 0);
-    assert_eq!(rig.dump(Subject::Layers)["buffer_count"], 1);
+    assert_eq!(rig.dump(Subject::Layers)["buffer_count"], 0);
 }
 
 #[test]

@@ -19,7 +19,7 @@ use crate::rig::{KEY_A, Rig};
 
 const NUMBERS: [i32; 14] = [0, 0, 0, 1, 1, 1, 2, 4, 16, 100, 2038, -1, i32::MIN, i32::MAX];
 
-fn globals() -> [&'static Interface; 26] {
+fn globals() -> [&'static Interface; 30] {
     use ext::image_capture_source::v1::client as sources;
     use fanlight_protocol::client as native;
     [
@@ -33,7 +33,7 @@ fn globals() -> [&'static Interface; 26] {
         xdg::xdg_output::zv1::client::zxdg_output_manager_v1::ZxdgOutputManagerV1::interface(),
         xdg::decoration::zv1::client::zxdg_decoration_manager_v1::ZxdgDecorationManagerV1::interface(),
         xdg::activation::v1::client::xdg_activation_v1::XdgActivationV1::interface(),
-wp::fifo::v1::client::wp_fifo_manager_v1::WpFifoManagerV1::interface(),
+        wp::fifo::v1::client::wp_fifo_manager_v1::WpFifoManagerV1::interface(),
         wp::commit_timing::v1::client::wp_commit_timing_manager_v1::WpCommitTimingManagerV1::interface(),
         wp::alpha_modifier::v1::client::wp_alpha_modifier_v1::WpAlphaModifierV1::interface(),
         wp::single_pixel_buffer::v1::client::wp_single_pixel_buffer_manager_v1::WpSinglePixelBufferManagerV1::interface(),
@@ -41,6 +41,10 @@ wp::fifo::v1::client::wp_fifo_manager_v1::WpFifoManagerV1::interface(),
         ext::image_copy_capture::v1::client::ext_image_copy_capture_manager_v1::ExtImageCopyCaptureManagerV1::interface(),
         sources::ext_output_image_capture_source_manager_v1::ExtOutputImageCaptureSourceManagerV1::interface(),
         sources::ext_foreign_toplevel_image_capture_source_manager_v1::ExtForeignToplevelImageCaptureSourceManagerV1::interface(),
+        wp::cursor_shape::v1::client::wp_cursor_shape_manager_v1::WpCursorShapeManagerV1::interface(),
+        wp::idle_inhibit::zv1::client::zwp_idle_inhibit_manager_v1::ZwpIdleInhibitManagerV1::interface(),
+        wp::pointer_gestures::zv1::client::zwp_pointer_gestures_v1::ZwpPointerGesturesV1::interface(),
+        wayland_protocols_wlr::output_management::v1::client::zwlr_output_manager_v1::ZwlrOutputManagerV1::interface(),
         wp::viewporter::client::wp_viewporter::WpViewporter::interface(),
         wp::presentation_time::client::wp_presentation::WpPresentation::interface(),
         wayland_protocols_wlr::screencopy::v1::client::zwlr_screencopy_manager_v1::ZwlrScreencopyManagerV1::interface(),

@@ -85,6 +85,7 @@ fn privileged_globals_are_hidden_from_an_untrusted_client() {
         "ext_image_copy_capture_manager_v1",
         "ext_output_image_capture_source_manager_v1",
         "fanlight_organizer_v1",
+        "zwlr_output_manager_v1",
         "zwlr_screencopy_manager_v1",
         "zwlr_virtual_pointer_manager_v1",
         "zwp_virtual_keyboard_manager_v1",

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use fanlight::backend::headless::MemoryScreen;
 use fanlight::backend::{Painter, Screen};
-use fanlight::geometry::{Region, Size};
+use fanlight::id::BufferId;
 
 /// Older frames are dropped, as most tests never look.
 const KEPT_PIXELS: usize = 16_000_000;
@@ -26,15 +26,16 @@ impl Film {
 pub struct Camera(pub MemoryScreen, pub Film);
 
 impl Screen for Camera {
-    fn show(&mut self, size: Size, damage: &Region, paint: Painter<'_>) -> anyhow::Result<()> {
-        self.0.show(size, damage, paint)?;
+    fn show(&mut self, painter: Painter<'_>) -> anyhow::Result<Vec<BufferId>> {
+        let size = painter.size();
+        self.0.show(painter)?;
 
         let (pixels, mut frames) = (self.0.pixels().unwrap(), self.1.0.lock().unwrap());
         if frames.len() * pixels.len() > KEPT_PIXELS {
             frames.remove(0);
         }
         frames.push((size.width as usize, pixels.to_vec()));
-        Ok(())
+        Ok(Vec::new())
     }
 
     fn pixels(&self) -> Option<&[u32]> {

@@ -1,4 +1,5 @@
 //! A server on a thread of its own, with one headless display of 1000 by 1000 unless a test says otherwise.
+//! It draws with the CPU, or with GLES if `FANLIGHT_TEST_GLES` is set.
 
 pub mod app;
 pub mod film;
@@ -12,16 +13,18 @@ use std::time::{Duration, Instant};
 
 use calloop::LoopSignal;
 use fanlight::backend::headless::MemoryScreen;
-use fanlight::backend::{Host, Kind, Mode, Screen, ScreenInfo};
+use fanlight::backend::{Host, Kind, Screen, ScreenInfo};
 use fanlight::catalog::Catalog;
 use fanlight::clock::Clock;
 use fanlight::config::Config;
 use fanlight::control::dump::{self, Subject};
 use fanlight::control::{Client, Request, Source};
 use fanlight::devices::Report;
-use fanlight::geometry::Point;
+use fanlight::geometry::{Mode, Point};
 use fanlight::id::{DeviceId, DisplayId, ScreenId};
 use fanlight::input::{DeviceEvent, Position};
+use fanlight::panel::Panel;
+use fanlight::render::Choice;
 use fanlight::scene::Pacing;
 use fanlight::server::{Compositor, Options};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -85,6 +88,7 @@ impl Rig {
         let options = Options {
             catalog: Catalog { folders: vec![folder.path().into()] },
             backend: Kind::Headless,
+            renderer: if std::env::var_os("FANLIGHT_TEST_GLES").is_some() { Choice::Gles } else { Choice::Cpu },
             outputs: vec![modes[0]],
             config: Config::parse(&format!(
                 "{config}\n{RULES}{}",
@@ -107,7 +111,10 @@ impl Rig {
                 let screen = camera.take().unwrap_or_else(|| Box::new(MemoryScreen::default()));
                 compositor
                     .server
-                    .add_screen(ScreenInfo { name: format!("HEADLESS-{number}"), mode, pacing: Pacing::Timer }, screen)
+                    .add_screen(
+                        ScreenInfo::new(Panel::named(format!("HEADLESS-{number}")), mode, Pacing::Timer),
+                        screen,
+                    )
                     .unwrap();
             }
             started.send(compositor.event_loop.get_signal()).unwrap();

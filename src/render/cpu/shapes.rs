@@ -1,10 +1,8 @@
 //! Rounded corners and shadows, both from a pixel's distance to a rounded rectangle.
 
-use super::kernels::{self, OPAQUE};
-use crate::scene::Rounded;
-
-/// How dark a shadow is where nothing of it has faded.
-const SHADOW_ALPHA: f32 = 0.45;
+use super::kernels;
+use crate::render::pixels::OPAQUE;
+use crate::scene::{Rounded, SHADOW_ALPHA};
 
 /// From the middle of a pixel to the outline. It is negative inside.
 fn distance(shape: Rounded, x: i32, y: i32) -> f32 {
@@ -24,12 +22,11 @@ pub(super) fn trim(row: &mut [u32], before: &[u32], shape: Rounded, left: i32, y
     }
 }
 
-/// The light is from above, so the shadow reaches its full length only below the caster.
 pub(super) fn shade(row: &mut [u32], caster: Rounded, length: i32, alpha: u8, left: i32, y: i32) {
-    let (drop, spread) = (length / 4, (length - length / 4) as f32);
+    let (caster, spread) = caster.shadow(length);
 
     for (pixel, x) in row.iter_mut().zip(left..) {
-        let depth = (0.5 - distance(caster, x, y - drop) / (2.0 * spread)).clamp(0.0, 1.0);
+        let depth = (0.5 - distance(caster, x, y) / (2.0 * spread)).clamp(0.0, 1.0);
         let darkness = depth * depth * (3.0 - 2.0 * depth) * SHADOW_ALPHA * f32::from(alpha);
         *pixel = kernels::over((darkness.round() as u32) << 24, *pixel);
     }

@@ -1,8 +1,7 @@
 //! Blurring what is behind a layer: shrink it, run three box filters, and stretch it back.
-//!
-//! The grid that it is shrunk on is fixed to the picture, so a part comes out exactly as it does in the whole.
 
-use crate::geometry::{Insets, Rect, Size};
+use super::brush::Band;
+use crate::geometry::Rect;
 use crate::scene::blur_plan;
 
 /// Pixels that stand for a rectangle of the picture.
@@ -15,20 +14,14 @@ impl Patch {
     pub fn blank(area: Rect) -> Self {
         Self { pixels: vec![0; area.width() as usize * area.height() as usize], area }
     }
+
+    pub fn band(&mut self) -> Band<'_> {
+        Band { pixels: &mut self.pixels, stride: self.area.width() as usize, left: self.area.left, top: self.area.top }
+    }
 }
 
 /// Red, green and blue, each with eight further bits.
 type Cell = [u32; 3];
-
-/// What must be drawn, for `area` to be blurred.
-pub(super) fn source_area(area: Rect, radius: i32, picture: Size) -> Rect {
-    let plan = blur_plan(radius);
-    let (cell, margin) = (plan.cell, plan.reach() - plan.cell);
-    let grown = area.grow(Insets::new(margin, margin, margin, margin));
-
-    let (down, up) = (|edge: i32| edge.div_euclid(cell) * cell, |edge: i32| (edge + cell - 1).div_euclid(cell) * cell);
-    Rect::new(down(grown.left), down(grown.top), up(grown.right), up(grown.bottom)).intersection(picture.into())
-}
 
 pub(super) fn blur(source: &Patch, area: Rect, radius: i32) -> Patch {
     let plan = blur_plan(radius);

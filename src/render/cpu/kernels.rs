@@ -8,8 +8,6 @@ use multiversion::multiversion;
 /// Two of a pixel's four channels, each with a spare byte above it.
 const PAIR: u32 = 0x00ff_00ff;
 
-pub const OPAQUE: u32 = 0xff00_0000;
-
 /// `source` over `dest`.
 #[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2", "x86_64+sse4.1"))]
 pub fn blend(dest: &mut [u32], source: &[u32]) {

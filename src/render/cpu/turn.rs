@@ -2,8 +2,8 @@
 
 use super::blur::Patch;
 use super::brush::Band;
-use super::pixels::Canvas;
 use crate::geometry::{Point, Rect};
+use crate::render::Canvas;
 use crate::scene::Picture;
 
 /// Copies a rectangle of a band to where the panel has it. Each write runs along a row of the panel.
@@ -34,15 +34,13 @@ pub(super) fn spin(whole: &Patch, picture: &Picture, canvas: &mut Canvas<'_>) {
     /// Working in squares keeps the reads in cache at any angle.
     const TILE: usize = 64;
 
-    let (width, height, (sin, cos)) =
-        (f64::from(picture.size.width), f64::from(picture.size.height), picture.angle.sin_cos());
-    let zoom = (cos.abs() + sin.abs() * height / width).max(cos.abs() + sin.abs() * width / height);
+    let (width, height) = (picture.size.width as usize, picture.size.height as usize);
     let (panel, inverse) = (picture.stored_size(), picture.orientation.inverse());
 
     let source_of = |x: usize, y: usize| {
         let upright = inverse.to_stored(Point::new(x as f64 + 0.5, y as f64 + 0.5), panel);
-        let (x, y) = ((upright.x - width / 2.0) * zoom, (upright.y - height / 2.0) * zoom);
-        [x * cos - y * sin + width / 2.0, x * sin + y * cos + height / 2.0].map(|along| (along * ONE) as i64)
+        let Point { x, y } = picture.unswing(upright);
+        [x, y].map(|along| (along * ONE) as i64)
     };
     let step = [0, 1].map(|axis| source_of(1, 0)[axis] - source_of(0, 0)[axis]);
     let (columns, rows) = (panel.width as usize, panel.height as usize);
@@ -52,8 +50,7 @@ pub(super) fn spin(whole: &Patch, picture: &Picture, canvas: &mut Canvas<'_>) {
             let mut at = source_of(left, y);
             for pixel in &mut canvas.pixels[y * canvas.stride..][left..columns.min(left + TILE)] {
                 let (x, y) = ((at[0] >> 16) as usize, (at[1] >> 16) as usize);
-                *pixel =
-                    if x < width as usize && y < height as usize { whole.pixels[y * width as usize + x] } else { 0 };
+                *pixel = if x < width && y < height { whole.pixels[y * width + x] } else { 0 };
                 at = [at[0] + step[0], at[1] + step[1]];
             }
         }

@@ -3,10 +3,11 @@
 use pixman::{Color, Filter, FormatCode, Image, Operation, Repeat, Solid, Transform};
 
 use super::blur::Patch;
-use super::kernels::{self, OPAQUE};
-use super::pixels::Pixels;
+use super::kernels;
 use super::shapes;
-use crate::geometry::{Orientation, Placement, Point, Rect, RectF, Size};
+use crate::geometry::{Point, Rect, Size};
+use crate::render::pixels::OPAQUE;
+use crate::render::{Pixels, to_buffer};
 use crate::scene::{Item, Rounded, Source};
 
 /// A part of the picture, held wherever it is quick to blend.
@@ -71,7 +72,7 @@ impl<'a> Brush<'a> {
                 let image = image?;
                 let is_inside = Rect::from(image.size()).encloses(crop.round());
                 if !(orientation.is_upright() && item.source.is_unscaled(item.dest) && is_inside) {
-                    return Self::sampled(item, image, orientation, has_alpha, crop);
+                    return Self::sampled(item, image, has_alpha);
                 }
 
                 let shift = (crop.round().left - item.dest.left, crop.round().top - item.dest.top);
@@ -80,13 +81,7 @@ impl<'a> Brush<'a> {
         }
     }
 
-    fn sampled(
-        item: &Item,
-        pixels: &'a Pixels,
-        orientation: Orientation,
-        has_alpha: bool,
-        crop: RectF,
-    ) -> Option<Self> {
+    fn sampled(item: &Item, pixels: &'a Pixels, has_alpha: bool) -> Option<Self> {
         let size = pixels.size();
         let format = if has_alpha { FormatCode::A8R8G8B8 } else { FormatCode::X8R8G8B8 };
         let (width, height, stride) = (size.width as usize, size.height as usize, pixels.stride() * 4);
@@ -97,11 +92,7 @@ impl<'a> Brush<'a> {
 
         // Starting from a corner that is on screen keeps the numbers within pixman's fixed point.
         let origin = (item.bounds.left, item.bounds.top);
-        let to_upright = Placement::fitting(item.dest.into(), crop);
-        let stored = |x: i32, y: i32| {
-            orientation
-                .to_stored(to_upright.to_outer(Point::new(origin.0 + x, origin.1 + y)), orientation.turn_size(size))
-        };
+        let stored = |x: i32, y: i32| to_buffer(item, Point::new(origin.0 + x, origin.1 + y));
         let (start, right, down) = (stored(0, 0), stored(1, 0), stored(0, 1));
         let matrix = [
             [right.x - start.x, down.x - start.x, start.x],
@@ -150,7 +141,7 @@ impl<'a> Brush<'a> {
                 let (stride, left, top) = (band.stride, band.left, band.top);
                 let height = band.pixels.len() / stride;
                 let Ok(mut dest) =
-                    Image::from_slice_mut(FormatCode::X8R8G8B8, stride, height, band.pixels, stride * 4, false)
+                    Image::from_slice_mut(FormatCode::A8R8G8B8, stride, height, band.pixels, stride * 4, false)
                 else {
                     return;
                 };

@@ -1,0 +1,68 @@
+//! Swipes, pinches and holds on a touchpad. They go to the ordinary window under the cursor.
+
+use super::Dispatcher;
+use super::connection::Message;
+use super::event::{DropReason, Outcome, PointerInput};
+use super::stream::Role;
+use crate::geometry::Point;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TouchpadGesture {
+    pub kind: GestureKind,
+    pub step: GestureStep,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GestureKind {
+    Swipe,
+    Pinch,
+    Hold,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum GestureStep {
+    Begin {
+        fingers: u32,
+    },
+    /// The scale is since the beginning. The rest is since the last step, with the turn in degrees clockwise.
+    Update {
+        delta: Point,
+        scale: f64,
+        turn: f64,
+    },
+    End {
+        is_cancelled: bool,
+    },
+}
+
+impl TouchpadGesture {
+    /// Takes in the step that follows, if only their sum matters. Returns whether it did.
+    pub(super) fn absorb(&mut self, next: Self) -> bool {
+        let (
+            GestureStep::Update { delta, scale, turn },
+            GestureStep::Update { delta: more, scale: latest, turn: further },
+        ) = (&mut self.step, next.step)
+        else {
+            return false;
+        };
+
+        (*delta, *scale, *turn) = (Point::new(delta.x + more.x, delta.y + more.y), latest, *turn + further);
+        true
+    }
+}
+
+impl Dispatcher {
+    pub(super) fn touchpad(&mut self, input: &PointerInput, gesture: TouchpadGesture) -> Outcome {
+        let held = self.gestures.get(&input.device).into_iter().flat_map(|held| &held.streams);
+        let hovered = self.hovers.get(&input.device).into_iter().flat_map(|hover| &hover.streams);
+
+        match held.chain(hovered).find(|stream| stream.role == Role::Foreground).map(|stream| stream.window) {
+            Some(window) if self.outbox.is_seat(window) => {
+                self.outbox.push(window, Message::Touchpad { gesture, time: input.time });
+                Outcome::Delivered(vec![window])
+            }
+            Some(window) => Outcome::Dropped(DropReason::TakesNoTouchpadGestures(window)),
+            None => Outcome::Dropped(DropReason::NoWindow),
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! `zwp_linux_dmabuf_v1` and `wp_linux_drm_syncobj_manager_v1`: buffers on the GPU, offered only while GLES draws.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::os::fd::OwnedFd;
+
+use smithay::backend::allocator::Buffer;
+use smithay::backend::allocator::dmabuf::Dmabuf;
+use smithay::backend::drm::{DrmDeviceFd, DrmNode, NodeType};
+use smithay::reexports::wayland_protocols::wp::linux_dmabuf::zv1::server::zwp_linux_buffer_params_v1::{
+    Error, Request, ZwpLinuxBufferParamsV1,
+};
+use smithay::reexports::wayland_protocols::wp::linux_dmabuf::zv1::server::zwp_linux_dmabuf_feedback_v1::{
+    TrancheFlags, ZwpLinuxDmabufFeedbackV1,
+};
+use smithay::reexports::wayland_protocols::wp::linux_dmabuf::zv1::server::zwp_linux_dmabuf_v1::ZwpLinuxDmabufV1;
+use smithay::wayland::compositor;
+use smithay::wayland::dmabuf::{
+    DmabufData, DmabufFeedback, DmabufFeedbackBuilder, DmabufFeedbackData, DmabufGlobal, DmabufGlobalData,
+    DmabufHandler, DmabufParamsData, DmabufState, ImportNotifier, SurfaceDmabufFeedbackState,
+};
+use smithay::wayland::drm_syncobj::{DrmSyncobjHandler, DrmSyncobjState, supports_syncobj_eventfd};
+use wayland_server::protocol::wl_buffer::WlBuffer;
+use wayland_server::protocol::wl_surface::WlSurface;
+use wayland_server::{delegate_dispatch, delegate_global_dispatch};
+
+use super::Frontend;
+use super::object::{Call, Handled, Object, ensure};
+use super::surface::layer_of;
+use crate::geometry::MAX_SIDE;
+use crate::id::{DisplayId, LayerId};
+use crate::render::Gpu;
+use crate::scene::{Picture, Source};
+
+pub(super) struct DeviceBuffers {
+    smithay: DmabufState,
+    syncobj: Option<DrmSyncobjState>,
+    gpu: Option<Gpu>,
+    /// The advice for any surface. Without it, nothing is offered.
+    feedback: Option<DmabufFeedback>,
+    /// The surface that fills each display, and so is advised to draw what a plane can show.
+    fillers: BTreeMap<DisplayId, LayerId>,
+}
+
+impl Default for DeviceBuffers {
+    fn default() -> Self {
+        Self { smithay: DmabufState::new(), syncobj: None, gpu: None, feedback: None, fillers: BTreeMap::new() }
+    }
+}
+
+impl Frontend {
+    /// `card` is what shows the frames.
+    pub fn accept_device_buffers(&mut self, gpu: Gpu, card: Option<&DrmDeviceFd>) {
+        let own = &mut self.device_buffers;
+        own.feedback = feedback_builder(&gpu).and_then(|builder| builder.build().ok());
+
+        if let Some(feedback) = &own.feedback {
+            own.smithay.create_global_with_default_feedback::<Self>(&self.handle, feedback);
+            let device = gpu.node.and_then(open_render_node).or(card.cloned()).filter(supports_syncobj_eventfd);
+            own.syncobj = device.map(|device| DrmSyncobjState::new::<Self>(&self.handle, device));
+        }
+        own.gpu = Some(gpu);
+    }
+
+    pub fn gpu_name(&self) -> Option<&str> {
+        Some(&self.device_buffers.gpu.as_ref()?.name)
+    }
+
+    pub(super) fn advise_on_buffers(&mut self, display: DisplayId, picture: &Picture) {
+        let Some(usual) = self.device_buffers.feedback.clone() else { return };
+        let filler = picture
+            .items
+            .first()
+            .filter(|item| matches!(item.source, Source::Buffer { .. }) && item.bounds.encloses(picture.size.into()));
+
+        let filler = filler.map(|item| item.key.layer);
+        let before = self.device_buffers.fillers.remove(&display);
+        self.device_buffers.fillers.extend(filler.map(|layer| (display, layer)));
+
+        if before != filler {
+            before.into_iter().for_each(|layer| self.send_feedback(layer, &usual));
+            filler
+                .zip(self.feedback_for_planes(display))
+                .iter()
+                .for_each(|(layer, own)| self.send_feedback(*layer, own));
+        }
+    }
+
+    fn feedback_for_planes(&self, display: DisplayId) -> Option<DmabufFeedback> {
+        let (gpu, (card, formats)) =
+            (self.device_buffers.gpu.as_ref()?, self.heads.panel_of(display)?.scanout.as_ref()?);
+        let formats = formats.intersection(gpu.texture_formats()).copied();
+        feedback_builder(gpu)?.add_preference_tranche(*card, Some(TrancheFlags::Scanout), formats).build().ok()
+    }
+
+    fn send_feedback(&self, layer: LayerId, feedback: &DmabufFeedback) {
+        if let Some(surface) = self.surfaces.get(layer) {
+            compositor::with_states(&surface.resource, |states| {
+                SurfaceDmabufFeedbackState::from_states(states)
+                    .into_iter()
+                    .for_each(|state| state.set_feedback(feedback));
+            });
+        }
+    }
+}
+
+fn feedback_builder(gpu: &Gpu) -> Option<DmabufFeedbackBuilder> {
+    let formats: Vec<_> = gpu.texture_formats().iter().copied().collect();
+    gpu.node.filter(|_| !formats.is_empty()).map(|node| DmabufFeedbackBuilder::new(node.dev_id(), formats))
+}
+
+fn open_render_node(node: DrmNode) -> Option<DrmDeviceFd> {
+    let file = File::options().read(true).write(true).open(node.dev_path_with_type(NodeType::Render)?).ok()?;
+    Some(DrmDeviceFd::new(OwnedFd::from(file).into()))
+}
+
+impl DmabufHandler for Frontend {
+    fn dmabuf_state(&mut self) -> &mut DmabufState {
+        &mut self.device_buffers.smithay
+    }
+
+    fn dmabuf_imported(&mut self, _: &DmabufGlobal, dmabuf: Dmabuf, notifier: ImportNotifier) {
+        let fits = dmabuf.size().w.max(dmabuf.size().h) <= MAX_SIDE;
+        if fits && self.device_buffers.gpu.as_ref().is_some_and(|gpu| gpu.can_read(&dmabuf)) {
+            _ = notifier.successful::<Self>();
+        } else {
+            notifier.failed();
+        }
+    }
+
+    fn new_surface_feedback(&mut self, surface: &WlSurface, _: &DmabufGlobal) -> Option<DmabufFeedback> {
+        let (display, _) = self.device_buffers.fillers.iter().find(|(_, layer)| **layer == layer_of(surface))?;
+        self.feedback_for_planes(*display)
+    }
+}
+
+impl Object<ZwpLinuxBufferParamsV1> for DmabufParamsData {
+    fn request(
+        &self,
+        frontend: &mut Frontend,
+        call: Call<'_, '_, ZwpLinuxBufferParamsV1>,
+        request: Request,
+    ) -> Handled {
+        // smithay would go on with such a size.
+        if let Request::Create { width, height, .. } | Request::CreateImmed { width, height, .. } = request {
+            ensure(width > 0 && height > 0, Error::InvalidDimensions, "a buffer's sides must be above 0")?;
+        }
+        call.pass_to::<DmabufState, _>(frontend, self, request)
+    }
+}
+
+impl DrmSyncobjHandler for Frontend {
+    fn drm_syncobj_state(&mut self) -> Option<&mut DrmSyncobjState> {
+        self.device_buffers.syncobj.as_mut()
+    }
+}
+
+delegate_global_dispatch!(Frontend: [ZwpLinuxDmabufV1: DmabufGlobalData] => DmabufState);
+delegate_dispatch!(Frontend: [ZwpLinuxDmabufV1: DmabufData] => DmabufState);
+delegate_dispatch!(Frontend: [ZwpLinuxDmabufFeedbackV1: DmabufFeedbackData] => DmabufState);
+delegate_dispatch!(Frontend: [WlBuffer: Dmabuf] => DmabufState);
+smithay::delegate_drm_syncobj!(Frontend);
