@@ -7,7 +7,7 @@ use fanlight_protocol::{BTN_LEFT, Pointer, Scroll, Tool};
 
 use super::event::PointerAction;
 use super::layout::{Layout, Place, Position, Spot};
-use super::touchpad::TouchpadGesture;
+use super::touchpad::{GestureKind, GestureStep, TouchpadGesture};
 use crate::geometry::Point;
 use crate::id::{DeviceId, DisplayId};
 
@@ -83,6 +83,8 @@ pub struct Reader {
     buttons: Vec<(DeviceId, u32)>,
     touchscreens: BTreeMap<DeviceId, Touchscreen>,
     styluses_down: Vec<DeviceId>,
+    /// The touchpad whose gesture is under way.
+    gesturing: Option<(DeviceId, GestureKind)>,
     readings: Vec<Reading>,
 }
 
@@ -121,6 +123,7 @@ impl Reader {
                 self.report_mouse(PointerAction::Scroll(pointer, scroll));
             }
             DeviceEvent::Touchpad(gesture) => {
+                self.gesturing = (!matches!(gesture.step, GestureStep::End { .. })).then_some((device, gesture.kind));
                 self.wake_mouse();
                 self.report_mouse(PointerAction::Touchpad(gesture));
             }
@@ -266,6 +269,13 @@ impl Reader {
     }
 
     fn reset(&mut self, device: DeviceId) {
+        if let Some((_, kind)) = self.gesturing.take_if(|(by, _)| *by == device) {
+            self.report_mouse(PointerAction::Touchpad(TouchpadGesture {
+                kind,
+                step: GestureStep::End { is_cancelled: true },
+            }));
+        }
+
         let held: Vec<u32> = self.buttons.iter().filter(|(by, _)| *by == device).map(|(_, code)| *code).collect();
         if !held.is_empty() && held.len() == self.buttons.len() {
             self.buttons.clear();

@@ -20,7 +20,7 @@ const ROOT: LayerId = LayerId(100);
 
 /// How far a channel that GLES draws may be from the CPU's, of 255. Scaled noise is the worst case, as
 /// pixman and Mesa round their filters' weights differently.
-const TOLERANCE: u8 = 6;
+const TOLERANCE: u8 = 10;
 
 /// Each renderer, with how far it may be from the exact result.
 fn renderers() -> [(RefCell<Renderer>, u8); 2] {

@@ -3,8 +3,10 @@
 mod command_line;
 mod examples;
 mod launching;
+mod nested;
 mod probe;
 mod programs;
 mod running;
+mod service;
 #[path = "../support/mod.rs"]
 mod support;

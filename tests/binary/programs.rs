@@ -1,17 +1,12 @@
 use std::fs;
-use std::os::unix::process::CommandExt;
-use std::process::Stdio;
 use std::time::{Duration, Instant};
 
-use rustix::process::{Signal, geteuid};
+use rustix::process::Signal;
 
-use crate::running::{Place, Process, Running};
+use crate::running::Running;
 use crate::support::*;
 
 const GREEN: u32 = 0x00_ff00;
-
-/// sway refuses to run as root.
-const NOBODY: u32 = 65534;
 
 #[test]
 fn headless_foot_appears_runs_a_typed_command_and_shows_the_result() {
@@ -27,42 +22,6 @@ fn headless_foot_appears_runs_a_typed_command_and_shows_the_result() {
     let tree = fanlight.fanlight(&["dump", "tree"]);
     let names = ["RootWindowContainer", "DisplayContent", "TaskDisplayArea", "Task ", "ActivityRecord", "WindowState"];
     assert!(names.map(|name| tree.find(name).unwrap()).is_sorted(), "{tree}");
-}
-
-#[test]
-fn nested_under_sway_foot_runs_a_command_typed_on_the_hosts_keyboard() {
-    let host = Place::new();
-    fs::write(host.file("config"), "output * mode 800x600\nxwayland disable\nswaybg_command -\ndefault_border none\n")
-        .unwrap();
-    let mut sway = host.command("sway");
-    sway.args(["-c", "config"])
-        .env("WLR_BACKENDS", "headless")
-        .env("WLR_RENDERER", "pixman")
-        .env_remove("WAYLAND_DISPLAY");
-    if geteuid().is_root() {
-        std::os::unix::fs::chown(host.folder.path(), Some(NOBODY), Some(NOBODY)).unwrap();
-        sway.uid(NOBODY).gid(NOBODY);
-    }
-    let _sway = Process::start(sway.stderr(Stdio::null()));
-    wait_until("sway's socket", || std::os::unix::net::UnixStream::connect(host.file("wayland-1")).is_ok());
-
-    let place = Place::new();
-    let mut command = place.command(FANLIGHT);
-    command.env("WAYLAND_DISPLAY", host.file("wayland-1"));
-    let fanlight = Running::start(place, command);
-    let _foot = fanlight.terminal();
-    wait_until("the host's size", || fanlight.await_window("foot")["frame"][2] == 800);
-
-    // sway's seat has a keyboard only while wtype runs, so wtype waits on its input until we have bound it.
-    let mut wtype = Process::start(host.command("wtype").args(["-k", "Shift_L", "-s", "500", "-k", "Shift_L", "-"]));
-    wait_until("the host's keyboard", || fanlight.fanlight(&["dump", "input"]).contains("key up"));
-    std::io::Write::write_all(&mut wtype.child.stdin.take().unwrap(), GREEN_COMMAND.as_bytes()).unwrap();
-
-    wait_until("the answer", || fanlight.place.read("answer") == "42\n");
-    wait_until("a green window on the host", || {
-        run(host.command("grim").arg(keepsake("nested")));
-        Screenshot::read(&keepsake("nested")).is_mostly(GREEN)
-    });
 }
 
 #[test]

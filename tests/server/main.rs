@@ -2,6 +2,7 @@
 
 mod activities;
 mod composition;
+mod hardware;
 mod native;
 mod ordinary;
 mod rig;

@@ -183,7 +183,11 @@ impl Rig {
     }
 
     pub fn control(&self) -> Client {
-        Client::connect(&self.folder.path().join("rig")).unwrap()
+        Client::connect(&self.socket()).unwrap()
+    }
+
+    pub fn socket(&self) -> std::path::PathBuf {
+        self.folder.path().join("rig")
     }
 
     pub fn command(&self, request: Request) -> Value {

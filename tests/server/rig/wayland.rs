@@ -16,7 +16,10 @@ use wayland_protocols::ext::image_capture_source::v1::client::*;
 use wayland_protocols::ext::image_copy_capture::v1::client::*;
 use wayland_protocols::wp::alpha_modifier::v1::client::*;
 use wayland_protocols::wp::commit_timing::v1::client::*;
+use wayland_protocols::wp::cursor_shape::v1::client::*;
 use wayland_protocols::wp::fifo::v1::client::*;
+use wayland_protocols::wp::idle_inhibit::zv1::client::*;
+use wayland_protocols::wp::pointer_gestures::zv1::client::*;
 use wayland_protocols::wp::presentation_time::client::{wp_presentation, wp_presentation_feedback};
 use wayland_protocols::wp::single_pixel_buffer::v1::client::*;
 use wayland_protocols::wp::viewporter::client::{wp_viewport, wp_viewporter};
@@ -334,6 +337,13 @@ on!(wl_touch::WlTouch, (), |seen, _, event, _| seen.input.push(match event {
     _ => return,
 }));
 
+on!(zwp_pointer_gesture_pinch_v1::ZwpPointerGesturePinchV1, (), |seen, _, event, _| seen.input.push(match event {
+    zwp_pointer_gesture_pinch_v1::Event::Begin { fingers, .. } => format!("pinch of {fingers}"),
+    zwp_pointer_gesture_pinch_v1::Event::Update { scale, .. } => format!("pinch to {scale}"),
+    zwp_pointer_gesture_pinch_v1::Event::End { cancelled, .. } => format!("pinch cancelled {cancelled}"),
+    _ => return,
+}));
+
 on!(wp_presentation_feedback::WpPresentationFeedback, Name, |seen, _, event, name| match event {
     wp_presentation_feedback::Event::Presented { refresh, .. } =>
         seen.log.push(format!("{name} presented, every {refresh} ns")),
@@ -448,6 +458,8 @@ ignore! {
     wp_alpha_modifier_v1::WpAlphaModifierV1,
     wp_commit_timer_v1::WpCommitTimerV1,
     wp_commit_timing_manager_v1::WpCommitTimingManagerV1,
+    wp_cursor_shape_device_v1::WpCursorShapeDeviceV1,
+    wp_cursor_shape_manager_v1::WpCursorShapeManagerV1,
     wp_fifo_manager_v1::WpFifoManagerV1,
     wp_fifo_v1::WpFifoV1,
     wp_presentation::WpPresentation,
@@ -459,6 +471,9 @@ ignore! {
     zwlr_screencopy_manager_v1::ZwlrScreencopyManagerV1,
     zwlr_virtual_pointer_manager_v1::ZwlrVirtualPointerManagerV1,
     zwlr_virtual_pointer_v1::ZwlrVirtualPointerV1,
+    zwp_idle_inhibit_manager_v1::ZwpIdleInhibitManagerV1,
+    zwp_idle_inhibitor_v1::ZwpIdleInhibitorV1,
+    zwp_pointer_gestures_v1::ZwpPointerGesturesV1,
     zwp_virtual_keyboard_manager_v1::ZwpVirtualKeyboardManagerV1,
     zwp_virtual_keyboard_v1::ZwpVirtualKeyboardV1,
     zxdg_output_manager_v1::ZxdgOutputManagerV1,

@@ -1,0 +1,66 @@
+//! Other drivers, buffers of the GPU, and what goes wrong.
+
+use super::*;
+
+#[track_caller]
+fn assert_one_sentence(text: &str, start: &str) {
+    assert!(text.starts_with(&format!("fanlight: {start}")) && text.lines().count() == 1, "{text}");
+}
+
+#[test]
+#[ignore = "a slow rig; scripts/test --all runs it"]
+fn a_plain_driver_works_and_a_missing_seat_or_card_is_explained() {
+    let guest = Guest::start(&["--gpu", "bochs"]);
+    guest.run_typed_command_in_foot("auto", "tty-bochs");
+
+    // There is no plane for the cursor, so it is drawn.
+    guest.ttyvm(&["move", "600", "100"]);
+    wait_until("the cursor", || (100..120).any(|y| guest.screenshot("tty-bochs").at(600, y) != GREEN));
+
+    // The card has memory for two such frames only at smaller sizes.
+    assert!(guest.shell("wlr-randr --output Virtual-1 --mode 2560x1080").contains("failed"));
+    assert!(guest.log().contains("Virtual-1 refuses 2560x1080"));
+    wait_until("the old mode", || {
+        guest.dump("displays")[0]["size"][0] == 800 && guest.screenshot("tty-bochs").is_mostly(GREEN)
+    });
+
+    guest.ttyvm(&["key", "ctrl-alt-backspace"]);
+    wait_until("the exit", || guest.shell("ls $XDG_RUNTIME_DIR/wayland-1").contains("No such file"));
+    guest.assert_console_is_back("tty-bochs-ended");
+
+    let start = format!("{} --backend tty", guest.fanlight);
+    assert_one_sentence(
+        &guest.shell(&format!("LIBSEAT_BACKEND=seatd SEATD_SOCK=/run/none {start}")),
+        "there is no seat to take;",
+    );
+
+    // The first to open a card is its master.
+    guest.as_root("sleep 1000 </dev/dri/card0 >/dev/null 2>&1 &");
+    assert_one_sentence(&guest.shell(&start), "/dev/dri/card0 is busy; stop");
+
+    guest.as_root("rm /dev/dri/card0");
+    assert_one_sentence(&guest.shell(&start), "the seat does not let us open /dev/dri/card0");
+}
+
+#[test]
+#[ignore = "a slow rig; scripts/test --all runs it"]
+fn clients_outlive_their_card_and_the_console_outlives_a_crash() {
+    let guest = Guest::start(&["--gpu", "bochs"]);
+    guest.run_typed_command_in_foot("cpu", "tty-vanishing");
+    guest.ttyvm(&["type", "while sleep 0.05; do printf .; done\n"]);
+
+    let driver = "cd /sys/bus/pci/drivers/bochs-drm";
+    let address = guest.as_root(&format!("{driver}; ls -d 0000:*"));
+    guest.as_root(&format!("{driver}; echo {} >unbind", address.trim()));
+    guest.await_displays(&["NONE"]);
+    guest.await_focus("foot");
+
+    guest.as_root(&format!("{driver}; echo {} >bind", address.trim()));
+    wait_until("the card's return", || {
+        guest.dump("displays")[0]["name"] != "NONE" && guest.screenshot("tty-vanishing").is_mostly(GREEN)
+    });
+
+    let parent = guest.shell(&format!("cut -d ' ' -f 4 /proc/{}/stat", guest.dump("windows")[0]["pid"]));
+    guest.shell(&format!("kill -ABRT {parent}"));
+    guest.assert_console_is_back("tty-crashed");
+}

@@ -1,0 +1,5 @@
+//! Monitors, power and pointing devices, as a backend brings them.
+
+mod pointing;
+mod power;
+mod screens;
