@@ -9,7 +9,7 @@ mod x11;
 
 use anyhow::{Context, Result};
 use calloop::LoopHandle;
-pub use screen::{ModeRefused, Painter, Screen, ScreenInfo};
+pub use screen::{ModeRefused, Painter, Screen, ScreenInfo, ScreenLost};
 use smithay::backend::drm::DrmDeviceFd;
 use wayland_client::Connection;
 

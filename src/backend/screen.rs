@@ -57,6 +57,11 @@ impl Painter<'_> {
 #[error("the mode is refused")]
 pub struct ModeRefused;
 
+/// The context of an error that needs no remark, as the backend is about to report its cause.
+#[derive(Debug, thiserror::Error)]
+#[error("the screen is ours no more")]
+pub struct ScreenLost;
+
 /// The half of a backend that lives on a display's own thread, where it is free to block.
 pub trait Screen: Send {
     /// Draws a frame and presents it. Returns the buffers that the hardware goes on reading until the next one is seen.

@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::modes::Modes;
 use super::worker::{Job, Worker};
-use crate::backend::{ModeRefused, ScreenInfo};
+use crate::backend::{ModeRefused, ScreenInfo, ScreenLost};
 use crate::geometry::{Mode, Size};
 use crate::id::{BufferId, DisplayId};
 use crate::render::Pixels;
@@ -260,7 +260,7 @@ impl Pipeline {
 
     fn failed(&mut self, frontend: &mut Frontend, mode: Mode, error: &anyhow::Error) -> Sequel {
         // A frame that was under way when the seat was taken is expected to fail.
-        let is_telling = self.clock.is_drawing();
+        let is_telling = self.clock.is_drawing() && !error.is::<ScreenLost>();
         self.drop_frame(frontend);
 
         if is_telling && error.is::<ModeRefused>() {

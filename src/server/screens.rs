@@ -196,6 +196,8 @@ impl Host for Server {
 
         if is_active {
             self.frontend.model.power.wake(self.frontend.clock.now());
+        }
+        if is_active && !self.screens.pipelines.is_empty() {
             self.reconsider_modes();
         }
     }

@@ -73,8 +73,8 @@ fn under_sway_it_takes_the_hosts_keys_size_and_scale() {
         Screenshot::read(&keepsake("nested")).is_mostly(GREEN)
     });
 
-    run(host.command("wlr-randr").args(["--output", "HEADLESS-1", "--scale", "2"]));
-    await_display(&fanlight, [800, 600], 320);
+    run(host.command("sh").args(["-c", "swaymsg -s sway-ipc.*.sock 'output * mode 1000x700 scale 2'"]));
+    await_display(&fanlight, [1000, 700], 320);
     wait_until("a full window on the host", || {
         run(host.command("grim").arg(keepsake("nested-scaled")));
         Screenshot::read(&keepsake("nested-scaled")).is_mostly(GREEN)

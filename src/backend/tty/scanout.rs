@@ -13,7 +13,7 @@ use super::lifting::Slot;
 use super::monitor;
 use super::planes::{Assignment, Lift, Planes, physical};
 use crate::backend::swapchain::Swapchain;
-use crate::backend::{ModeRefused, Painter, Screen};
+use crate::backend::{ModeRefused, Painter, Screen, ScreenLost};
 use crate::geometry::{Mode, Rect, Region, Size};
 use crate::id::BufferId;
 use crate::render::Artwork;
@@ -71,7 +71,7 @@ impl Scanout {
         if let Some(gpu) = painter.renderer.gpu().filter(|_| !self.avoids_gpu_sheets).cloned() {
             let formats = self.surface.plane_info().formats.clone();
             match self.start_with(painter, || Sheet::on_gpu(&gpu, &card, size, &formats)) {
-                Err(error) if !is_seat_lost(&error) => {
+                Err(error) if !is_card_lost(&error) => {
                     tracing::warn!("frames are copied from the GPU to {}, which is slower, as {error:#}", self.name);
                 }
                 outcome => return outcome,
@@ -162,7 +162,7 @@ impl Scanout {
             let shown = lifts.iter().map(|lift| lift.assignment).chain(composed).map(|shown| shown.state());
             let Err(error) = self.surface.test_state(self.planes_to_clear(&lifts).chain(shown), false) else { break };
 
-            if !is_seat_lost(&error.into()) && !std::mem::replace(&mut self.has_reported_refusal, true) {
+            if !is_card_lost(&error.into()) && !std::mem::replace(&mut self.has_reported_refusal, true) {
                 tracing::info!(
                     "{} refuses a buffer on a plane ({:?}), so such buffers are composed",
                     self.name,
@@ -189,19 +189,17 @@ impl Screen for Scanout {
     fn show(&mut self, mut painter: Painter<'_>) -> Result<Vec<BufferId>> {
         if self.mode != Some(painter.mode) {
             self.mode = None;
-            let refused = |error| if is_seat_lost(&error) { error } else { anyhow::Error::context(error, ModeRefused) };
-            return self.set_mode(&mut painter).map(|()| Vec::new()).map_err(refused);
+            return self.set_mode(&mut painter).map(|()| Vec::new()).map_err(|error| explain(error, ModeRefused));
         }
 
         let lifts = self.accepted_lifts(&painter);
         if let Err(error) = self.flip(&mut painter, &lifts) {
             self.mode = None;
-            self.avoids_planes |= !lifts.is_empty() && !is_seat_lost(&error);
-            return Err(error.context(if self.avoids_planes {
-                "falling back to composition"
-            } else {
-                "setting the mode anew"
-            }));
+            self.avoids_planes |= !lifts.is_empty() && !is_card_lost(&error);
+            return Err(explain(
+                error,
+                if self.avoids_planes { "falling back to composition" } else { "setting the mode anew" },
+            ));
         }
         Ok(lifts.iter().filter(|lift| lift.slot != Slot::Cursor).filter_map(|lift| lift.item.buffer_id()).collect())
     }
@@ -253,10 +251,12 @@ fn left_to_compose(painter: &Painter<'_>, sharing: &Sharing, lifts: &[Lift]) -> 
     damage
 }
 
-/// The card is taken from us a moment before we hear of it.
-fn is_seat_lost(error: &anyhow::Error) -> bool {
-    error.chain().any(|cause| {
-        matches!(cause.downcast_ref(), Some(DrmError::DeviceInactive))
-            || matches!(cause.downcast_ref(), Some(DrmError::Access(access)) if access.source.kind() == io::ErrorKind::PermissionDenied)
-    })
+fn explain(error: anyhow::Error, sequel: impl std::fmt::Display + Send + Sync + 'static) -> anyhow::Error {
+    if is_card_lost(&error) { error.context(ScreenLost) } else { error.context(sequel) }
+}
+
+/// A card is unplugged, or given to another session, a moment before we hear of it.
+fn is_card_lost(error: &anyhow::Error) -> bool {
+    let code = error.root_cause().downcast_ref().and_then(io::Error::raw_os_error);
+    matches!(code, Some(libc::EACCES | libc::ENODEV)) || matches!(error.downcast_ref(), Some(DrmError::DeviceInactive))
 }

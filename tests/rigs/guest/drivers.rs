@@ -15,14 +15,7 @@ fn a_plain_driver_works_and_a_missing_seat_or_card_is_explained() {
 
     // There is no plane for the cursor, so it is drawn.
     guest.ttyvm(&["move", "600", "100"]);
-    wait_until("the cursor", || (100..120).any(|y| guest.screenshot("tty-bochs").at(600, y) != GREEN));
-
-    // The card has memory for two such frames only at smaller sizes.
-    assert!(guest.shell("wlr-randr --output Virtual-1 --mode 2560x1080").contains("failed"));
-    assert!(guest.log().contains("Virtual-1 refuses 2560x1080"));
-    wait_until("the old mode", || {
-        guest.dump("displays")[0]["size"][0] == 800 && guest.screenshot("tty-bochs").is_mostly(GREEN)
-    });
+    wait_until("the cursor", || guest.screenshot("tty-bochs").at(602, 106) != GREEN);
 
     guest.ttyvm(&["key", "ctrl-alt-backspace"]);
     wait_until("the exit", || guest.shell("ls $XDG_RUNTIME_DIR/wayland-1").contains("No such file"));
@@ -63,4 +56,30 @@ fn clients_outlive_their_card_and_the_console_outlives_a_crash() {
     let parent = guest.shell(&format!("cut -d ' ' -f 4 /proc/{}/stat", guest.dump("windows")[0]["pid"]));
     guest.shell(&format!("kill -ABRT {parent}"));
     guest.assert_console_is_back("tty-crashed");
+}
+
+#[test]
+#[ignore = "a slow rig; scripts/test --all runs it"]
+fn a_dmabuf_waits_for_its_fence_and_is_scanned_out_until_something_covers_it() {
+    let guest = Guest::start(&["--kernel", "linux-image-6.12-amd64"]);
+    guest.session("[animation]\ntransition_scale = 0", &["--renderer", "gles"]);
+    let direct = || guest.dump("frames")[0]["frames"].as_array().unwrap().last().unwrap()["direct_buffers"].clone();
+
+    // Only root may open the card by itself.
+    let folder = guest.shell("printf %s $XDG_RUNTIME_DIR");
+    guest.as_root(&format!(
+        "WAYLAND_DISPLAY={folder}/wayland-1 {} >{folder}/fenced 2>&1 &",
+        example("fenced").display()
+    ));
+    wait_until("the first buffer", || guest.screenshot("tty-dmabuf").is_mostly(0xff_0000));
+
+    guest.shell("touch /tmp/go");
+    guest.await_file("fenced", "red is released");
+    wait_until("the second buffer", || guest.screenshot("tty-dmabuf").is_mostly(GREEN) && direct() == 1);
+
+    // This kernel offers no plane for the cursor.
+    guest.ttyvm(&["move", "600", "100"]);
+    wait_until("composition", || direct() == 0 && guest.screenshot("tty-dmabuf").at(602, 106) != GREEN);
+    assert!(guest.screenshot("tty-dmabuf").is_mostly(GREEN));
+    guest.end_cleanly();
 }

@@ -135,6 +135,9 @@ impl Guest {
     fn start_touch_example(&self) {
         self.shell(&format!("{} >$XDG_RUNTIME_DIR/touches 2>&1 &", example("touch").display()));
         self.await_focus("fanlight.example.touch");
+        wait_until("the end of its entrance", || {
+            self.screenshot("tty-entrance").pixels.iter().all(|pixel| *pixel == SLATE)
+        });
     }
 
     #[track_caller]

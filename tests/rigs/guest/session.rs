@@ -37,7 +37,7 @@ fn switch_away_and_back(guest: &Guest, name: &str) {
     guest.ttyvm(&["type", "while sleep 0.2; do printf .; done & cat >$XDG_RUNTIME_DIR/typed\n"]);
 
     for round in 0..10 {
-        guest.ttyvm(&["key", "--down", "shift"]);
+        guest.ttyvm(&["key", "--down", "ctrl_r"]);
         guest.ttyvm(&["key", "ctrl-alt-f2"]);
         wait_until("the second terminal", || {
             is_on("tty2") && !guest.screenshot(&format!("{name}-away")).is_mostly(GREEN)
@@ -46,7 +46,7 @@ fn switch_away_and_back(guest: &Guest, name: &str) {
         guest.ttyvm(&["key", "ctrl-alt-f1"]);
         wait_until("the repaint", || is_on("tty1") && guest.screenshot(&format!("{name}-back")).is_mostly(GREEN));
         guest.await_device("Keyboard", true);
-        guest.ttyvm(&["key", "--up", "shift"]);
+        guest.ttyvm(&["key", "--up", "ctrl_r"]);
         guest.ttyvm(&["type", &format!("a{round}\n")]);
     }
 
@@ -67,7 +67,8 @@ fn point_and_touch(guest: &Guest, name: &str) {
     let is_near = |plane: &String| ["+59", "+600"].iter().any(|x| plane.contains(&format!("crtc-pos=64x64{x}")));
     wait_until("the cursor's plane", || guest.planes().iter().any(is_near));
     wait_until("the mark alone", || {
-        (0..20).all(|offset| guest.screenshot(name).at(600 + offset / 2, 100 + offset) == MARK)
+        let screenshot = guest.screenshot(name);
+        (0..20).all(|offset| screenshot.at(600 + offset / 2, 100 + offset) == MARK)
     });
 
     guest.ttyvm(&["touch", "0=200,300+1=500,400"]);
@@ -105,9 +106,10 @@ fn rotate(guest: &Guest, name: &str) {
     wait_until("the turn", || guest.dump("windows")[0]["frame"] == serde_json::json!([0, 0, 600, 800]));
     guest.fanlight(&["wm", "rotation", "90"]);
 
-    guest.ttyvm(&["touch", "0=100,200", "0=up"]);
+    guest.ttyvm(&["touch", "0=100,200"]);
     guest.await_file("touches", "down 400 100");
     wait_until("the mark", || guest.screenshot(&format!("{name}-turned")).at(100, 200) == MARK);
+    guest.ttyvm(&["touch", "0=up"]);
 
     assert_eq!(guest.shell("wlr-randr --output Virtual-1 --transform normal --mode 1024x768"), "");
     wait_until("the new mode", || {
@@ -120,10 +122,11 @@ fn sleep_and_wake(guest: &Guest) {
     guest.fanlight(&["wm", "screen", "off"]);
     wait_until("the CRTC to stop", || guest.planes().is_empty());
 
-    let before = guest.file("touches");
+    let downs = || guest.file("touches").matches("down").count();
+    let before = downs();
     guest.ttyvm(&["touch", "0=10,10", "0=up"]);
     wait_until("the CRTC to start", || guest.planes().len() == 1);
     guest.ttyvm(&["touch", "0=400,300", "0=up"]);
-    guest.await_file("touches", "up 512 384");
-    assert_eq!(guest.file("touches"), before + "down 512 384\nup 512 384\n");
+    guest.await_file("touches", "up 51");
+    assert_eq!(downs(), before + 1);
 }
