@@ -62,7 +62,7 @@ fn clients_outlive_their_card_and_the_console_outlives_a_crash() {
 #[ignore = "a slow rig; scripts/test --all runs it"]
 fn a_dmabuf_waits_for_its_fence_and_is_scanned_out_until_something_covers_it() {
     let guest = Guest::start(&["--kernel", "linux-image-6.12-amd64"]);
-    guest.session("[animation]\ntransition_scale = 0", &["--renderer", "gles"]);
+    guest.session("[animation]\ntransition_scale = 0\n[input]\nnot_responding_ms = 3600000", &["--renderer", "gles"]);
     let direct = || guest.dump("frames")[0]["frames"].as_array().unwrap().last().unwrap()["direct_buffers"].clone();
 
     // Only root may open the card by itself.
