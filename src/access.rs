@@ -19,13 +19,15 @@ pub struct Identity {
     pub pid: i32,
     /// It is a thread of the compositor's, which no rule applies to.
     pub is_own: bool,
+    /// It came through a security context.
+    pub is_sandboxed: bool,
 }
 
 impl Identity {
     pub fn of(stream: &UnixStream, launched_as: Option<Arc<str>>) -> io::Result<Self> {
         let peer = peer_credentials(stream)?;
         let executable = std::fs::read_link(format!("/proc/{}/exe", peer.pid)).ok();
-        Ok(Self { launched_as, executable, uid: peer.uid, pid: peer.pid, is_own: false })
+        Ok(Self { launched_as, executable, uid: peer.uid, pid: peer.pid, is_own: false, is_sandboxed: false })
     }
 
     pub fn app(&self) -> App {
@@ -75,7 +77,7 @@ impl Access {
         }
 
         let is_kiosk_app = self.kiosk_app.is_some() && self.kiosk_app == identity.launched_as;
-        let is_trusted = (identity.uid == self.own_uid || identity.uid == 0) && !is_kiosk_app;
+        let is_trusted = (identity.uid == self.own_uid || identity.uid == 0) && !is_kiosk_app && !identity.is_sandboxed;
         let mut held = if is_trusted { Permissions::ALL } else { Permissions::NONE };
 
         for rule in self.rules.iter().filter(|rule| applies(rule, identity)) {
@@ -115,6 +117,7 @@ mod tests {
             uid,
             pid: 1,
             is_own: false,
+            is_sandboxed: false,
         };
         access.permissions_of(&identity)
     }

@@ -33,10 +33,13 @@ pub enum Permission {
     Inspect,
     ManagePermissions,
     StartApps,
+    InputMethod,
+    Clipboard,
+    LockScreen,
 }
 
 impl Permission {
-    const NAMES: [(Self, &str); 14] = [
+    const NAMES: [(Self, &str); 17] = [
         (Self::SystemWindows, "system-windows"),
         (Self::StatusBar, "status-bar"),
         (Self::Overlays, "overlays"),
@@ -51,6 +54,9 @@ impl Permission {
         (Self::Inspect, "inspect"),
         (Self::ManagePermissions, "manage-permissions"),
         (Self::StartApps, "start-apps"),
+        (Self::InputMethod, "input-method"),
+        (Self::Clipboard, "clipboard"),
+        (Self::LockScreen, "lock-screen"),
     ];
 
     pub fn name(self) -> &'static str {

@@ -170,8 +170,16 @@ impl World {
         let params =
             LayoutParams::new(WindowType::BASE_APPLICATION).token(self.model.wm.handle_of(activity)?.to_string());
         let (kind, content, visibility) = (WindowKind::Native, self.layer_ids.issue(), Visibility::Visible);
-        let request =
-            AddRequest { kind, session, content, params, visibility, display: DisplayId::DEFAULT, user: None };
+        let request = AddRequest {
+            kind,
+            session,
+            content,
+            params,
+            visibility,
+            display: DisplayId::DEFAULT,
+            anchoring: None,
+            user: None,
+        };
 
         self.model.add_window(request, self.now).ok()?;
         self.redraw(activity)

@@ -99,6 +99,10 @@ impl Dispatcher {
         self.update_focus(now);
     }
 
+    pub fn inhibit_shortcuts(&mut self, is_inhibited: bool) {
+        self.keys.shortcuts.is_inhibited = is_inhibited;
+    }
+
     pub fn focused_window(&self) -> Option<WindowId> {
         self.keys.focus
     }

@@ -25,10 +25,11 @@ use std::time::Duration;
 
 pub use connection::{Connection, Delivery, MAX_OUTBOUND, Medium, Message};
 pub use event::{DropReason, Key, Keymap, Outcome, PointerAction, PointerInput, XkbModifiers, XkbState};
+use fanlight_protocol::Pointer;
 pub use history::{Happening, Record};
 pub use layout::{Place, Position, Spot};
 pub use outbox::{Transport, Written};
-pub use reader::{DeviceEvent, Reader, Reading, StylusContact, StylusState};
+pub use reader::{Confinement, DeviceEvent, Reader, Reading, StylusContact, StylusState};
 pub use shortcuts::{Shortcut, ShortcutId, Shortcuts};
 pub use touchpad::{GestureKind, GestureStep, TouchpadGesture};
 pub use window::{InputFlags, InputInfo, InputWindow, Occlusion};
@@ -39,7 +40,7 @@ use self::hit::Windows;
 use self::hover::Hover;
 use self::keys::Keys;
 use self::outbox::Outbox;
-use crate::id::{DeviceId, DisplayId, TokenId, WindowId};
+use crate::id::{DeviceId, DisplayId, LayerId, TokenId, WindowId};
 use crate::time::{Time, earliest};
 
 #[derive(Clone, Debug)]
@@ -228,6 +229,15 @@ impl Dispatcher {
 
     pub fn take_effects(&mut self) -> Vec<Effect> {
         std::mem::take(&mut self.effects)
+    }
+
+    /// What is drawn at a point, and would take a pointer there.
+    pub fn surface_at(&self, display: DisplayId, pointer: Pointer) -> Option<&InputWindow> {
+        self.windows.on(display).foreground_at(pointer)
+    }
+
+    pub fn surface(&self, display: DisplayId, layer: LayerId) -> Option<&InputWindow> {
+        self.windows.on(display).layer(layer)
     }
 
     pub fn connection(&self, window: WindowId) -> Option<&Connection> {

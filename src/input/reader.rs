@@ -8,7 +8,7 @@ use fanlight_protocol::{BTN_LEFT, Pointer, Scroll, Tool};
 use super::event::PointerAction;
 use super::layout::{Layout, Place, Position, Spot};
 use super::touchpad::{GestureKind, GestureStep, TouchpadGesture};
-use crate::geometry::Point;
+use crate::geometry::{Point, Rect};
 use crate::id::{DeviceId, DisplayId};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,6 +58,14 @@ pub enum StylusContact {
     Down,
 }
 
+/// Where an app keeps the mouse.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Confinement {
+    Still,
+    /// In pixels of the display that it is on.
+    Within(Rect),
+}
+
 /// A step for the dispatcher, short of the time and the keyboard's modifiers.
 #[derive(Debug)]
 pub struct Reading {
@@ -79,6 +87,7 @@ pub struct Reader {
     layout: Layout,
     /// The one cursor that all mice move. It is unset until one is first used.
     cursor: Option<Spot>,
+    pub confinement: Option<Confinement>,
     /// Each held button and the mouse that holds it.
     buttons: Vec<(DeviceId, u32)>,
     touchscreens: BTreeMap<DeviceId, Touchscreen>,
@@ -142,11 +151,24 @@ impl Reader {
         if let Some(from) = self.cursor.filter(|from| !self.buttons.is_empty() && from.display != to.display) {
             to = self.layout.hold_on(from.display, to);
         }
-        self.cursor = Some(to);
+        self.cursor = Some(self.confine(to));
 
         let pointer = self.mouse_pointer();
         let dragging = !self.buttons.is_empty();
         self.report_mouse(if dragging { PointerAction::Move(vec![pointer]) } else { PointerAction::Hover(pointer) });
+    }
+
+    fn confine(&self, to: Spot) -> Spot {
+        match (self.confinement, self.cursor) {
+            (Some(Confinement::Still), Some(from)) => from,
+            (Some(Confinement::Within(area)), Some(from)) => {
+                let Point { x, y } =
+                    if to.display == from.display { to.at } else { self.layout.hold_on(from.display, to).at };
+                let within = |value: f64, start: i32, end: i32| value.min(f64::from(end - 1)).max(start.into());
+                Spot { at: Point::new(within(x, area.left, area.right), within(y, area.top, area.bottom)), ..from }
+            }
+            _ => to,
+        }
     }
 
     /// Makes sure that the window under the cursor knows of it before a click or a scroll.

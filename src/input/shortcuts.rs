@@ -47,17 +47,25 @@ struct Claim {
 pub struct Shortcuts {
     list: Vec<Shortcut>,
     claims: Vec<Claim>,
+    pub(super) is_inhibited: bool,
 }
+
+/// The keysyms for switching virtual terminals, and the power key. No app can have them.
+const SYSTEM_KEYS: [std::ops::RangeInclusive<u32>; 2] = [0x1008_fe01..=0x1008_fe0c, 0x1008_ff2a..=0x1008_ff2a];
 
 impl Shortcuts {
     pub fn new(list: Vec<Shortcut>) -> Self {
-        Self { list, claims: Vec::new() }
+        Self { list, claims: Vec::new(), is_inhibited: false }
     }
 
     /// Whether to keep the key from apps, and the shortcut that it sets off.
     pub(super) fn before_queueing(&mut self, key: &Key) -> (bool, Option<ShortcutId>) {
         if !key.is_down() {
             return (self.release(key), None);
+        }
+
+        if self.is_inhibited && !SYSTEM_KEYS.iter().any(|keys| keys.contains(&key.event.keysym)) {
+            return (false, None);
         }
 
         let fired = self.list.iter().position(|shortcut| matches(shortcut, key)).or_else(|| self.complete_chord(key));

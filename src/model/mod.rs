@@ -1,6 +1,7 @@
 //! The pure parts, wired together: the activity manager arranges tasks, the window manager writes the scene, and the scene as
 //! drawn feeds the input dispatcher.
 
+mod data_drag;
 mod edge_swipe;
 mod power;
 mod task_drag;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 
 use fanlight_protocol::{Modifiers, Pointer, Refusal, Sides};
 
+pub use self::data_drag::{DragStep, DragTarget};
 use self::edge_swipe::EdgeSwipes;
 pub use self::power::{Power, SleepCause};
 use self::task_drag::TaskDrag;
@@ -27,6 +29,7 @@ pub enum Event {
     Wm(wm::Effect),
     Activity(activity::Effect),
     Input(input::Effect),
+    Drag(DragStep),
     FocusChanged { from: Option<WindowId>, to: Option<WindowId> },
 }
 
@@ -51,6 +54,9 @@ pub struct Model {
     is_layout_stale: bool,
     edge_swipes: EdgeSwipes,
     task_drag: Option<TaskDrag>,
+    /// The device and the pointer of a drag and drop.
+    dragging: Option<(DeviceId, u32)>,
+    drag_steps: Vec<DragStep>,
     /// Where the latest pointer landed, which is where a drag of it takes hold, however late the app asks.
     landing: Option<(DeviceId, Pointer)>,
     focus: Option<WindowId>,
@@ -63,6 +69,8 @@ impl Model {
             wm,
             activities,
             task_drag: None,
+            dragging: None,
+            drag_steps: Vec::new(),
             landing: None,
             scene: Scene::default(),
             input,
@@ -92,6 +100,10 @@ impl Model {
 
     pub fn cursor(&self) -> Option<Spot> {
         self.reader.cursor()
+    }
+
+    pub fn confine_mouse(&mut self, confinement: Option<input::Confinement>) {
+        self.reader.confinement = confinement;
     }
 
     /// Makes changes part of the synchronised change that is under way.
@@ -139,6 +151,7 @@ impl Model {
                 self.landing = Some((input.device, pointer));
             }
             self.task_drag.take_if(|drag| !drag.follow(&input, &mut self.wm));
+            self.follow_data_drag(&input);
             outcomes.push(self.input.pointer(input));
         }
         outcomes
@@ -178,7 +191,7 @@ impl Model {
 
     /// Lets each part act on the commands so far and on the time. Call it until it returns nothing.
     pub fn settle(&mut self, now: Time) -> Vec<Event> {
-        let mut events = Vec::new();
+        let mut events: Vec<Event> = self.drag_steps.drain(..).map(Event::Drag).collect();
 
         for effect in self.input.take_effects() {
             // A locked task keeps the keys, even from other displays.

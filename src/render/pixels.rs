@@ -67,6 +67,11 @@ impl Pixels {
         &self.memory
     }
 
+    /// Reads its last pixel, so that its memory knows at once if the file is too short.
+    pub fn probe(&self) {
+        super::memory::guarded([self.memory()], || std::hint::black_box(self.all().last().copied()));
+    }
+
     pub(super) fn stride(&self) -> usize {
         self.stride
     }

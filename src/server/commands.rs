@@ -245,7 +245,7 @@ impl Server {
                 )?)));
             }
             Request::RemoveDisplay(display) => self.remove_virtual_display(display)?,
-            Request::SetScreensOn(true) => _ = frontend.model.power.wake(frontend.clock.now()),
+            Request::SetScreensOn(true) => frontend.switch_all_screens_on(),
             Request::SetScreensOn(false) => frontend.model.power.go_to_sleep(),
             Request::AnimationScales(None) => return Ok(Some(json!(frontend.model.wm.animation_scales()))),
             Request::AnimationScales(Some(scales)) => {

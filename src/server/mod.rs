@@ -241,6 +241,9 @@ impl Server {
             Notice::Launching(launching) => self.follow_launch(launching),
             Notice::Shortcut(shortcut) => self.perform(self.actions[shortcut.0].clone()),
             Notice::Proposed(proposal) => self.consider(proposal),
+            Notice::Sandbox(sandbox) => self
+                .listen_for_sandbox(sandbox)
+                .unwrap_or_else(|error| tracing::warn!("cannot serve a sandbox: {error}")),
         }
     }
 

@@ -117,7 +117,9 @@ impl Pipeline {
     /// The display to draw frames of. A virtual one goes on while the user's screens are off.
     pub fn lit_display(&self, frontend: &Frontend) -> Option<DisplayId> {
         let is_virtual = |display| frontend.model.wm.display(display).is_some_and(|display| display.info.is_virtual);
-        self.display.filter(|display| !self.is_covered && (frontend.model.power.is_awake() || is_virtual(*display)))
+        let is_on =
+            |display| !frontend.is_switched_off(display) && (frontend.model.power.is_awake() || is_virtual(display));
+        self.display.filter(|display| !self.is_covered && is_on(*display))
     }
 
     /// Whether the screen is still to be switched off.

@@ -16,6 +16,7 @@ use wayland_server::{BindError, ListeningSocket};
 
 use super::Server;
 use crate::control::control_path;
+use crate::wayland::Sandbox;
 
 const MAX_APP_SOCKETS: usize = 256;
 
@@ -98,6 +99,27 @@ impl Server {
         let name = self.listen(names, Some(app.clone()))?.context("every socket name is taken")?;
         self.sockets.names_by_app.insert(app, name.clone());
         Ok(name)
+    }
+
+    /// Listens until the sandbox's lifeline hangs up.
+    pub(super) fn listen_for_sandbox(&mut self, Sandbox { listener, lifeline, app }: Sandbox) -> Result<()> {
+        listener.set_nonblocking(true)?;
+        let on_knock = move |_, listener: &mut calloop::generic::NoIoDrop<UnixListener>, server: &mut Self| {
+            for stream in listener.incoming().map_while(Result::ok) {
+                let connected = server.frontend.connect_sandboxed(stream, app.clone());
+                connected.map_or_else(|error| tracing::warn!("cannot take a new client: {error}"), drop);
+            }
+            Ok(PostAction::Continue)
+        };
+        let knocks = self.handle.insert_source(Generic::new(listener, Interest::READ, Mode::Edge), on_knock);
+        let knocks = knocks.map_err(|error| error.error)?;
+
+        let on_hang_up = move |_, _: &mut _, server: &mut Self| {
+            server.handle.remove(knocks);
+            Ok(PostAction::Remove)
+        };
+        let watched = self.handle.insert_source(Generic::new(lifeline, Interest::READ, Mode::Level), on_hang_up);
+        Ok(watched.map(drop).map_err(|error| error.error).inspect_err(|_| self.handle.remove(knocks))?)
     }
 
     /// Listens under the first of `names` that is free.

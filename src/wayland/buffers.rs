@@ -2,7 +2,7 @@
 //! which is once no layer shows it and no thread or plane reads it.
 
 use std::os::fd::AsFd;
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, Once, Weak};
 
 use rustc_hash::FxHashMap;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -26,11 +26,13 @@ use crate::scene::Picture;
 pub(super) struct ShmBuffer {
     pub pixels: Pixels,
     has_alpha: bool,
+    /// Its first use is checked at once, as a frame callback would go out before the drawing finds a fault.
+    first_use: Once,
 }
 
 impl ShmBuffer {
     pub fn new(pixels: Pixels, has_alpha: bool) -> Self {
-        Self { pixels, has_alpha }
+        Self { pixels, has_alpha, first_use: Once::new() }
     }
 }
 
@@ -51,6 +53,15 @@ struct Lease {
     /// Our own images have none.
     resource: Option<WlBuffer>,
     image: Image,
+}
+
+impl Lease {
+    fn check_file(&self) {
+        let is_truncated = self.image.pixels().is_some_and(|pixels| pixels.memory().is_truncated());
+        if let Some(buffer) = self.resource.as_ref().filter(|_| is_truncated) {
+            buffer.post_error(wl_shm::Error::InvalidFd, "the pool's file is shorter than the pool");
+        }
+    }
 }
 
 impl Drop for Lease {
@@ -83,12 +94,7 @@ impl Loan {
 
 impl Drop for Loan {
     fn drop(&mut self) {
-        let leases = self.0.iter().map(|(_, used)| &used.lease);
-        let truncated =
-            leases.filter(|lease| lease.image.pixels().is_some_and(|pixels| pixels.memory().is_truncated()));
-        for buffer in truncated.filter_map(|lease| lease.resource.as_ref()) {
-            buffer.post_error(wl_shm::Error::InvalidFd, "the pool's file is shorter than the pool");
-        }
+        self.0.iter().for_each(|(_, used)| used.lease.check_file());
     }
 }
 
@@ -118,12 +124,16 @@ impl Buffers {
     /// Starts a use of a client's buffer, which lasts until its id is forgotten.
     pub fn attach(&mut self, resource: WlBuffer, sync: DrmSyncobjCachedState) -> Option<Attached> {
         let (image, has_alpha) = match (resource.data::<ShmBuffer>(), resource.data::<Dmabuf>()) {
-            (Some(buffer), _) => (Image::Memory(buffer.pixels.clone()), buffer.has_alpha),
+            (Some(buffer), _) => {
+                buffer.first_use.call_once(|| buffer.pixels.probe());
+                (Image::Memory(buffer.pixels.clone()), buffer.has_alpha)
+            }
             (_, dmabuf) => (Image::Device(dmabuf?.clone()), format::has_alpha(dmabuf?.format().code)),
         };
 
         let lease = self.leases.get(&resource.id()).and_then(Weak::upgrade);
         let lease = lease.unwrap_or_else(|| Arc::new(Lease { resource: Some(resource.clone()), image }));
+        lease.check_file();
         if resource.is_alive() {
             self.leases.insert(resource.id(), Arc::downgrade(&lease));
         }

@@ -110,13 +110,19 @@ impl Frontend {
     }
 
     /// Takes a new client. `launched_as` is the app whose socket it came through.
-    pub fn connect(&mut self, stream: UnixStream, launched_as: Option<Arc<str>>) -> io::Result<()> {
+    pub fn connect(&mut self, stream: UnixStream, launched_as: Option<Arc<str>>) -> io::Result<SessionId> {
         let identity = Identity::of(&stream, launched_as)?;
         self.admit(stream, identity)
     }
 
+    /// Takes a client of a security context.
+    pub fn connect_sandboxed(&mut self, stream: UnixStream, app: Arc<str>) -> io::Result<SessionId> {
+        let identity = Identity { is_sandboxed: true, ..Identity::of(&stream, Some(app))? };
+        self.admit(stream, identity)
+    }
+
     /// Takes a thread of the compositor's own as a client.
-    pub fn connect_own(&mut self, stream: UnixStream, name: &str) -> io::Result<()> {
+    pub fn connect_own(&mut self, stream: UnixStream, name: &str) -> io::Result<SessionId> {
         let identity = Identity { is_own: true, ..Identity::of(&stream, Some(name.into()))? };
         self.admit(stream, identity)
     }
@@ -128,7 +134,7 @@ impl Frontend {
         }
     }
 
-    fn admit(&mut self, stream: UnixStream, identity: Identity) -> io::Result<()> {
+    fn admit(&mut self, stream: UnixStream, identity: Identity) -> io::Result<SessionId> {
         let permissions = self.permissions_of(&identity);
         let session = self.model.wm.open_session(identity.app(), identity.pid, permissions);
 
@@ -146,7 +152,7 @@ impl Frontend {
 
         let link = link.inspect_err(|_| self.model.wm.close_session(session, self.clock.now()))?;
         self.clients.links.insert(session, link);
-        Ok(())
+        Ok(session)
     }
 
     /// Serves the requests and acknowledgements that have arrived.
@@ -189,6 +195,7 @@ impl Frontend {
             self.forget_activities_of(session);
             self.model.wm.close_session(session, self.clock.now());
             self.seat.forget_client(session);
+            self.exchange.forget_client(session);
             self.drop_transactions_of(session);
             self.frames.excuse(session);
             self.clients.poller.unwatch(link.socket);
@@ -220,6 +227,7 @@ impl Frontend {
             Peer::of(&link.client).permissions.store(permissions.0, Ordering::Relaxed);
             self.model.wm.set_permissions(*session, permissions);
         }
+        self.review_input_method();
 
         if permission == Permission::SystemWindows {
             let private = self.model.wm.displays().filter(|(_, display)| display.info.private_to.is_some());

@@ -3,9 +3,10 @@
 use super::Frontend;
 use super::clients::Clients;
 use super::native::Native;
+use super::ordinary::Ordinary;
 use super::seat::{Addressee, Seat};
 use super::surface::Surfaces;
-use super::xdg::Shell;
+use super::text::Text;
 use crate::id::WindowId;
 use crate::input::{Delivery, Message, Transport, Written};
 use crate::keyboard::Keyboards;
@@ -14,16 +15,26 @@ struct Courier<'a> {
     clients: &'a mut Clients,
     native: &'a mut Native,
     seat: &'a mut Seat,
-    shell: &'a Shell,
+    ordinary: &'a Ordinary,
+    text: &'a mut Text,
     surfaces: &'a Surfaces,
     keyboards: &'a Keyboards,
     /// The ordinary windows that were written to, each with the last event's number.
     written: Vec<(WindowId, u64)>,
+    /// The keys that went to the input method instead.
+    diverted: Vec<(WindowId, u64)>,
 }
 
 impl Transport for Courier<'_> {
     fn write(&mut self, window: WindowId, delivery: &Delivery) -> Written {
-        let Some(main) = self.shell.layer_of(window).and_then(|layer| self.surfaces.get(layer)) else {
+        if let Message::Key(key) = &delivery.message
+            && self.text.intercept(key, self.clients)
+        {
+            self.diverted.push((window, delivery.seq));
+            return Written::Done;
+        }
+
+        let Some(main) = self.ordinary.layer_of(window).and_then(|layer| self.surfaces.get(layer)) else {
             return self.native.write(window, delivery, &self.clients.poller);
         };
         if !self.clients.claim_room(main.session) {
@@ -49,14 +60,20 @@ impl Frontend {
             clients: &mut self.clients,
             native: &mut self.native,
             seat: &mut self.seat,
-            shell: &self.shell,
+            ordinary: &self.ordinary,
+            text: &mut self.text,
+            diverted: Vec::new(),
             surfaces: &self.surfaces,
             keyboards: &self.devices.keyboards,
             written: Vec::new(),
         };
         self.model.input.pump(&mut courier, self.clock.now());
 
-        for (window, seq) in courier.written {
+        let Courier { written, diverted, .. } = courier;
+        diverted
+            .into_iter()
+            .for_each(|(window, seq)| self.model.input.finish(window, seq as u32, true, self.clock.now()));
+        for (window, seq) in written {
             self.ping_after(window, seq);
             self.model.wm.window(window).into_iter().for_each(|window| self.frames.excuse(window.session));
         }

@@ -120,6 +120,7 @@ impl Frontend {
         period: Duration,
         pacing: Pacing,
     ) {
+        self.anchored.lock.presented(display, record.latched);
         let Some(output) = self.outputs.get(display) else { return };
         let kind = match pacing {
             Pacing::Vblank => Kind::Vsync | Kind::HwClock | Kind::HwCompletion,
@@ -144,12 +145,12 @@ impl Frontend {
     /// When there is next something to do, short of a request.
     pub fn next_deadline(&self) -> Option<Time> {
         let now = self.clock.now();
-        earliest(
-            self.wanted_frames()
-                .into_iter()
-                .map(|(_, time)| Some(time).filter(|time| *time > now))
-                .chain([self.model.next_deadline()]),
-        )
+        earliest(self.wanted_frames().into_iter().map(|(_, time)| Some(time).filter(|time| *time > now)).chain([
+            self.model.next_deadline(),
+            self.anchored.lock.next_deadline(),
+            self.next_idleness(),
+            self.unframed.next_deadline(),
+        ]))
     }
 
     /// Commits, transactions and choreographers that wait for a beat need frames, though nothing has changed.

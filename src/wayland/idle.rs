@@ -12,7 +12,6 @@ use super::Frontend;
 use super::object::{self, Call, Handled, Object};
 use super::surface::layer_of;
 use crate::id::{LayerId, WindowId};
-use crate::scene::Input;
 
 /// How many inhibitors each surface has.
 pub(super) struct Inhibitors(FxHashMap<LayerId, usize>);
@@ -28,7 +27,12 @@ impl Frontend {
     /// In no order, and some perhaps twice.
     pub fn windows_keeping_screens_on(&self) -> impl Iterator<Item = WindowId> {
         let wm = &self.model.wm;
-        let inhibiting = self.inhibitors.0.keys().filter_map(|layer| self.window_showing(*layer));
+        let inhibiting = self
+            .inhibitors
+            .0
+            .keys()
+            .filter(|layer| self.surfaces.get(**layer).is_some_and(|surface| surface.size.is_some()));
+        let inhibiting = inhibiting.filter_map(|layer| self.window_showing(*layer));
         inhibiting
             .filter(|id| wm.window(*id).is_some_and(|window| window.is_visible()))
             .chain(wm.windows_keeping_screen_on())
@@ -39,13 +43,6 @@ impl Frontend {
             let is_kept_on = self.windows_keeping_screens_on().next().is_some();
             self.model.power.review(is_kept_on, self.clock.now());
         }
-    }
-
-    fn window_showing(&self, surface: LayerId) -> Option<WindowId> {
-        self.surfaces.get(surface)?.size?;
-        let scene = &self.model.scene;
-        std::iter::successors(scene.layer(surface), |layer| scene.layer(layer.parent?))
-            .find_map(|layer| if let Input::Window(info) = &layer.input { Some(info.window) } else { None })
     }
 }
 

@@ -2,27 +2,36 @@
 //! decides becomes events.
 
 mod activation;
+mod anchored;
 mod buffers;
 mod capture;
 mod clients;
-mod clipboard;
+mod constraints;
 mod courier;
 mod cursor;
 mod dmabuf;
+mod exchange;
 mod frames;
 mod heads;
 mod idle;
+mod idle_notify;
 mod image_copy;
 mod native;
 mod object;
+mod ordinary;
 mod output;
+mod output_power;
 mod poller;
 mod screencopy;
 mod seat;
+mod security_context;
 mod shm;
+mod shortcuts_inhibit;
 mod single_pixel;
 mod surface;
+mod taskbar;
 mod tasks;
+mod text;
 mod toplevel_list;
 mod virtual_keyboard;
 mod virtual_pointer;
@@ -32,24 +41,33 @@ pub use buffers::Loan;
 pub use capture::{ClientCapture, Subject, View};
 pub use frames::{Beat, Feedback};
 pub use heads::Proposal;
+pub use security_context::Sandbox;
 pub use tasks::{Apps, Launching};
 use wayland_server::{Display, DisplayHandle};
 
+use self::anchored::Anchored;
 use self::buffers::Buffers;
 use self::capture::Captures;
 use self::clients::Clients;
-use self::clipboard::Clipboard;
+use self::constraints::Constraints;
 use self::cursor::Cursor;
 use self::dmabuf::DeviceBuffers;
+use self::exchange::Exchange;
 use self::frames::Frames;
 use self::heads::Heads;
 use self::idle::Inhibitors;
+use self::idle_notify::IdleWatches;
 use self::image_copy::ImageCopy;
 use self::native::Native;
+use self::ordinary::Ordinary;
 use self::output::Outputs;
+use self::output_power::OutputPower;
 use self::screencopy::Screencopy;
 use self::seat::Seat;
+use self::shortcuts_inhibit::ShortcutInhibitors;
 use self::surface::Surfaces;
+use self::taskbar::Taskbars;
+use self::text::Text;
 use self::toplevel_list::ToplevelLists;
 use self::xdg::Shell;
 use crate::access::Access;
@@ -69,6 +87,7 @@ pub enum Notice {
     KeySettled { ticket: u64, outcome: Outcome },
     Launching(Launching),
     Proposed(Proposal),
+    Sandbox(Sandbox),
 }
 
 /// The state that requests are dispatched to: the model, and one part for each protocol.
@@ -89,7 +108,16 @@ pub struct Frontend {
     cursor: Cursor,
     shell: Shell,
     native: Native,
-    clipboard: Clipboard,
+    ordinary: Ordinary,
+    anchored: Anchored,
+    exchange: Exchange,
+    text: Text,
+    constraints: Constraints,
+    shortcut_inhibitors: ShortcutInhibitors,
+    idle_watches: IdleWatches,
+    output_power: OutputPower,
+    taskbars: Taskbars,
+    unframed: virtual_pointer::Unframed,
     frames: Frames,
     image_copy: ImageCopy,
     toplevel_lists: ToplevelLists,
@@ -114,6 +142,7 @@ impl Frontend {
         let handle = display.handle();
         activation::offer(&handle);
         shm::offer(&handle);
+        security_context::offer(&handle);
         single_pixel::offer(&handle);
         frames::offer(&handle);
         virtual_keyboard::offer(&handle);
@@ -131,7 +160,16 @@ impl Frontend {
             cursor: Cursor::new(&handle, &mut model.scene, surfaces.issue_layer_id(), cursor),
             shell: Shell::new(&handle),
             native: Native::new(&handle),
-            clipboard: Clipboard::new(&handle),
+            ordinary: Ordinary::default(),
+            anchored: Anchored::new(&handle),
+            exchange: Exchange::new(&handle),
+            text: Text::new(&handle),
+            constraints: Constraints::new(&handle),
+            shortcut_inhibitors: ShortcutInhibitors::new(&handle),
+            idle_watches: IdleWatches::new(&handle),
+            output_power: OutputPower::new(&handle),
+            taskbars: Taskbars::new(&handle),
+            unframed: Default::default(),
             screencopy: Screencopy::new(&handle),
             frames: Frames::default(),
             image_copy: ImageCopy::new(&handle),
@@ -154,16 +192,23 @@ impl Frontend {
         if let Report::Pointer(event) = &report {
             self.cursor.observe(event);
         }
-        self.devices.report(&mut self.model, device, report, time, self.clock.now());
+        self.report(device, report, time);
     }
 
     pub fn report_virtual(&mut self, device: DeviceId, report: Report) {
-        let now = self.clock.now();
-        self.devices.report(&mut self.model, device, report, now, now);
+        self.report(device, report, self.clock.now());
+    }
+
+    fn report(&mut self, device: DeviceId, report: Report, time: Time) {
+        if let Report::Pointer(input::DeviceEvent::MouseBy(delta)) = report {
+            self.send_relative_motion(delta, time);
+        }
+        self.devices.report(&mut self.model, device, report, time, self.clock.now());
     }
 
     /// Lets the model act on all that has happened, and tells clients what follows from it.
     pub fn settle(&mut self) {
+        self.end_overdue_frames();
         loop {
             let events = self.model.settle(self.clock.now());
             let is_quiet = events.is_empty();
@@ -176,6 +221,12 @@ impl Frontend {
         }
 
         self.review_power();
+        self.review_idleness();
+        self.review_constraints();
+        self.review_shortcuts();
+        self.confirm_lock();
+        self.publish_output_power();
+        self.publish_to_taskbars();
         self.publish_heads();
         self.publish_tasks();
         self.publish_toplevels();
@@ -188,11 +239,20 @@ impl Frontend {
         std::mem::take(&mut self.notices)
     }
 
+    /// The window that a client's surface is, by the surface's number on that client's connection.
+    pub fn window_by_protocol_id(&self, session: SessionId, number: u32) -> Option<WindowId> {
+        let is_it = |id: &&WindowId| {
+            let surface = self.model.wm.window(**id).and_then(|window| self.surfaces.get(window.content));
+            surface.is_some_and(|surface| wayland_server::Resource::id(&surface.resource).protocol_id() == number)
+        };
+        self.model.wm.session(session)?.windows.iter().find(is_it).copied()
+    }
+
     /// Asks a window's client to close it.
     pub fn request_close(&self, window: WindowId) {
         let main = self.model.wm.main_window(window);
         self.native.request_close(main);
-        self.shell.request_close(main);
+        self.ordinary.layer_of(main).into_iter().for_each(|layer| self.shell.request_close(layer));
     }
 
     fn focused_session(&self) -> Option<SessionId> {
@@ -212,14 +272,17 @@ impl Frontend {
                 self.heads.is_stale = true;
                 self.update_outputs();
                 self.announce_display(display);
+                self.follow_displays_with_anchored();
             }
             Event::Wm(wm::Effect::Synced { laggards }) => self.end_sync(laggards),
             Event::FocusChanged { from, to } => {
                 self.offer_selection_to_focus();
+                self.follow_focus_with_text();
                 self.activate_toplevels(from, to);
                 self.native.tell_focus_observers(from, to);
             }
             Event::Activity(effect) => self.follow_activity(effect),
+            Event::Drag(step) => self.follow_drag(step),
             Event::Input(effect) => self.follow_input(effect),
         }
     }

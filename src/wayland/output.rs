@@ -84,10 +84,11 @@ impl Frontend {
     }
 
     /// A native window's unit is one pixel at any scale.
-    pub(super) fn suggest_scale(&self, layer: LayerId, display: DisplayId) {
-        let (Some(surface), Some(output)) = (self.surfaces.get(layer), self.outputs.get(display)) else { return };
+    pub(super) fn suggest_scale(&mut self, layer: LayerId, display: DisplayId) {
+        let (Some(surface), Some(output)) = (self.surfaces.get_mut(layer), self.outputs.get(display)) else { return };
 
         if !matches!(surface.role, Role::Native(_)) {
+            surface.suggest_fraction(output.current_scale().fractional_scale());
             let scale = output.current_scale().integer_scale();
             compositor::with_states(&surface.resource, |states| {
                 compositor::send_surface_state(&surface.resource, states, scale, Transform::Normal);

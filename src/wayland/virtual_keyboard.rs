@@ -29,7 +29,9 @@ impl Object<ZwpVirtualKeyboardManagerV1> for () {
         request: manager::Request,
     ) -> Handled {
         if let manager::Request::CreateVirtualKeyboard { id, .. } = request {
-            call.init.init(id, frontend.devices.add());
+            let device = frontend.devices.add();
+            call.init.init(id, device);
+            frontend.text.virtual_keyboards.insert(device, call.session);
         }
         Ok(())
     }
@@ -58,5 +60,6 @@ impl Object<ZwpVirtualKeyboardV1> for DeviceId {
 
     fn destroyed(&self, frontend: &mut Frontend, _: &ZwpVirtualKeyboardV1, _: ClientId) {
         frontend.report_virtual(*self, Report::Removed);
+        frontend.text.virtual_keyboards.remove(self);
     }
 }

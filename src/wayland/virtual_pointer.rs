@@ -1,6 +1,8 @@
 //! `zwlr_virtual_pointer_v1`: a mouse, for clients that may inject input.
 
+use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
 use fanlight_protocol::{Scroll, ScrollSource};
 use smithay::reexports::wayland_protocols_wlr::virtual_pointer::v1::server::zwlr_virtual_pointer_manager_v1::{
@@ -20,6 +22,10 @@ use crate::geometry::Point;
 use crate::id::{DeviceId, DisplayId};
 use crate::input::{DeviceEvent, Position};
 use crate::permission::Permission;
+use crate::time::Time;
+
+const FRAME_PATIENCE: Duration = Duration::from_millis(100);
+const MAX_FRAME_EVENTS: usize = 32;
 
 pub(super) fn offer(handle: &DisplayHandle) {
     object::offer::<ZwlrVirtualPointerManagerV1>(handle, 2, Some(Permission::InjectInput));
@@ -97,19 +103,48 @@ fn add_scroll(scroll: &mut Scroll, axis: WEnum<Axis>, distance: f64, steps: i32)
     Ok(())
 }
 
-impl Object<ZwlrVirtualPointerV1> for VirtualPointer {
-    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, ZwlrVirtualPointerV1>, request: Request) -> Handled {
-        if let Some(event) = self.read(request)? {
-            let is_allowed = frontend.may(call.session, Permission::InjectInput);
-            frontend.report_virtual(self.device, if is_allowed { Report::Pointer(event) } else { Report::Reset });
+/// Each virtual pointer's events since its last frame, and when they go without one, as some clients send none.
+#[derive(Default)]
+pub(super) struct Unframed(BTreeMap<DeviceId, (Time, Vec<DeviceEvent>)>);
+
+impl Unframed {
+    pub fn next_deadline(&self) -> Option<Time> {
+        self.0.values().map(|(deadline, _)| *deadline).min()
+    }
+}
+
+impl Frontend {
+    pub(super) fn end_overdue_frames(&mut self) {
+        let overdue = self.unframed.0.iter().filter(|(_, (deadline, _))| *deadline <= self.clock.now());
+        overdue.map(|(device, _)| *device).collect::<Vec<_>>().into_iter().for_each(|device| self.end_frame(device));
+    }
+
+    fn end_frame(&mut self, device: DeviceId) {
+        for event in self.unframed.0.remove(&device).into_iter().flat_map(|(_, events)| events) {
+            self.report_virtual(device, Report::Pointer(event));
 
             // A burst of moves must meet the window's socket, and be merged, before it can fill the queue.
-            frontend.deliver_input();
+            self.deliver_input();
+        }
+    }
+}
+
+impl Object<ZwlrVirtualPointerV1> for VirtualPointer {
+    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, ZwlrVirtualPointerV1>, request: Request) -> Handled {
+        let (is_frame, event) = (matches!(request, Request::Frame), self.read(request)?);
+        let is_allowed = frontend.may(call.session, Permission::InjectInput);
+
+        let (_, events) =
+            frontend.unframed.0.entry(self.device).or_insert((frontend.clock.now() + FRAME_PATIENCE, Vec::new()));
+        events.extend(event.map(|event| if is_allowed { event } else { DeviceEvent::Reset }));
+        if is_frame || events.len() == MAX_FRAME_EVENTS {
+            frontend.end_frame(self.device);
         }
         Ok(())
     }
 
     fn destroyed(&self, frontend: &mut Frontend, _: &ZwlrVirtualPointerV1, _: ClientId) {
+        frontend.end_frame(self.device);
         frontend.report_virtual(self.device, Report::Removed);
     }
 }

@@ -2,13 +2,13 @@
 
 use fanlight_protocol::{InsetsTypes, LayoutParams, Refusal, ResultCode, Visibility, WindowType};
 
-use super::WindowManager;
 use super::policy::Access;
 use super::session::{UserId, check_limit};
 use super::showing::Hidden;
 use super::token::{Named, TokenKind};
 use super::tree::Container;
 use super::window::{DrawState, Layout, WindowKind, WindowState};
+use super::{Anchoring, KeyWish, WindowManager};
 use crate::geometry::Size;
 use crate::id::{DisplayId, LayerId, SessionId, TokenId, WindowId};
 use crate::permission::Permission;
@@ -21,6 +21,7 @@ pub struct AddRequest {
     /// The client's layer. It is also the identity of the client's window object.
     pub content: LayerId,
     pub params: LayoutParams,
+    pub anchoring: Option<Anchoring>,
     pub visibility: Visibility,
     pub display: DisplayId,
     /// Unset is the session's own.
@@ -47,6 +48,13 @@ impl WindowManager {
     fn check_add(&self, request: &AddRequest) -> Result<Home, Refusal> {
         let (params, window_type) = (&request.params, request.params.window_type);
         let permissions = self.permissions(request.session);
+        if let Some(anchoring) = &request.anchoring {
+            permissions.require(anchoring.permission(), "a window outside any activity")?;
+            self.check_display(request.display, request.session)?;
+            check_limit(self.live_session(request.session)?.windows.len(), "windows")?;
+            return Ok(Home::NewImplicitToken(request.display));
+        }
+
         self.policy.check_type(params, permissions)?;
         let session = self.live_session(request.session)?;
 
@@ -164,11 +172,14 @@ impl WindowManager {
 
     fn insert_window(&mut self, request: AddRequest, home: Home, now: Time) -> WindowId {
         let mut params = request.params;
-        self.policy.force_values(&mut params);
+        if request.anchoring.is_none() {
+            self.policy.force_values(&mut params);
+        }
 
         let session = &self.sessions[request.session];
         let (app, pid, user) = (session.app.clone(), session.pid, request.user.unwrap_or(session.user));
-        let layer = self.policy.layer(&params, session.permissions);
+        let layer =
+            request.anchoring.map_or_else(|| self.policy.layer(&params, session.permissions), |own| own.layer());
         let key = params.token.take().map(|key| (app.clone(), key));
 
         let (token, parent) = match home {
@@ -195,6 +206,7 @@ impl WindowManager {
             token_handle,
             id_handle,
             params,
+            anchoring: request.anchoring,
             requested_size: Size::new(-1, -1),
             visibility: request.visibility,
             requested_visible: InsetsTypes::DEFAULT_VISIBLE,
@@ -224,6 +236,10 @@ impl WindowManager {
         self.handles.bind(token_handle, Named::Window(id));
         self.handles.bind(id_handle, Named::WindowId(id));
         self.sessions[request.session].windows.insert(id);
+        if request.anchoring.is_some_and(|own| own.keys != KeyWish::Never) {
+            self.display_mut(request.display).chosen = Some(id);
+            self.raise_display(request.display);
+        }
 
         let container = parent.map_or(Container::Token(token), Container::Window);
         let index = self.tree.child_windows(container).take_while(|sibling| self.goes_above(id, *sibling)).count();

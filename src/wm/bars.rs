@@ -79,9 +79,7 @@ impl WindowManager {
         let mut controllers = BARS.map(|bar| self.bar_controller(bar, content.focus, top_app));
         let can_show = |id: &WindowId| {
             let window = &self.windows[*id];
-            window.params.window_type == WindowType::INPUT_METHOD
-                && window.surface.is_some()
-                && self.hidden_by_policy(*id, now).is_none()
+            window.is_managed_ime() && window.surface.is_some() && self.hidden_by_policy(*id, now).is_none()
         };
         if content.ime.visible && stack.iter().any(can_show) {
             // The navigation bar is how the user puts the keyboard away.

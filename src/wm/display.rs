@@ -81,6 +81,8 @@ pub struct DisplayContent {
     pub focus: Option<WindowId>,
     pub focus_reason: FocusReason,
     pub focused_app: Option<TokenId>,
+    /// The anchored window that has been given keys on demand.
+    pub(super) chosen: Option<WindowId>,
     pub wallpaper_target: Option<WindowId>,
     pub ime: Ime,
     /// The windowing mode of its new tasks.
@@ -187,6 +189,7 @@ impl WindowManager {
                     focus: None,
                     focus_reason: FocusReason::NoCandidate,
                     focused_app: None,
+                    chosen: None,
                     wallpaper_target: None,
                     ime: Ime::default(),
                     default_mode: WindowingMode::Fullscreen,

@@ -4,8 +4,8 @@ use std::fmt;
 
 use fanlight_protocol::{WindowFlags, WindowType, WindowingMode};
 
-use super::WindowManager;
 use super::tree::Container;
+use super::{KeyWish, WindowManager};
 use crate::id::{DisplayId, TokenId, WindowId};
 use crate::input::FocusRequest;
 use crate::time::Time;
@@ -44,12 +44,21 @@ impl WindowManager {
 
     pub(super) fn update_focus(&mut self, display: DisplayId, stack: &[WindowId], now: Time) {
         let activities = &self.displays[&display].requested_activities;
-        let focused_app = activities.iter().copied().find(|activity| self.is_focusable(*activity));
+        let focused_app = activities.iter().copied().find(|activity| !self.is_locked && self.is_focusable(*activity));
+        let content = self.display_mut(display);
+        if content.focused_app != focused_app && focused_app.is_some() {
+            content.chosen = None;
+        }
+        let chosen = content.chosen;
 
         let is_put_away = |id: WindowId| {
             matches!(self.root_type(id), WindowType::INPUT_METHOD | WindowType::WALLPAPER) && !self.is_app_visible(id)
         };
-        let topmost = stack.iter().rev().copied().find(|id| self.can_take_keys(*id, now) && !is_put_away(*id));
+        let candidates = || stack.iter().rev().copied().filter(|id| self.can_take_keys(*id, now) && !is_put_away(*id));
+
+        // A window that lies under the apps can still be chosen over them.
+        let of_chosen = candidates().find(|id| Some(self.main_window(*id)) == chosen);
+        let topmost = candidates().next().map(|id| of_chosen.filter(|_| self.activity_of(id).is_some()).unwrap_or(id));
 
         // The focused app is the first that is focusable, so any other is behind it.
         let is_behind_focused_app = |id: WindowId| {
@@ -73,12 +82,26 @@ impl WindowManager {
         let is_in_front =
             self.activity_of(id).is_none_or(|activity| activity.visible_requested && self.is_focusable(window.token));
 
+        let is_chosen = || self.displays[&self.tree.display_of(Container::Window(id))].chosen == Some(id);
+
         window.is_present_or_coming()
+            && window.anchoring.is_none_or(|own| own.insists_on_keys() || (own.keys != KeyWish::Never && is_chosen()))
             && window.has_input_channel()
             && !window.has(WindowFlags::NOT_FOCUSABLE)
             && window.parent.is_none_or(|parent| self.windows[parent].wants_to_show())
             && is_in_front
             && self.hidden_by_policy(id, now).is_none()
+    }
+
+    /// A touch gives keys to an anchored window that takes them, and a touch on an app takes them back.
+    pub(super) fn choose_for_keys(&mut self, display: DisplayId, touched: WindowId) {
+        let main = self.main_window(touched);
+        let chosen = match self.windows.get(main).map(|window| window.anchoring) {
+            Some(Some(anchoring)) if anchoring.keys != KeyWish::Never => Some(main),
+            Some(None) if self.activity_of(main).is_some() => None,
+            _ => return,
+        };
+        self.dirty |= std::mem::replace(&mut self.display_mut(display).chosen, chosen) != chosen;
     }
 
     fn is_focusable(&self, activity: TokenId) -> bool {

@@ -43,7 +43,7 @@ impl WindowManager {
             |id: &WindowId| self.can_take_keys(*id, now) && !self.windows[*id].has(WindowFlags::ALT_FOCUSABLE_IM);
         let input_target = candidates().find(is_typed_into);
 
-        let has_ime = stack.iter().any(|id| self.windows[*id].params.window_type == WindowType::INPUT_METHOD);
+        let has_ime = stack.iter().any(|id| self.windows[*id].is_managed_ime());
         let layering_target = candidates().find(|id| has_ime && self.can_be_layering_target(*id, now));
 
         let before = &self.displays[&display].ime;

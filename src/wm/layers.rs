@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use fanlight_protocol::{Format, InputFeatures, WindowFlags, WindowType};
 
-use super::WindowManager;
 use super::frames::content_size;
 use super::ime::Stacking;
 use super::policy::Access;
 use super::tree::Container;
 use super::wallpaper::scrolled_start;
 use super::window::{WindowKind, WindowState};
+use super::{Anchoring, WindowManager};
 use crate::geometry::{Placement, Rect, Shape};
 use crate::id::{DisplayId, TaskId, WindowId};
 use crate::input::{InputFlags, InputInfo, Occlusion};
@@ -32,6 +32,11 @@ impl WindowManager {
         for &task in tasks {
             let is_shown = self.activities_in(task).into_iter().any(|token| self.activity(token).visible);
             self.tree.set(Container::Task(task), Change::Hidden(!is_shown));
+        }
+
+        // Windows are hidden one by one, but an area also holds dims, animations and organizers' layers.
+        for area in &self.displays[&display].leaves[..Anchoring::KEYGUARD_LAYER as usize] {
+            self.tree.set(Container::Area(*area), Change::Hidden(self.is_locked));
         }
 
         self.assign_z(natural);
@@ -188,12 +193,12 @@ impl WindowManager {
 
 /// In the client's coordinates, where its frame is `frame`.
 fn touchable_region(window: &WindowState, frame: Rect, placement: Placement) -> Shape {
-    if window.kind == WindowKind::Ordinary {
-        return Shape::default();
-    }
-    if window.has(WindowFlags::NOT_FOCUSABLE | WindowFlags::NOT_TOUCH_MODAL) {
-        return window.touchable_region.as_ref().map_or(frame.into(), |region| region.clipped(frame));
+    if !window.has(WindowFlags::NOT_FOCUSABLE | WindowFlags::NOT_TOUCH_MODAL) {
+        return placement.rect_to_inner(window.layout.configuration.bounds).round_out().into();
     }
 
-    placement.rect_to_inner(window.layout.configuration.bounds).round_out().into()
+    match window.kind {
+        WindowKind::Ordinary => Shape::default(),
+        WindowKind::Native => window.touchable_region.as_ref().map_or(frame.into(), |region| region.clipped(frame)),
+    }
 }

@@ -21,8 +21,11 @@ impl WindowManager {
     pub fn preview_frames(&self, container: Container, params: &LayoutParams) -> Frames {
         let (content, configuration) =
             (&self.displays[&self.tree.display_of(container)], self.tree.configuration(container));
+        let is_anchored =
+            |source: &Source| source.provider.and_then(|id| self.window(id)).is_some_and(|own| own.anchoring.is_some());
         let is_lasting = |source: &&Source| {
-            source.insets_type != InsetsTypes::IME && sees_type(params, &configuration, source.insets_type)
+            (source.insets_type != InsetsTypes::IME || is_anchored(source))
+                && sees_type(params, &configuration, source.insets_type)
         };
         let shown = |source: &Source| Source { visible: true, ..source.clone() };
         let sources: Vec<Source> = content.sources.iter().filter(is_lasting).map(shown).collect();
@@ -43,14 +46,36 @@ impl WindowManager {
                 sources.extend(self.sources_of(id, display));
             }
         }
-        self.display_mut(display).sources = sources.clone();
+
+        // The strips of anchored windows count for apps whatever the order, so they go first.
+        let strips = self.lay_out_anchored(display, stack, &sources);
+        let (strip_count, sources) = (strips.len(), [strips, sources].concat());
+        self.set_sources(display, sources.clone());
 
         // Sub-windows go last, as they are placed against their parents.
+        order.retain(|(id, _)| self.windows[*id].anchoring.is_none());
         order.sort_by_key(|(id, _)| self.windows[*id].parent.is_some());
         for (id, above) in order {
-            let sees_all =
-                self.windows[id].params.private_flags.contains(PrivateFlags::RECEIVE_INSETS_IGNORING_Z_ORDER);
-            self.lay_out_window(id, display, if sees_all { &sources } else { &sources[..above] });
+            let params = &self.windows[id].params;
+            let sees_all = params.private_flags.contains(PrivateFlags::RECEIVE_INSETS_IGNORING_Z_ORDER);
+            let first = if params.provided_insets.is_empty() { 0 } else { strip_count };
+            self.lay_out_window(
+                id,
+                display,
+                &sources[first..if sees_all { sources.len() } else { strip_count + above }],
+            );
+        }
+    }
+
+    /// A maximised task follows the room that the bars leave.
+    fn set_sources(&mut self, display: DisplayId, sources: Vec<Source>) {
+        let content = self.display_mut(display);
+        let before = content.floating_area(true);
+        content.sources = sources;
+
+        if content.floating_area(true) != before {
+            let maximized: Vec<_> = self.tasks_on(display).filter(|task| self.tasks[*task].is_maximized).collect();
+            maximized.into_iter().for_each(|task| self.resolve_task(task));
         }
     }
 

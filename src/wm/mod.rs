@@ -6,6 +6,7 @@
 
 mod activity_record;
 mod add;
+mod anchored;
 mod animation;
 mod areas;
 mod bars;
@@ -40,6 +41,7 @@ mod windowing;
 use fanlight_protocol::WindowFlags;
 use std::collections::{BTreeMap, BTreeSet};
 
+pub use self::anchored::{Anchoring, KeyWish, Stratum};
 pub use activity_record::{ActivityRecord, ActivityRequest, Position};
 pub use add::AddRequest;
 pub use animation::AnimationScales;
@@ -113,6 +115,7 @@ pub struct WindowManager {
     current_user: UserId,
     /// Whether a window on screen has asked that apps' overlays be hidden.
     overlays_suppressed: bool,
+    is_locked: bool,
     /// When to look again at things that time out.
     alarms: BTreeSet<Time>,
     dirty: bool,
@@ -140,6 +143,7 @@ impl WindowManager {
             generation: 0,
             current_user: UserId::default(),
             overlays_suppressed: false,
+            is_locked: false,
             alarms: BTreeSet::new(),
             dirty: true,
             effects: Vec::new(),

@@ -5,11 +5,10 @@ use std::fmt;
 
 use fanlight_protocol::{InsetsTypes, PrivateFlags, Visibility, WindowType};
 
-use super::WindowManager;
-
 use super::token::TokenKind;
 use super::tree::Container;
 use super::window::{DrawState, WindowState};
+use super::{Anchoring, WindowManager};
 use crate::id::{DisplayId, TaskId, WindowId};
 
 use crate::time::Time;
@@ -30,6 +29,7 @@ pub enum Hidden {
     TokenRetired,
     NoWallpaperTarget,
     InsetsHidden,
+    Locked,
 }
 
 impl fmt::Display for Hidden {
@@ -47,6 +47,7 @@ impl fmt::Display for Hidden {
             Self::TimedOut => "its hide timeout has passed",
             Self::TokenRetired => "its token was retired",
             Self::NoWallpaperTarget => "no window asks for the wallpaper",
+            Self::Locked => "the screen is locked",
             Self::InsetsHidden => "the window in control does not want this bar or keyboard",
         })
     }
@@ -67,7 +68,11 @@ impl WindowManager {
         let (params, owner) = (&window.params, self.permissions(window.session));
         let root = window.parent.map_or(window, |parent| &self.windows[parent]);
 
-        if window.user != self.current_user && !self.policy.shows_for_all_users(&root.params) {
+        let is_over_lock = root.anchoring.is_some_and(|own| own.layer() >= Anchoring::KEYGUARD_LAYER);
+
+        if self.is_locked && !is_over_lock {
+            Some(Hidden::Locked)
+        } else if window.user != self.current_user && !is_over_lock && !self.policy.shows_for_all_users(&root.params) {
             Some(Hidden::OtherUser)
         } else if !window.removed && !self.is_still_permitted(window) {
             Some(Hidden::PermissionWithdrawn)
@@ -87,7 +92,9 @@ impl WindowManager {
     /// Whether the window could be added as it is, with the permissions that its client has now.
     fn is_still_permitted(&self, window: &WindowState) -> bool {
         let (params, owner) = (&window.params, self.permissions(window.session));
-        self.policy.check_type(params, owner).and_then(|()| self.policy.check_privileges(params, owner, true)).is_ok()
+        let by_params =
+            || self.policy.check_type(params, owner).and_then(|()| self.policy.check_privileges(params, owner, true));
+        window.anchoring.map_or_else(|| by_params().is_ok(), |own| owner.has(own.permission()))
             && self.check_display(self.tree.display_of(Container::Token(window.token)), window.session).is_ok()
     }
 
@@ -95,6 +102,7 @@ impl WindowManager {
     pub(super) fn is_app_visible(&self, id: WindowId) -> bool {
         let display = || &self.displays[&self.tree.display_of(Container::Window(id))];
         match self.root_type(id) {
+            _ if self.windows[self.main_window(id)].anchoring.is_some() => true,
             WindowType::WALLPAPER => display().wallpaper_target.is_some(),
             WindowType::INPUT_METHOD => display().ime.visible,
             _ => self.activity_of(id).is_none_or(|activity| activity.visible_requested),
@@ -218,7 +226,8 @@ impl WindowManager {
         let provided = self.windows[id].params.provided_insets.iter().map(|provided| provided.types);
         let display = &self.displays[&display];
         let on_screen = display.visible_insets() | display.bars.transient_types();
-        !on_screen.contains(provided.collect::<InsetsTypes>())
+        let yields = self.windows[id].anchoring.is_some_and(|own| own.yields_to_fullscreen());
+        !on_screen.contains(provided.chain(yields.then_some(InsetsTypes::STATUS_BARS)).collect::<InsetsTypes>())
     }
 
     pub(super) fn update_overlay_suppression(&mut self, visited: &BTreeSet<WindowId>) {

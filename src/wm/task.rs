@@ -28,6 +28,8 @@ pub struct Task {
     /// It is out of sight, even with nothing above it.
     pub is_minimized: bool,
     pub is_maximized: bool,
+    /// Its app draws its own, so no room is kept for one above its bounds.
+    pub(super) lacks_title_bar: bool,
     /// The bounds that it was given, which apply unless it is fullscreen, split or maximised.
     pub(super) wanted_bounds: Option<Rect>,
     /// The freeform bounds that it goes back to, while its app has asked to fill the display.
@@ -83,6 +85,7 @@ impl WindowManager {
             mode,
             is_minimized: false,
             is_maximized: false,
+            lacks_title_bar: false,
             wanted_bounds: request.bounds,
             bounds_before_filling: None,
             is_always_on_top: request.is_always_on_top,
@@ -138,6 +141,7 @@ impl WindowManager {
         let Some(content) = self.displays.get(&display) else { return };
         let focused = content.focused_app;
         self.raise_display(display);
+        window.into_iter().for_each(|window| self.choose_for_keys(display, window));
 
         let is_in_sight =
             |window: &WindowId| self.activity_of(*window).is_some_and(|activity| activity.visible_requested);

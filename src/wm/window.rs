@@ -5,10 +5,10 @@ use fanlight_protocol::{
     WindowInsets, WindowType,
 };
 
-use super::WindowManager;
 use super::session::UserId;
 use super::showing::Hidden;
 use super::token::Handle;
+use super::{Anchoring, WindowManager};
 use crate::geometry::{Shape, Size};
 use crate::id::{LayerId, SessionId, TokenId, WindowId};
 use crate::permission::{App, DECORATOR};
@@ -60,6 +60,8 @@ pub struct WindowState {
     pub id_handle: Handle,
 
     pub params: LayoutParams,
+    /// With one, its parameters have no say in where it is.
+    pub anchoring: Option<Anchoring>,
     pub requested_size: Size,
     pub visibility: Visibility,
     pub requested_visible: InsetsTypes,
@@ -116,6 +118,11 @@ impl WindowState {
     /// Whether its activity, wallpaper or keyboard is wanted, as its client was last told.
     pub fn is_app_visible(&self) -> bool {
         self.reported_visible
+    }
+
+    /// A native keyboard, which is shown and hidden for it. An anchored one does that itself.
+    pub(super) fn is_managed_ime(&self) -> bool {
+        self.params.window_type == WindowType::INPUT_METHOD && self.anchoring.is_none()
     }
 
     pub(super) fn is_starting(&self) -> bool {

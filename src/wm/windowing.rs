@@ -79,16 +79,16 @@ impl DisplayContent {
     }
 
     /// Where a floating task can be, clear of the bars and with room for its title bar.
-    fn floating_area(&self) -> Rect {
+    pub(super) fn floating_area(&self, lacks_title_bar: bool) -> Rect {
         let mut taken =
             insets_on(&self.sources, InsetsTypes::SYSTEM_BARS | InsetsTypes::DISPLAY_CUTOUT, self.bounds(), true);
-        taken.top += self.pixels(TITLE_BAR_HEIGHT);
+        taken.top += if lacks_title_bar { 0 } else { self.pixels(TITLE_BAR_HEIGHT) };
         Some(self.bounds().shrink(taken)).filter(|area| !area.is_empty()).unwrap_or(self.bounds())
     }
 
     /// Each new freeform task is a step down and to the right of the one before.
     fn default_bounds(&self, task: TaskId, mode: WindowingMode) -> Option<Rect> {
-        let area = self.floating_area();
+        let area = self.floating_area(false);
         let share = |fifths: i32| Size::new((area.width() * fifths / 5).max(1), (area.height() * fifths / 5).max(1));
 
         match mode {
@@ -108,8 +108,8 @@ impl DisplayContent {
     }
 
     /// Moves floating bounds the least that leaves enough of them, and of their title bar, to take hold of.
-    fn within_reach(&self, bounds: Rect) -> Rect {
-        let (area, grip) = (self.floating_area(), self.pixels(TITLE_BAR_HEIGHT) * 2);
+    fn within_reach(&self, bounds: Rect, lacks_title_bar: bool) -> Rect {
+        let (area, grip) = (self.floating_area(lacks_title_bar), self.pixels(TITLE_BAR_HEIGHT) * 2);
         let left = bounds.left.min(area.right - grip).max(area.left + grip - bounds.width());
         Rect::at(left, bounds.top.min(area.bottom - grip).max(area.top), bounds.size())
     }
@@ -143,18 +143,18 @@ impl WindowManager {
         }
 
         let side = |length: i32| length.clamp(1, MAX_COORDINATE);
-        state.wanted_bounds = Some(display.within_reach(Rect::at(
-            bounds.left,
-            bounds.top,
-            Size::new(side(bounds.width()), side(bounds.height())),
-        )));
+        state.wanted_bounds = Some(display.within_reach(
+            Rect::at(bounds.left, bounds.top, Size::new(side(bounds.width()), side(bounds.height()))),
+            state.lacks_title_bar,
+        ));
         state.is_maximized = false;
         self.resolve_task(task);
     }
 
     /// Makes a freeform task as large as its app has made its window, as far as the display allows.
     pub fn fit_task(&mut self, task: TaskId, size: Size) {
-        let area = self.displays[&self.tree.display_of(Container::Task(task))].floating_area();
+        let area = self.displays[&self.tree.display_of(Container::Task(task))]
+            .floating_area(self.tasks.get(task).is_some_and(|own| own.lacks_title_bar));
         let is_free = |state: &&Task| state.mode == WindowingMode::Freeform && !state.is_maximized;
         let Some(bounds) = self.tasks.get(task).filter(is_free).and_then(|state| state.wanted_bounds) else { return };
 
@@ -163,6 +163,13 @@ impl WindowManager {
             |start: i32, length: i32, old: i32, end: i32| if length > old { start.min(end - length) } else { start };
         let left = start(bounds.left, size.width, bounds.width(), area.right);
         self.drag_task_to(task, Rect::at(left, start(bounds.top, size.height, bounds.height(), area.bottom), size));
+    }
+
+    pub fn set_lacks_title_bar(&mut self, task: TaskId, lacks_title_bar: bool) {
+        if let Some(state) = self.tasks.get_mut(task).filter(|state| state.lacks_title_bar != lacks_title_bar) {
+            state.lacks_title_bar = lacks_title_bar;
+            self.refit_task(task);
+        }
     }
 
     /// Lets a freeform task fill its display for a while, as for a film.
@@ -267,7 +274,8 @@ impl WindowManager {
 
     /// Brings a floating task wholly onto a display that is new to it, or has changed its size.
     pub(super) fn refit_task(&mut self, task: TaskId) {
-        let area = self.displays[&self.tree.display_of(Container::Task(task))].floating_area();
+        let area = self.displays[&self.tree.display_of(Container::Task(task))]
+            .floating_area(self.tasks.get(task).is_some_and(|own| own.lacks_title_bar));
         let state = &mut self.tasks[task];
 
         for bounds in state
@@ -292,16 +300,17 @@ impl WindowManager {
         let state = &mut self.tasks[task];
 
         // Bounds from another display, or from before this one shrank, may be out of sight.
-        let wanted = state
-            .wanted_bounds
-            .map(|bounds| if bounds.overlaps(display.bounds()) { bounds } else { display.within_reach(bounds) });
+        let wanted = state.wanted_bounds.map(|bounds| {
+            if bounds.overlaps(display.bounds()) { bounds } else { display.within_reach(bounds, state.lacks_title_bar) }
+        });
         state.wanted_bounds = wanted.or_else(|| display.default_bounds(task, state.mode));
 
         let half = display.split.and_then(|split| {
             let side = split.tasks.iter().position(|other| *other == task)?;
             Some(cut(display.bounds(), split.ratio, display.pixels(DIVIDER_WIDTH))[side])
         });
-        let bounds = half.or(state.is_maximized.then(|| display.floating_area())).or(state.wanted_bounds);
+        let bounds =
+            half.or(state.is_maximized.then(|| display.floating_area(state.lacks_title_bar))).or(state.wanted_bounds);
         let margin = if state.floats() { display.pixels(TITLE_BAR_HEIGHT) } else { 0 };
         let area = bounds.unwrap_or(display.bounds());
 

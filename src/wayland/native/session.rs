@@ -28,6 +28,7 @@ impl Object<FanlightSessionV1> for SessionId {
         )?;
 
         let request = AddRequest {
+            anchoring: None,
             kind: WindowKind::Native,
             session: *self,
             content: layer_of(&surface),

@@ -1,6 +1,6 @@
 //! One client's `wl_keyboard`s.
 
-use std::os::fd::AsFd;
+use std::os::fd::{AsFd, BorrowedFd};
 use std::sync::Arc;
 
 use smithay::utils::SealedFile;
@@ -16,10 +16,14 @@ use crate::wayland::object::Object;
 
 /// The keymap that was last sent, in a file that every client can share.
 #[derive(Default)]
-pub(super) struct KeymapFile(Option<(Keymap, SealedFile)>);
+pub(in crate::wayland) struct KeymapFile(Option<(Keymap, SealedFile)>);
 
 impl KeymapFile {
     fn send(&mut self, keymap: &Keymap, to: &WlKeyboard) {
+        self.lend(keymap, |file, size| to.keymap(KeymapFormat::XkbV1, file, size));
+    }
+
+    pub fn lend(&mut self, keymap: &Keymap, send: impl FnOnce(BorrowedFd<'_>, u32)) {
         if self.0.as_ref().is_none_or(|(held, _)| !is_same(held, keymap)) {
             let file = SealedFile::with_data(c"fanlight-keymap", &[keymap.as_bytes(), b"\0"].concat());
             let file = file.inspect_err(|error| tracing::warn!("cannot pass a keymap to a client: {error}"));
@@ -27,7 +31,7 @@ impl KeymapFile {
         }
 
         if let Some((_, file)) = &self.0 {
-            to.keymap(KeymapFormat::XkbV1, file.as_fd(), file.size() as u32);
+            send(file.as_fd(), file.size() as u32);
         }
     }
 }
@@ -78,6 +82,12 @@ impl Keyboard {
         if surface.is_alive() {
             let serial = next_serial();
             self.resources.iter().for_each(|resource| resource.leave(serial, &surface));
+        }
+    }
+
+    pub fn leave_surface(&mut self, surface: &WlSurface) {
+        if let Some(&(window, _)) = self.focus.as_ref().filter(|(_, focused)| focused == surface) {
+            self.leave(window);
         }
     }
 

@@ -6,6 +6,8 @@
 mod gestures;
 mod keyboard;
 mod pointer;
+mod relative;
+mod tablet;
 mod touch;
 
 use fanlight_protocol::Tool;
@@ -16,8 +18,10 @@ use wayland_server::protocol::wl_seat::{self, Capability, WlSeat};
 use wayland_server::protocol::wl_surface::WlSurface;
 use wayland_server::{DisplayHandle, Resource};
 
-use self::keyboard::{Keyboard, KeymapFile};
+use self::keyboard::Keyboard;
+pub(super) use self::keyboard::KeymapFile;
 use self::pointer::Pointer;
+use self::tablet::Tablets;
 use self::touch::Touch;
 use super::Frontend;
 use super::object::{self, Call, Handled, Object};
@@ -38,6 +42,7 @@ struct ClientSeat {
     keyboard: Keyboard,
     pointer: Pointer,
     touch: Touch,
+    tablets: Tablets,
 }
 
 pub(super) struct Seat {
@@ -48,19 +53,23 @@ pub(super) struct Seat {
     hovered: Option<SessionId>,
     keymap_file: KeymapFile,
     /// Repeats a second, and milliseconds before the first.
-    repeat: (i32, i32),
+    pub repeat: (i32, i32),
+    handle: DisplayHandle,
 }
 
 impl Seat {
     pub fn new(handle: &DisplayHandle, settings: &Settings) -> Self {
         object::offer::<WlSeat>(handle, 9, None);
         gestures::offer(handle);
+        relative::offer(handle);
+        tablet::offer(handle);
 
         let rate = settings.repeat_interval.map_or(0, |interval| interval.as_secs_f64().recip().round() as i32);
         Self {
             clients: FxHashMap::default(),
             owners: FxHashMap::default(),
             hovered: None,
+            handle: handle.clone(),
             keymap_file: KeymapFile::default(),
             repeat: (rate, settings.repeat_delay.as_millis() as i32),
         }
@@ -76,6 +85,9 @@ impl Seat {
             Message::Key(key) => client.keyboard.key(to.window, key, &mut self.keymap_file),
             Message::Touchpad { gesture, time } => client.pointer.gesture(to.window, *gesture, *time),
             Message::Motion { event, .. } if event.pointer().tool == Tool::Finger => client.touch.motion(to, event),
+            Message::Motion { event, .. } if event.pointer().tool != Tool::Mouse && client.tablets.is_wanted() => {
+                client.tablets.motion(&self.handle, to, event);
+            }
             Message::Motion { event, .. } => {
                 client.pointer.motion(to, event);
                 self.hovered = if client.pointer.is_inside() { Some(session) } else { self.hovered };
@@ -89,7 +101,28 @@ impl Seat {
             client.keyboard.leave(window);
             client.pointer.leave_window(window, now);
             client.touch.lift_window(window, now);
+            client.tablets.leave_window(window, now);
         }
+    }
+
+    /// This is the last moment at which an event can name the surface.
+    pub fn leave_surface(&mut self, session: SessionId, surface: &WlSurface, now: Time) {
+        if let Some(client) = self.clients.get_mut(&session) {
+            client.keyboard.leave_surface(surface);
+            client.pointer.leave_surface(surface, now);
+        }
+    }
+
+    /// The gesture is about to be cancelled, but to the client it goes on, as a drag.
+    pub fn start_drag(&mut self, session: SessionId) {
+        if let Some(client) = self.clients.get_mut(&session) {
+            client.pointer.forget_buttons();
+            client.touch.lend_fingers();
+        }
+    }
+
+    pub fn end_drag(&mut self, session: SessionId, now: Time) {
+        self.clients.entry(session).and_modify(|client| client.touch.lift_lent_fingers(now));
     }
 
     pub fn forget_client(&mut self, session: SessionId) {

@@ -1,4 +1,4 @@
-//! One client's `wl_pointer`s. A stylus is a mouse here, whose tip is the left button.
+//! One client's `wl_pointer`s. For a client without tablets, a stylus is a mouse whose tip is the left button.
 
 use fanlight_protocol::{BTN_LEFT, MotionAction, MotionEvent, Scroll, ScrollSource, Tool};
 use smithay::wayland::compositor;
@@ -40,6 +40,7 @@ pub(super) struct Pointer {
     /// The axes that fingers are scrolling along.
     scrolling: [bool; 2],
     pub gestures: Gestures,
+    pub relatives: Vec<super::relative::ZwpRelativePointerV1>,
 }
 
 impl Pointer {
@@ -78,6 +79,14 @@ impl Pointer {
         }
     }
 
+    pub fn forget_buttons(&mut self) {
+        self.buttons.clear();
+    }
+
+    pub fn end_frames(&self) {
+        self.resources.iter().for_each(end_frame);
+    }
+
     pub fn gesture(&mut self, window: WindowId, gesture: TouchpadGesture, time: Time) {
         if let Some(focus) = self.focus.as_ref().filter(|focus| focus.window == window && focus.surface.is_alive()) {
             self.gestures.send(&focus.surface, gesture, time);
@@ -86,6 +95,12 @@ impl Pointer {
 
     pub fn leave_window(&mut self, window: WindowId, time: Time) {
         if self.focus.as_ref().is_some_and(|focus| focus.window == window) {
+            self.leave(time);
+        }
+    }
+
+    pub fn leave_surface(&mut self, surface: &WlSurface, time: Time) {
+        if self.focus.as_ref().is_some_and(|focus| focus.surface == *surface) {
             self.leave(time);
         }
     }
@@ -180,9 +195,19 @@ fn end_frame(resource: &WlPointer) {
 }
 
 impl Seat {
+    /// The surface that the mouse is in, with its window and the place there.
+    pub fn hovered_surface(&self) -> Option<(WindowId, LayerId, (f64, f64))> {
+        self.hovered_focus()
+            .filter(|focus| focus.surface.is_alive())
+            .map(|focus| (focus.window, layer_of(&focus.surface), focus.at))
+    }
+
+    fn hovered_focus(&self) -> Option<&Focus> {
+        self.clients.get(&self.hovered?)?.pointer.focus.as_ref()
+    }
+
     pub fn cursor_image(&self) -> CursorImage {
-        let focus = self.hovered.and_then(|session| self.clients.get(&session)?.pointer.focus.as_ref());
-        focus.map_or(CursorImage::Themed(CursorIcon::Default), |focus| focus.image)
+        self.hovered_focus().map_or(CursorImage::Themed(CursorIcon::Default), |focus| focus.image)
     }
 
     /// It holds until the pointer leaves the client's surface.

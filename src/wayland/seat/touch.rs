@@ -22,6 +22,8 @@ struct Finger {
 pub(super) struct Touch {
     resources: Vec<WlTouch>,
     fingers: Vec<Finger>,
+    /// Those that a drag has taken. They are silent until it ends.
+    lent: Vec<Finger>,
 }
 
 impl Touch {
@@ -49,11 +51,22 @@ impl Touch {
         self.lift(time, |finger| finger.window == window);
     }
 
+    pub fn lend_fingers(&mut self) {
+        self.lent.append(&mut self.fingers);
+    }
+
+    pub fn lift_lent_fingers(&mut self, time: Time) {
+        let ids: Vec<i32> = self.lent.iter().map(|finger| finger.id).collect();
+        self.fingers.append(&mut self.lent);
+        self.lift(time, |finger| ids.contains(&finger.id));
+    }
+
     fn land(&mut self, to: Addressee<'_>, event: &MotionEvent) {
         let Some(surface) = to.surface else { return };
         let pointer = event.pointer();
         let at = (f64::from(pointer.x), f64::from(pointer.y));
-        let id = (0..).find(|id| self.fingers.iter().all(|finger| finger.id != *id)).unwrap_or_default();
+        let id =
+            (0..).find(|id| self.fingers.iter().chain(&self.lent).all(|finger| finger.id != *id)).unwrap_or_default();
         self.fingers.push(Finger { window: to.window, source: (event.device, pointer.id), id, at });
 
         let serial = next_serial();

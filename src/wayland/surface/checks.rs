@@ -32,6 +32,10 @@ impl Object<WlSurface> for SurfaceUserData {
                 }
                 limit_damage(call.resource);
             }
+            wl_surface::Request::Attach { buffer: Some(_), .. } => drop(frontend.check_attach(call.resource)),
+            wl_surface::Request::Destroy => {
+                frontend.seat.leave_surface(call.session, call.resource, frontend.clock.now())
+            }
             wl_surface::Request::SetBufferTransform { transform: WEnum::Unknown(value) } => {
                 return Err(Violation::new(wl_surface::Error::InvalidTransform, format!("{value} is not a transform")));
             }

@@ -122,11 +122,15 @@ impl Frontend {
         ];
         self.change_layer(layer, changes.into_iter().chain(awaits_frame.then_some(Change::RequestFrame)));
         self.arrange_subsurfaces(layer, commit.subsurfaces);
+        self.constraints.commit(layer);
 
         match self.surfaces.get(layer).map(|surface| &surface.role) {
             Some(Role::Toplevel) => self.toplevel_committed(layer),
             Some(Role::Popup) => self.popup_committed(layer),
             Some(&Role::Native(window)) if size.is_some() => self.check_caught_up(window),
+            Some(Role::Anchored) => self.anchored_committed(layer),
+            Some(Role::InputPopup) => self.place_input_popups(),
+            Some(Role::DragIcon) => self.shift_drag_icon(layer, commit.offset),
             Some(Role::Cursor) => self.seat.move_hotspot(layer, commit.offset),
             _ => {}
         }

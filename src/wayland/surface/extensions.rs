@@ -1,5 +1,5 @@
-//! Small protocols that add to a surface's next commit: `wp_fifo_v1`, `wp_commit_timer_v1` and
-//! `wp_alpha_modifier_surface_v1`.
+//! Small protocols that add to a surface: `wp_fifo_v1`, `wp_commit_timer_v1`, `wp_alpha_modifier_surface_v1` and
+//! `wp_fractional_scale_v1`.
 
 use smithay::reexports::wayland_protocols::wp::alpha_modifier::v1::server::wp_alpha_modifier_surface_v1::{
     self as alpha, WpAlphaModifierSurfaceV1,
@@ -17,7 +17,12 @@ use smithay::reexports::wayland_protocols::wp::fifo::v1::server::wp_fifo_manager
     self as fifo_manager, WpFifoManagerV1,
 };
 use smithay::reexports::wayland_protocols::wp::fifo::v1::server::wp_fifo_v1::{self as fifo, WpFifoV1};
+use smithay::reexports::wayland_protocols::wp::fractional_scale::v1::server::wp_fractional_scale_manager_v1::{
+    self as scale_manager, WpFractionalScaleManagerV1,
+};
+use smithay::reexports::wayland_protocols::wp::fractional_scale::v1::server::wp_fractional_scale_v1::WpFractionalScaleV1;
 use wayland_server::DisplayHandle;
+use wayland_server::Resource;
 
 use super::layer_of;
 use super::queue::Conditions;
@@ -30,6 +35,7 @@ pub(super) fn offer(handle: &DisplayHandle) {
     object::offer::<WpFifoManagerV1>(handle, 1, None);
     object::offer::<WpCommitTimingManagerV1>(handle, 1, None);
     object::offer::<WpAlphaModifierV1>(handle, 1, None);
+    object::offer::<WpFractionalScaleManagerV1>(handle, 1, None);
 }
 
 #[derive(Default)]
@@ -40,6 +46,18 @@ pub(super) struct Extensions {
     has_fifo: bool,
     has_timer: bool,
     has_alpha_modifier: bool,
+    /// With the scale that it was last told, in 120ths.
+    fraction: Option<(WpFractionalScaleV1, u32)>,
+}
+
+impl super::Surface {
+    pub fn suggest_fraction(&mut self, scale: f64) {
+        let wanted = (scale * 120.0).round() as u32;
+        if let Some((resource, told)) = self.extensions.fraction.as_mut().filter(|(_, told)| *told != wanted) {
+            *told = wanted;
+            resource.preferred_scale(wanted);
+        }
+    }
 }
 
 impl Frontend {
@@ -147,3 +165,24 @@ impl Object<WpAlphaModifierSurfaceV1> for LayerId {
         Ok(())
     }
 }
+
+impl Object<WpFractionalScaleManagerV1> for () {
+    fn request(
+        &self,
+        frontend: &mut Frontend,
+        call: Call<'_, '_, WpFractionalScaleManagerV1>,
+        request: scale_manager::Request,
+    ) -> Handled {
+        let scale_manager::Request::GetFractionalScale { id, surface } = request else { return Ok(()) };
+        let (layer, code) = (layer_of(&surface), scale_manager::Error::FractionalScaleExists);
+
+        let before = frontend.extensions(layer, code)?.fraction.replace((call.init.init(id, ()), 0));
+        frontend.suggest_scale(
+            layer,
+            frontend.model.scene.display_of(layer).unwrap_or(frontend.model.wm.focused_display()),
+        );
+        claim(&mut before.is_some_and(|(resource, _)| resource.is_alive()), code)
+    }
+}
+
+impl Object<WpFractionalScaleV1> for () {}

@@ -11,7 +11,8 @@ use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::FxHashMap;
 use smithay::wayland::compositor::{
-    self, CompositorClientState, CompositorHandler, CompositorState, RectangleKind, RegionAttributes,
+    self, BufferAssignment, CompositorClientState, CompositorHandler, CompositorState, RectangleKind, RegionAttributes,
+    SurfaceAttributes,
 };
 use smithay::wayland::presentation::PresentationFeedbackCallback;
 use smithay::wayland::viewporter::ViewporterState;
@@ -38,7 +39,11 @@ pub(super) enum Role {
     Toplevel,
     Popup,
     Native(WindowId),
+    /// A layer surface or a lock surface.
+    Anchored,
+    InputPopup,
     Cursor,
+    DragIcon,
 }
 
 pub(super) struct Surface {
@@ -103,6 +108,25 @@ impl Surfaces {
 
     pub fn get_mut(&mut self, layer: LayerId) -> Option<&mut Surface> {
         self.by_layer.get_mut(&layer)
+    }
+
+    /// Gives a surface a role, unless it has one or has had one of another name.
+    pub fn claim(&mut self, resource: &WlSurface, name: &'static str, role: Role) -> bool {
+        let is_free = |surface: &&mut Surface| {
+            matches!(surface.role, Role::None) && compositor::give_role(resource, name).is_ok()
+        };
+        self.get_mut(layer_of(resource)).filter(is_free).map(|surface| surface.role = role).is_some()
+    }
+
+    /// Whether one is attached or committed.
+    pub fn has_buffer(&self, resource: &WlSurface) -> bool {
+        let is_attached = compositor::with_states(resource, |states| {
+            matches!(
+                states.cached_state.get::<SurfaceAttributes>().pending().buffer,
+                Some(BufferAssignment::NewBuffer(_))
+            )
+        });
+        is_attached || self.get(layer_of(resource)).is_some_and(|surface| surface.buffer.is_some())
     }
 
     pub fn set_role(&mut self, layer: LayerId, role: Role) {
@@ -171,7 +195,9 @@ impl CompositorHandler for Frontend {
             Some(&Role::Native(window)) => {
                 self.model.wm.remove_window(window, "its surface was destroyed", self.clock.now())
             }
-            Some(Role::Cursor) => self.change_layer(layer, [Change::Parent(None)]),
+            Some(Role::Anchored) => self.forget_anchored(layer),
+            Some(Role::InputPopup) => self.forget_input_popup(layer),
+            Some(Role::Cursor | Role::DragIcon) => self.change_layer(layer, [Change::Parent(None)]),
             Some(Role::None) | None => {}
         }
 
@@ -179,6 +205,7 @@ impl CompositorHandler for Frontend {
         self.apply_cached(layer);
         self.flush_queue(layer);
         self.release_transactions(layer);
+        self.constraints.forget_surface(layer);
         self.change_layer(layer, [Change::Release]);
 
         let Some(surface) = self.surfaces.by_layer.remove(&layer) else { return };

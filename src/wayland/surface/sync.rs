@@ -35,7 +35,7 @@ impl Frontend {
         let root = self.surfaces.root_of(layer);
         let window = match self.surfaces.get(root).map(|surface| &surface.role) {
             Some(Role::Native(window)) => Some(*window),
-            _ => self.shell.window_of(root),
+            _ => self.shell.window_of(root).or_else(|| self.anchored.window_of(root)),
         };
 
         if window.is_some_and(|window| self.model.wm.is_in_sync(window)) {

@@ -5,11 +5,15 @@ use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_popup::XdgPop
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_positioner::{self, XdgPositioner};
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_surface::{self, XdgSurface};
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::{self, XdgToplevel};
-use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_wm_base::XdgWmBase;
+use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_wm_base::{self, XdgWmBase};
+use smithay::wayland::compositor;
+use smithay::wayland::shell::xdg::{XDG_POPUP_ROLE, XDG_TOPLEVEL_ROLE};
 use smithay::wayland::shell::xdg::{
     XdgPositionerUserData, XdgShellState, XdgShellSurfaceUserData, XdgSurfaceUserData, XdgWmBaseUserData,
 };
+use wayland_server::Resource;
 use wayland_server::backend::ClientId;
+use wayland_server::protocol::wl_surface::WlSurface;
 use wayland_server::{Dispatch, delegate_dispatch, delegate_global_dispatch};
 
 use crate::wayland::Frontend;
@@ -17,8 +21,59 @@ use crate::wayland::object::{Call, Handled, Object, ensure};
 use crate::wm::{MAX_LENGTH, MAX_OFFSET};
 
 delegate_global_dispatch!(Frontend: [XdgWmBase: ()] => XdgShellState);
-delegate_dispatch!(Frontend: [XdgWmBase: XdgWmBaseUserData] => XdgShellState);
 delegate_dispatch!(Frontend: [XdgPopup: XdgShellSurfaceUserData] => XdgShellState);
+
+/// Marks a `wl_surface` that has been given an `xdg_surface`.
+struct Claimed;
+
+impl Object<XdgWmBase> for XdgWmBaseUserData {
+    fn request(
+        &self,
+        frontend: &mut Frontend,
+        call: Call<'_, '_, XdgWmBase>,
+        request: xdg_wm_base::Request,
+    ) -> Handled {
+        if let xdg_wm_base::Request::GetXdgSurface { surface, .. } = &request {
+            let is_free =
+                compositor::get_role(surface).is_none_or(|role| [XDG_TOPLEVEL_ROLE, XDG_POPUP_ROLE].contains(&role));
+            ensure(is_free, xdg_wm_base::Error::Role, "the surface has another role")?;
+            ensure(
+                !frontend.surfaces.has_buffer(surface),
+                xdg_wm_base::Error::InvalidSurfaceState,
+                "the surface has a buffer",
+            )?;
+            compositor::with_states(surface, |states| states.data_map.insert_if_missing_threadsafe(|| Claimed));
+        }
+        call.pass_to::<XdgShellState, _>(frontend, self, request)
+    }
+
+    fn destroyed(&self, frontend: &mut Frontend, shell: &XdgWmBase, client: ClientId) {
+        <XdgShellState as Dispatch<XdgWmBase, Self, Frontend>>::destroyed(frontend, client, shell, self);
+    }
+}
+
+impl Frontend {
+    /// Ends a client that attaches a buffer to an `xdg_surface` with no role. smithay does not say which that is.
+    pub(in crate::wayland) fn check_attach(&self, surface: &WlSurface) -> Option<()> {
+        compositor::with_states(surface, |states| {
+            states.data_map.get::<Claimed>().filter(|_| states.role.is_none()).map(drop)
+        })?;
+
+        let mut newest = None;
+        let is_xdg_surface =
+            |id: &wayland_server::backend::ObjectId| id.interface().name == XdgSurface::interface().name;
+        self.handle
+            .backend_handle()
+            .with_all_objects_for(surface.client()?.id(), |id| {
+                newest = Some(id).filter(is_xdg_surface).or(newest.take())
+            })
+            .ok()?;
+        XdgSurface::from_id(&self.handle, newest?)
+            .ok()?
+            .post_error(xdg_surface::Error::UnconfiguredBuffer, "a buffer came before the surface's role");
+        Some(())
+    }
+}
 
 impl Object<XdgSurface> for XdgSurfaceUserData {
     fn request(

@@ -14,7 +14,7 @@ impl Frontend {
     /// A toplevel stays activated while one of its menus has focus.
     pub(in crate::wayland) fn activate_toplevels(&mut self, from: Option<WindowId>, to: Option<WindowId>) {
         for window in [from, to].into_iter().flatten() {
-            if let Some(layer) = self.shell.layer_of(self.model.wm.main_window(window)) {
+            if let Some(layer) = self.ordinary.layer_of(self.model.wm.main_window(window)) {
                 self.configure_toplevel(layer, false);
             }
         }
@@ -44,6 +44,7 @@ impl Frontend {
             None => self.parent_window(toplevel).is_some(),
         };
         let (is_freeform, is_maximized) = self.freedom_in(holder);
+        let is_maximized = is_maximized || (window.is_none() && toplevel.wishes.is_maximized);
         let (is_fullscreen, is_free) = (toplevel.wishes.is_fullscreen, is_freeform && !is_maximized);
         let has_focus = window.is_none() || self.model.focus().map(|focus| wm.main_window(focus)) == toplevel.window;
 
@@ -58,13 +59,17 @@ impl Frontend {
 
         // Claiming to draw the decorations is how an app that has no use for any is told to leave its own off.
         let decoration = toplevel.wishes.decoration.filter(|_| is_freeform).unwrap_or(Mode::ServerSide);
-        let picks_its_size = !is_fullscreen && (is_dialog || (is_free && window.is_none()));
+        let fits = window.is_none_or(|window| {
+            !toplevel.wishes.was_sized && room == (window.requested_size.width, window.requested_size.height).into()
+        });
+        let picks_its_size = !is_fullscreen && (is_dialog || (is_free && fits));
 
         let surface = toplevel.surface.clone();
         surface.with_pending_state(|pending| {
             pending.size = (!picks_its_size).then_some(room);
             (pending.bounds, pending.states, pending.decoration_mode) = (Some(room), states, Some(decoration));
         });
+        self.shell.toplevels.entry(layer).and_modify(|toplevel| toplevel.wishes.was_sized = !picks_its_size);
         self.suggest_scale(layer, display);
         if even_if_unchanged || surface.has_pending_changes() {
             surface.send_configure();

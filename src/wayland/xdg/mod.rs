@@ -2,6 +2,7 @@
 
 mod checks;
 mod configure;
+mod kinship;
 mod ping;
 mod popup;
 mod toplevel;
@@ -9,7 +10,6 @@ mod wishes;
 
 use std::collections::BTreeMap;
 
-use fanlight_protocol::{LayoutParams, Refusal, Visibility};
 use rustc_hash::FxHashMap;
 use smithay::input::{SeatHandler, SeatState};
 use smithay::reexports::wayland_protocols::xdg::decoration::zv1::server::zxdg_toplevel_decoration_v1::Mode;
@@ -25,14 +25,15 @@ use wayland_server::protocol::wl_output::WlOutput;
 use wayland_server::protocol::wl_seat::WlSeat;
 use wayland_server::protocol::wl_surface::WlSurface;
 
+use self::kinship::Exports;
 use self::popup::Popup;
 use self::toplevel::Toplevel;
 use super::Frontend;
 use super::surface::{layer_of, rect_of};
 use crate::geometry::{Placement, Rect, Size};
-use crate::id::{DisplayId, LayerId, SessionId, WindowId};
+use crate::id::{LayerId, WindowId};
 use crate::scene::Change;
-use crate::wm::{AddRequest, MAX_LENGTH, RelayoutRequest, WindowEvent, WindowKind};
+use crate::wm::MAX_LENGTH;
 
 pub(super) struct Shell {
     smithay: XdgShellState,
@@ -40,8 +41,7 @@ pub(super) struct Shell {
     no_seats: SeatState<Frontend>,
     toplevels: FxHashMap<LayerId, Toplevel>,
     popups: BTreeMap<LayerId, Popup>,
-    /// The main surface of each window.
-    windows: FxHashMap<WindowId, LayerId>,
+    exports: Exports,
 }
 
 impl Shell {
@@ -55,45 +55,29 @@ impl Shell {
             no_seats: SeatState::new(),
             toplevels: FxHashMap::default(),
             popups: BTreeMap::new(),
-            windows: FxHashMap::default(),
+            exports: Exports::new(handle),
         }
-    }
-
-    pub fn layer_of(&self, window: WindowId) -> Option<LayerId> {
-        self.windows.get(&window).copied()
     }
 
     pub fn window_of(&self, layer: LayerId) -> Option<WindowId> {
         self.toplevels.get(&layer)?.window
     }
 
-    pub fn request_close(&self, window: WindowId) {
-        if let Some(toplevel) = self.layer_of(window).and_then(|layer| self.toplevels.get(&layer)) {
-            toplevel.surface.send_close();
-        }
+    pub fn request_close(&self, layer: LayerId) {
+        self.toplevels.get(&layer).into_iter().for_each(|toplevel| toplevel.surface.send_close());
     }
 }
 
 impl Frontend {
-    pub(super) fn tell_ordinary_window(&mut self, window: WindowId, event: &WindowEvent) {
-        let Some(layer) = self.shell.layer_of(window) else { return };
+    pub(super) fn xdg_window_removed(&mut self, layer: LayerId, window: WindowId) {
+        self.toplevel_lost_window(layer, window);
+        self.popup_lost_window(layer, window);
+    }
 
-        match event {
-            WindowEvent::Removed(_) => {
-                self.shell.windows.remove(&window);
-                self.toplevel_lost_window(layer, window);
-                self.popup_lost_window(layer, window);
-            }
-            WindowEvent::Resized { .. } | WindowEvent::AppVisibility(_) => {
-                if let Some(state) = self.model.wm.window(window).filter(|state| state.is_app_visible()) {
-                    self.lay_out(window, None, state.requested_size);
-                }
-                self.configure_toplevel(layer, false);
-                if self.is_caught_up(layer) {
-                    self.model.wm.caught_up(window);
-                }
-            }
-            _ => {}
+    pub(super) fn xdg_window_changed(&mut self, layer: LayerId, window: WindowId) {
+        self.configure_toplevel(layer, false);
+        if self.is_caught_up(layer) {
+            self.model.wm.caught_up(window);
         }
     }
 
@@ -114,30 +98,6 @@ impl Frontend {
             [Change::Placement(Placement::at(-f64::from(geometry.left), -f64::from(geometry.top)))],
         );
         Some(Size::new(geometry.width().min(MAX_LENGTH), geometry.height().min(MAX_LENGTH)))
-    }
-
-    fn add_ordinary_window(
-        &mut self,
-        session: SessionId,
-        layer: LayerId,
-        params: LayoutParams,
-        display: DisplayId,
-    ) -> Result<WindowId, Refusal> {
-        let (kind, visibility) = (WindowKind::Ordinary, Visibility::Visible);
-        let request = AddRequest { kind, session, content: layer, params, visibility, display, user: None };
-
-        let window = self.model.add_window(request, self.clock.now())?;
-        self.shell.windows.insert(window, layer);
-        Ok(window)
-    }
-
-    /// An ordinary window has a buffer for as long as it exists, so it has drawn as soon as it is laid out.
-    fn lay_out(&mut self, window: WindowId, params: Option<LayoutParams>, size: Size) {
-        let request = RelayoutRequest { params, size, visibility: Visibility::Visible, seq: 0 };
-        if let Err(refusal) = self.model.wm.relayout(window, request, self.clock.now()) {
-            tracing::error!("the layout of ordinary window {window} was refused: {refusal}");
-        }
-        self.model.wm.finish_drawing(window);
     }
 }
 

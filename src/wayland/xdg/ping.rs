@@ -23,7 +23,7 @@ struct Pings {
 impl Frontend {
     /// Asks for an answer to a window's events up to `seq`, which have been written.
     pub(in crate::wayland) fn ping_after(&mut self, window: WindowId, seq: u64) {
-        let client = self.shell.layer_of(window).and_then(|layer| {
+        let client = self.ordinary.layer_of(window).and_then(|layer| {
             let of_toplevel = self.shell.toplevels.get(&layer).map(|toplevel| toplevel.surface.client());
             of_toplevel.or_else(|| self.shell.popups.get(&layer).map(|popup| popup.surface.client()))
         });

@@ -1,6 +1,7 @@
 //! `xdg_popup`: a panel of its toplevel's window, however deep it is nested.
 
-use fanlight_protocol::{Gravity, LayoutParams, WRAP_CONTENT, WindowFlags, WindowType};
+use fanlight_protocol::WindowType;
+use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_popup::XdgPopup;
 use smithay::reexports::wayland_protocols::xdg::shell::server::{xdg_surface, xdg_wm_base};
 use smithay::utils::Rectangle;
 use smithay::wayland::compositor;
@@ -8,8 +9,9 @@ use smithay::wayland::shell::xdg::{PopupSurface, PositionerState, XdgPopupSurfac
 use wayland_server::Resource;
 
 use crate::geometry::{Placement, Size};
-use crate::id::{DisplayId, LayerId, WindowId};
+use crate::id::{LayerId, WindowId};
 use crate::wayland::Frontend;
+use crate::wayland::ordinary::panel_params;
 use crate::wayland::surface::{Role, layer_of};
 use crate::wm::MAX_OFFSET;
 
@@ -31,14 +33,6 @@ struct Attachment {
 }
 
 impl Popup {
-    fn params(&self) -> LayoutParams {
-        let (x, y) = self.origin;
-        let flags = WindowFlags::LAYOUT_NO_LIMITS
-            | if self.grabs { WindowFlags::NOT_TOUCH_MODAL } else { WindowFlags::NOT_FOCUSABLE };
-        let params = LayoutParams::new(WindowType::APPLICATION_PANEL).size(WRAP_CONTENT, WRAP_CONTENT);
-        params.place(Gravity::LEFT | Gravity::TOP, x, y).flags(flags)
-    }
-
     /// Where its client has agreed to be, from its parent's corner.
     fn acknowledged_position(&self) -> Option<(i32, i32)> {
         compositor::with_states(self.surface.wl_surface(), |states| {
@@ -59,17 +53,50 @@ impl Frontend {
         }
         state.role = Role::Popup;
 
-        let attachment = surface.get_parent_surface().map(|parent| layer_of(&parent)).and_then(|parent| {
-            let of_toplevel = self.shell.toplevels.get(&parent).and_then(|toplevel| toplevel.window);
-            let main = of_toplevel.or_else(|| Some(self.shell.popups.get(&parent)?.attachment?.main))?;
-            Some(Attachment { parent, main })
-        });
-        if attachment.is_none() {
-            surface.send_popup_done();
-        }
+        let parent = surface.get_parent_surface();
+        surface.with_pending_state(|pending| pending.positioner = positioner);
+        self.shell
+            .popups
+            .insert(layer, Popup { surface, attachment: None, window: None, origin: (0, 0), grabs: false });
+        parent.iter().for_each(|parent| self.attach_popup(layer, layer_of(parent)));
+    }
 
-        self.shell.popups.insert(layer, Popup { surface, attachment, window: None, origin: (0, 0), grabs: false });
+    /// For a popup that was made without a parent.
+    pub(in crate::wayland) fn adopt_popup(&mut self, resource: &XdgPopup, parent: LayerId) {
+        let is_it =
+            |popup: &Popup| popup.surface.xdg_popup() == resource && popup.surface.get_parent_surface().is_none();
+        let Some((&layer, popup)) = self.shell.popups.iter().find(|(_, popup)| is_it(popup)) else { return };
+
+        compositor::with_states(popup.surface.wl_surface(), |states| {
+            if let Some(mut data) = states.data_map.get::<XdgPopupSurfaceData>().and_then(|data| data.lock().ok()) {
+                data.parent = self.surfaces.get(parent).map(|parent| parent.resource.clone());
+            }
+        });
+        self.attach_popup(layer, parent);
+    }
+
+    fn attach_popup(&mut self, layer: LayerId, parent: LayerId) {
+        let of_popup = || Some(self.shell.popups.get(&parent)?.attachment?.main);
+        let main = self.shell.window_of(parent).or_else(|| self.anchored.window_of(parent)).or_else(of_popup);
+        let Some(popup) = self.shell.popups.get_mut(&layer) else { return };
+
+        popup.attachment = main.map(|main| Attachment { parent, main });
+        if main.is_none() {
+            popup.surface.send_popup_done();
+        }
+        let positioner = popup.surface.with_pending_state(|pending| pending.positioner);
         self.position_popup(layer, positioner);
+    }
+
+    /// Places anew the popups that asked to be kept within their room.
+    pub(in crate::wayland) fn follow_parent_with_popups(&self, main: WindowId) {
+        for (layer, popup) in &self.shell.popups {
+            let positioner = popup.surface.with_pending_state(|pending| pending.positioner);
+            if positioner.reactive && popup.window.is_some() && popup.attachment.is_some_and(|own| own.main == main) {
+                self.position_popup(*layer, positioner);
+                _ = popup.surface.send_pending_configure();
+            }
+        }
     }
 
     pub(in crate::wayland) fn forget_popup(&mut self, layer: LayerId) {
@@ -105,7 +132,7 @@ impl Frontend {
         let (frames, scale, (x, y)) = (layout.frames, layout.configuration.scale(), self.origin_of(parent));
 
         let to_display = Placement::at(frames.frame.left, frames.frame.top).scaled(scale, scale);
-        let room = to_display.rect_to_inner(frames.parent_frame).round().offset(-x, -y);
+        let room = to_display.rect_to_inner(frames.display_frame).round().offset(-x, -y);
         let room = Rectangle::new((room.left, room.top).into(), (room.width().max(1), room.height().max(1)).into());
         popup.surface.with_pending_state(|pending| {
             (pending.positioner, pending.geometry) = (positioner, positioner.get_unconstrained_geometry(room));
@@ -117,47 +144,32 @@ impl Frontend {
         let Some(popup) = self.shell.popups.get(&layer) else { return };
         let Some(attachment) = popup.attachment else { return };
 
-        match size {
-            None if popup.window.is_some() => {
-                popup.surface.reset_initial_configure_sent();
-                self.unmap_popup(layer);
-            }
-            None if !popup.surface.is_initial_configure_sent() => _ = popup.surface.send_configure(),
-            Some(size) if popup.surface.ensure_configured() => self.show_popup(layer, attachment, size),
-            _ => {}
+        if size.is_none() && popup.window.is_some() {
+            popup.surface.reset_initial_configure_sent();
+            return self.unmap_popup(layer);
         }
+        if !popup.surface.is_initial_configure_sent() {
+            _ = popup.surface.send_configure();
+        }
+        size.into_iter().for_each(|size| self.show_popup(layer, attachment, size));
     }
 
     fn show_popup(&mut self, layer: LayerId, Attachment { parent, main }: Attachment, size: Size) {
         let (left, top) = self.origin_of(parent);
         let Some(popup) = self.shell.popups.get_mut(&layer) else { return };
-        let (x, y) = popup.acknowledged_position().unwrap_or_default();
+        let (x, y) = popup
+            .acknowledged_position()
+            .unwrap_or_else(|| popup.surface.with_pending_state(|told| told.geometry.loc.into()));
 
         let within_reach = |offset: i32| offset.clamp(-MAX_OFFSET, MAX_OFFSET);
         popup.origin = (within_reach(left + x), within_reach(top + y));
-        let params = popup.params();
+        let (params, before) = (panel_params(WindowType::APPLICATION_PANEL, popup.origin, popup.grabs), popup.window);
 
-        if let Some(window) = popup.window {
-            if self
-                .model
-                .wm
-                .window(window)
-                .is_some_and(|state| (&state.params, state.requested_size) != (&params, size))
-            {
-                self.lay_out(window, Some(params), size);
-            }
-            return;
+        let Some(window) = self.show_panel(layer, before, main, params, size) else { return self.dismiss_popup(layer) };
+        if before.is_none() {
+            self.shell.popups.entry(layer).and_modify(|popup| popup.window = Some(window));
+            self.settle();
         }
-
-        let owner = self.model.wm.window(main).map(|main| (main.session, main.token_handle.to_string()));
-        let added = owner.and_then(|(session, token)| {
-            self.add_ordinary_window(session, layer, params.token(token), DisplayId::DEFAULT).ok()
-        });
-        let Some(window) = added else { return self.dismiss_popup(layer) };
-
-        self.shell.popups.entry(layer).and_modify(|popup| popup.window = Some(window));
-        self.lay_out(window, None, size);
-        self.settle();
     }
 
     fn origin_of(&self, parent: LayerId) -> (i32, i32) {
@@ -193,6 +205,12 @@ impl Frontend {
         self.grabbing_popups(|main| Some(main) != focused).into_iter().for_each(|layer| self.dismiss_popup(layer));
     }
 
+    /// These are above every app, so a new one does not take their focus by itself.
+    pub(super) fn dismiss_anchored_menus(&mut self) {
+        let is_anchored = |main| self.model.wm.window(main).is_some_and(|window| window.anchoring.is_some());
+        self.grabbing_popups(is_anchored).into_iter().for_each(|layer| self.dismiss_popup(layer));
+    }
+
     /// The menus of the chosen main windows.
     fn grabbing_popups(&self, chosen: impl Fn(WindowId) -> bool) -> Vec<LayerId> {
         let is_chosen =
@@ -206,7 +224,7 @@ impl Frontend {
     }
 
     /// Dismisses all descendants, the deepest first.
-    pub(super) fn dismiss_children_of(&mut self, layer: LayerId) {
+    pub(in crate::wayland) fn dismiss_children_of(&mut self, layer: LayerId) {
         let mut family = vec![layer];
         let mut next = 0;
         while let Some(&parent) = family.get(next) {

@@ -15,6 +15,8 @@ use crate::wayland::Frontend;
 use crate::wayland::surface::{Role, layer_of};
 use crate::wm::{Container, TaskRequest};
 
+const MODAL_DIM: f32 = 0.3;
+
 pub(super) struct Toplevel {
     pub surface: ToplevelSurface,
     /// It has one from its first buffer until it is unmapped.
@@ -35,6 +37,11 @@ impl Toplevel {
             LayoutParams::new(window_type).size(WRAP_CONTENT, WRAP_CONTENT).flags(WindowFlags::NOT_TOUCH_MODAL);
         if self.wishes.is_fullscreen {
             params = params.edge_to_edge();
+        }
+
+        if is_dialog && self.wishes.is_modal {
+            params.flags = WindowFlags::DIM_BEHIND;
+            params.dim_amount = MODAL_DIM;
         }
 
         params.fit_insets_types |= InsetsTypes::IME;
@@ -74,6 +81,7 @@ impl Frontend {
 
     pub(in crate::wayland) fn forget_toplevel(&mut self, layer: LayerId) {
         self.unmap_toplevel(layer);
+        self.shell.exports.withdraw(|export| export.toplevel == layer);
         if self.shell.toplevels.remove(&layer).is_some() {
             self.surfaces.set_role(layer, Role::None);
         }
@@ -89,13 +97,15 @@ impl Frontend {
                 self.unmap_toplevel(layer);
             }
             (None, None) if !toplevel.surface.is_initial_configure_sent() => self.send_configure(layer, true),
-            (Some(size), None) if toplevel.surface.ensure_configured() && !toplevel.is_evicted => {
+            // An app that draws before it has answered its first configure is shown all the same.
+            (Some(size), None) if !toplevel.is_evicted => {
                 if let Err(refusal) = self.map_toplevel(layer, size) {
                     tracing::warn!("an app's window was refused: {refusal}");
                     self.evict_toplevel(layer);
                 }
+                self.dismiss_anchored_menus();
                 self.settle();
-                self.configure_toplevel(layer, false);
+                self.send_configure(layer, !self.shell.toplevels[&layer].surface.is_initial_configure_sent());
             }
             (Some(size), Some(window))
                 if self.model.wm.window(window).is_some_and(|state| state.requested_size != size) =>
@@ -113,7 +123,7 @@ impl Frontend {
 
     fn map_toplevel(&mut self, layer: LayerId, size: Size) -> Result<(), Refusal> {
         let toplevel = &self.shell.toplevels[&layer];
-        let (session, insets, now) = (toplevel.session, toplevel.wanted_insets(), self.clock.now());
+        let (insets, now) = (toplevel.wanted_insets(), self.clock.now());
         let parents_activity =
             self.parent_window(toplevel).and_then(|parent| Some(self.model.wm.window(parent)?.token));
         let (params, newcomer) = (toplevel.params(parents_activity.is_some()), self.newcomer(toplevel));
@@ -121,7 +131,7 @@ impl Frontend {
         let Model { wm, activities, .. } = &mut self.model;
         let activity = parents_activity.map_or_else(|| activities.adopt(wm, newcomer, now), Ok)?;
         let params = params.token(wm.handle_of(activity).map(|handle| handle.to_string()).unwrap_or_default());
-        let added = self.add_ordinary_window(session, layer, params, DisplayId::DEFAULT);
+        let added = self.add_ordinary_window(layer, params, None);
         let window = added.inspect_err(|_| self.end_if_empty(activity))?;
 
         self.shell
@@ -153,6 +163,7 @@ impl Frontend {
     }
 
     fn unmap_toplevel(&mut self, layer: LayerId) {
+        self.remember_place(layer);
         self.dismiss_children_of(layer);
         let Some(window) = self.shell.toplevels.get_mut(&layer).and_then(|toplevel| toplevel.window.take()) else {
             return;
@@ -195,7 +206,7 @@ impl Frontend {
     }
 
     pub(super) fn parent_window(&self, toplevel: &Toplevel) -> Option<WindowId> {
-        self.shell.toplevels.get(&layer_of(&toplevel.surface.parent()?))?.window
+        self.shell.window_of(toplevel.surface.parent().as_ref().map(layer_of).or(toplevel.wishes.foreign_parent)?)
     }
 
     /// The display that a toplevel would be mapped on now.

@@ -5,7 +5,7 @@ use smithay::reexports::wayland_protocols::xdg::decoration::zv1::server::zxdg_to
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::ResizeEdge;
 
 use crate::activity::Command;
-use crate::geometry::Size;
+use crate::geometry::{Rect, Size};
 use crate::id::{DisplayId, LayerId, TaskId, TokenId};
 use crate::model::Model;
 use crate::wayland::Frontend;
@@ -18,17 +18,25 @@ pub(super) struct Wishes {
     pub display: Option<DisplayId>,
     /// Unset for an app that has never asked, and so draws its own.
     pub decoration: Option<Mode>,
-    /// It has asked to be, before it had a task.
-    is_maximized: bool,
+    /// What it last asked for. That outlasts its having no task, or being fullscreen.
+    pub is_maximized: bool,
+    /// Where its floating task was when it was last unmapped.
+    pub place: Option<Rect>,
+    /// It has been told a size, and so cannot go back to picking its own.
+    pub was_sized: bool,
+    pub is_modal: bool,
+    /// Another client's toplevel, which it is a dialog of.
+    pub foreign_parent: Option<LayerId>,
 }
 
 impl Frontend {
     /// Grants what a toplevel that has just been mapped asked for beforehand.
     pub(super) fn apply_wishes(&mut self, layer: LayerId, size: Size) {
         let Some((activity, task)) = self.owned_by(layer) else { return };
-        let Wishes { is_fullscreen, decoration, is_maximized, .. } = self.shell.toplevels[&layer].wishes;
+        let Wishes { is_fullscreen, decoration, is_maximized, place, .. } = self.shell.toplevels[&layer].wishes;
 
-        self.model.activities.set_wants_title_bar(activity, decoration == Some(Mode::ServerSide));
+        self.set_title_bar(activity, task, decoration == Some(Mode::ServerSide));
+        place.into_iter().for_each(|place| self.model.wm.drag_task_to(task, place));
         self.fit_task(task, size);
         if is_maximized {
             self.arrange_own_task(layer, |task| Command::Maximize(task, true));
@@ -45,8 +53,14 @@ impl Frontend {
         }
     }
 
-    pub(super) fn set_fullscreen(&mut self, layer: LayerId, is_fullscreen: bool, display: Option<DisplayId>) {
+    pub(in crate::wayland) fn set_fullscreen(
+        &mut self,
+        layer: LayerId,
+        is_fullscreen: bool,
+        display: Option<DisplayId>,
+    ) {
         let Some(toplevel) = self.shell.toplevels.get_mut(&layer) else { return };
+        let Wishes { is_fullscreen: was_fullscreen, is_maximized, .. } = toplevel.wishes;
         (toplevel.wishes.is_fullscreen, toplevel.wishes.display) = (is_fullscreen, display);
 
         if let Some(window) = toplevel.window
@@ -61,12 +75,25 @@ impl Frontend {
             self.model.wm.set_requested_visible(window, toplevel.wanted_insets());
             target.into_iter().for_each(|display| self.arrange_own_task(layer, |task| Command::Move(task, display)));
             self.owned_by(layer).into_iter().for_each(|(_, task)| self.model.wm.set_filling(task, is_fullscreen));
+            if !is_fullscreen && was_fullscreen && is_maximized {
+                self.arrange_own_task(layer, |task| Command::Maximize(task, true));
+            }
             self.lay_out(window, Some(params), size);
         }
         self.configure_toplevel(layer, true);
     }
 
-    pub(super) fn set_maximized(&mut self, layer: LayerId, is_maximized: bool) {
+    /// The toplevel that is a task's own, and whether it is fullscreen.
+    pub(in crate::wayland) fn toplevel_of(&self, task: TaskId) -> Option<(LayerId, bool)> {
+        let (layer, toplevel) = self
+            .shell
+            .toplevels
+            .iter()
+            .find(|(layer, _)| self.owned_by(**layer).is_some_and(|(_, own)| own == task))?;
+        Some((*layer, toplevel.wishes.is_fullscreen))
+    }
+
+    pub(in crate::wayland) fn set_maximized(&mut self, layer: LayerId, is_maximized: bool) {
         self.shell.toplevels.entry(layer).and_modify(|toplevel| toplevel.wishes.is_maximized = is_maximized);
         self.arrange_own_task(layer, |task| Command::Maximize(task, is_maximized));
         self.settle();
@@ -93,8 +120,8 @@ impl Frontend {
 
     pub(super) fn set_decoration(&mut self, layer: LayerId, mode: Mode) {
         self.shell.toplevels.entry(layer).and_modify(|toplevel| toplevel.wishes.decoration = Some(mode));
-        if let Some((activity, _)) = self.owned_by(layer) {
-            self.model.activities.set_wants_title_bar(activity, mode == Mode::ServerSide);
+        if let Some((activity, task)) = self.owned_by(layer) {
+            self.set_title_bar(activity, task, mode == Mode::ServerSide);
         }
         self.configure_toplevel(layer, true);
     }
@@ -121,6 +148,18 @@ impl Frontend {
         if let Some((_, task)) = self.owned_by(layer).filter(|(activity, _)| is_in_sight(*activity)) {
             _ = self.command_tasks(command(task));
         }
+    }
+
+    fn set_title_bar(&mut self, activity: TokenId, task: TaskId, is_wanted: bool) {
+        self.model.activities.set_wants_title_bar(activity, is_wanted);
+        self.model.wm.set_lacks_title_bar(task, !is_wanted);
+    }
+
+    pub(super) fn remember_place(&mut self, layer: LayerId) {
+        let floats = |task: &TaskId| self.model.wm.task(*task).is_some_and(|own| own.floats() && !own.is_maximized);
+        let task = self.owned_by(layer).map(|(_, task)| task).filter(floats);
+        let place = task.map(|task| self.model.wm.configuration(Container::Task(task)).bounds);
+        self.shell.toplevels.entry(layer).and_modify(|toplevel| toplevel.wishes.place = place);
     }
 
     fn fit_task(&mut self, task: TaskId, size: Size) {

@@ -180,8 +180,16 @@ impl World {
         let size = |wm: &WindowManager| (wm.windows.iter().count(), wm.tokens.iter().count(), wm.handles.all().count());
         let before = size(&self.model.wm);
         let (visibility, display) = (Visibility::Visible, DisplayId::DEFAULT);
-        let request =
-            AddRequest { kind: WindowKind::Native, session, content, params, visibility, display, user: None };
+        let request = AddRequest {
+            kind: WindowKind::Native,
+            session,
+            content,
+            params,
+            visibility,
+            display,
+            anchoring: None,
+            user: None,
+        };
 
         let id =
             self.model.add_window(request, self.now).inspect_err(|_| assert_eq!(size(&self.model.wm), before)).ok()?;

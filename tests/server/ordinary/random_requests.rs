@@ -19,7 +19,7 @@ use crate::rig::{KEY_A, Rig};
 
 const NUMBERS: [i32; 14] = [0, 0, 0, 1, 1, 1, 2, 4, 16, 100, 2038, -1, i32::MIN, i32::MAX];
 
-fn globals() -> [&'static Interface; 30] {
+fn globals() -> [&'static Interface; 49] {
     use ext::image_capture_source::v1::client as sources;
     use fanlight_protocol::client as native;
     [
@@ -50,6 +50,25 @@ fn globals() -> [&'static Interface; 30] {
         wayland_protocols_wlr::screencopy::v1::client::zwlr_screencopy_manager_v1::ZwlrScreencopyManagerV1::interface(),
         wayland_protocols_wlr::virtual_pointer::v1::client::zwlr_virtual_pointer_manager_v1::ZwlrVirtualPointerManagerV1::interface(),
         wayland_protocols_misc::zwp_virtual_keyboard_v1::client::zwp_virtual_keyboard_manager_v1::ZwpVirtualKeyboardManagerV1::interface(),
+        wp::fractional_scale::v1::client::wp_fractional_scale_manager_v1::WpFractionalScaleManagerV1::interface(),
+        wp::text_input::zv3::client::zwp_text_input_manager_v3::ZwpTextInputManagerV3::interface(),
+        wp::primary_selection::zv1::client::zwp_primary_selection_device_manager_v1::ZwpPrimarySelectionDeviceManagerV1::interface(),
+        wp::pointer_constraints::zv1::client::zwp_pointer_constraints_v1::ZwpPointerConstraintsV1::interface(),
+        wp::relative_pointer::zv1::client::zwp_relative_pointer_manager_v1::ZwpRelativePointerManagerV1::interface(),
+        wp::tablet::zv2::client::zwp_tablet_manager_v2::ZwpTabletManagerV2::interface(),
+        wp::keyboard_shortcuts_inhibit::zv1::client::zwp_keyboard_shortcuts_inhibit_manager_v1::ZwpKeyboardShortcutsInhibitManagerV1::interface(),
+        wp::security_context::v1::client::wp_security_context_manager_v1::WpSecurityContextManagerV1::interface(),
+        ext::data_control::v1::client::ext_data_control_manager_v1::ExtDataControlManagerV1::interface(),
+        ext::idle_notify::v1::client::ext_idle_notifier_v1::ExtIdleNotifierV1::interface(),
+        ext::session_lock::v1::client::ext_session_lock_manager_v1::ExtSessionLockManagerV1::interface(),
+        xdg::dialog::v1::client::xdg_wm_dialog_v1::XdgWmDialogV1::interface(),
+        xdg::foreign::zv2::client::zxdg_exporter_v2::ZxdgExporterV2::interface(),
+        xdg::foreign::zv2::client::zxdg_importer_v2::ZxdgImporterV2::interface(),
+        wayland_protocols_wlr::data_control::v1::client::zwlr_data_control_manager_v1::ZwlrDataControlManagerV1::interface(),
+        wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_shell_v1::ZwlrLayerShellV1::interface(),
+        wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_manager_v1::ZwlrForeignToplevelManagerV1::interface(),
+        wayland_protocols_wlr::output_power_management::v1::client::zwlr_output_power_manager_v1::ZwlrOutputPowerManagerV1::interface(),
+        wayland_protocols_misc::zwp_input_method_v2::client::zwp_input_method_manager_v2::ZwpInputMethodManagerV2::interface(),
         native::fanlight_window_manager_v1::FanlightWindowManagerV1::interface(),
         native::fanlight_activity_manager_v1::FanlightActivityManagerV1::interface(),
         native::fanlight_organizer_v1::FanlightOrganizerV1::interface(),

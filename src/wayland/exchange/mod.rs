@@ -1,0 +1,269 @@
+//! Passing data between clients: the clipboard, the primary selection, and drags. We hand on a descriptor and never
+//! touch the data, so a peer that neither reads nor writes holds up nobody else.
+
+mod control;
+mod data_device;
+mod drag;
+mod primary;
+
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::FxHashMap;
+use wayland_server::backend::ObjectId;
+use wayland_server::{DisplayHandle, Resource};
+
+use self::drag::Drag;
+use super::Frontend;
+use super::object::{Handled, Violation};
+use crate::id::SessionId;
+use crate::permission::Permission;
+
+const MAX_MIME_TYPES: usize = 128;
+
+/// Text that is not UTF-8 grows as it is decoded, and a message that outgrew Wayland's limit would
+/// end the client that it was passed on to. Longer types are ignored.
+const MAX_MIME_TYPE_BYTES: usize = 1024;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Board {
+    Clipboard,
+    Primary,
+}
+
+/// A source's object, in whichever protocol.
+pub(super) trait Provider: Send + Sync {
+    fn send(&self, mime_type: String, to: BorrowedFd<'_>);
+    fn cancel(&self);
+}
+
+/// What a source's client has said of it.
+pub(super) struct Goods {
+    pub owner: SessionId,
+    types: Mutex<Vec<String>>,
+    /// Those of a drag, as bits.
+    actions: Mutex<Option<u32>>,
+}
+
+impl Goods {
+    pub fn new(owner: SessionId, types: Vec<String>) -> Arc<Self> {
+        Arc::new(Self { owner, types: types.into(), actions: Mutex::default() })
+    }
+
+    fn add_type(&self, mime_type: String) -> Handled {
+        let mut types = lock(&self.types);
+        if types.len() == MAX_MIME_TYPES {
+            return Err(Violation::uncoded(format!("a source can offer {MAX_MIME_TYPES} types")));
+        }
+        types.extend(Some(mime_type).filter(|mime_type| mime_type.len() <= MAX_MIME_TYPE_BYTES));
+        Ok(())
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// It is also the data of every offer that is made of it.
+#[derive(Clone)]
+pub(super) struct Source {
+    pub provider: Arc<dyn Provider>,
+    pub goods: Arc<Goods>,
+}
+
+impl Source {
+    fn of<R: Resource + Provider + 'static>(resource: Option<R>) -> Option<Self> {
+        let goods = resource.as_ref()?.data::<Arc<Goods>>()?.clone();
+        Some(Self { provider: Arc::new(resource?), goods })
+    }
+
+    pub fn types(&self) -> Vec<String> {
+        lock(&self.goods.types).clone()
+    }
+
+    fn is(&self, goods: &Arc<Goods>) -> bool {
+        Arc::ptr_eq(&self.goods, goods)
+    }
+}
+
+/// What a client is told of selections through.
+trait Device {
+    fn object(&self) -> ObjectId;
+    /// It ignores a board that its protocol lacks.
+    fn announce(&self, handle: &DisplayHandle, board: Board, source: Option<&Source>);
+}
+
+#[derive(Default)]
+pub(super) struct Exchange {
+    /// By `Board`.
+    selections: [Option<Source>; 2],
+    /// These hear of selections while their client has focus, and watchers always.
+    devices: FxHashMap<SessionId, Vec<Box<dyn Device>>>,
+    watchers: Vec<(SessionId, Box<dyn Device>)>,
+    /// The client that has been told of the selections.
+    informed: Option<SessionId>,
+    drop_sites: FxHashMap<SessionId, Vec<wayland_server::protocol::wl_data_device::WlDataDevice>>,
+    drag: Option<Drag>,
+}
+
+impl Exchange {
+    pub fn new(handle: &DisplayHandle) -> Self {
+        data_device::offer(handle);
+        primary::offer(handle);
+        control::offer(handle);
+        Self::default()
+    }
+
+    pub fn selection(&self, board: Board) -> Option<&Source> {
+        self.selections[board as usize].as_ref()
+    }
+
+    pub fn forget_client(&mut self, session: SessionId) {
+        self.devices.remove(&session);
+        self.drop_sites.remove(&session);
+    }
+
+    fn forget_device(&mut self, session: SessionId, device: ObjectId) {
+        self.devices.entry(session).and_modify(|devices| devices.retain(|other| other.object() != device));
+    }
+}
+
+impl Frontend {
+    pub(super) fn offer_selection_to_focus(&mut self) {
+        let focused = self.focused_session();
+        if std::mem::replace(&mut self.exchange.informed, focused) != focused {
+            self.focused_devices().for_each(|device| self.tell_selections(device));
+        }
+    }
+
+    pub(super) fn set_selection(&mut self, board: Board, source: Option<Source>) {
+        let slot = &mut self.exchange.selections[board as usize];
+        if slot.as_ref().zip(source.as_ref()).is_some_and(|(old, new)| old.is(&new.goods)) {
+            return;
+        }
+        std::mem::replace(slot, source).into_iter().for_each(|old| old.provider.cancel());
+        self.announce_selection(board);
+    }
+
+    /// Descriptors must not pile up for an owner that has stopped reading. The reader then sees an empty file.
+    pub(super) fn receive_selection(&self, source: &Source, mime_type: String, to: OwnedFd) {
+        if self.exchange.selections.iter().flatten().any(|current| current.is(&source.goods)) {
+            self.receive(source, mime_type, to);
+        }
+    }
+
+    pub(super) fn withdraw(&mut self, goods: &Arc<Goods>) {
+        for board in [Board::Clipboard, Board::Primary] {
+            if self.exchange.selections[board as usize].take_if(|source| source.is(goods)).is_some() {
+                self.announce_selection(board);
+            }
+        }
+    }
+
+    fn receive(&self, source: &Source, mime_type: String, to: OwnedFd) {
+        if !self.is_backed_up(source.goods.owner) && mime_type.len() <= MAX_MIME_TYPE_BYTES {
+            source.provider.send(mime_type, to.as_fd());
+        }
+    }
+
+    /// It takes focus, or the permission.
+    fn set_selection_as(&mut self, session: SessionId, board: Board, source: Option<Source>) {
+        if self.focused_session() == Some(session) || self.may(session, Permission::Clipboard) {
+            self.set_selection(board, source);
+        } else {
+            source.into_iter().for_each(|source| source.provider.cancel());
+        }
+    }
+
+    fn add_device(&mut self, session: SessionId, device: impl Device + 'static) {
+        if self.exchange.informed == Some(session) {
+            self.tell_selections(&device);
+        }
+        self.exchange.devices.entry(session).or_default().push(Box::new(device));
+    }
+
+    fn tell_selections(&self, device: &dyn Device) {
+        [Board::Clipboard, Board::Primary]
+            .into_iter()
+            .for_each(|board| device.announce(&self.handle, board, self.exchange.selection(board)));
+    }
+
+    fn announce_selection(&self, board: Board) {
+        let watchers = self.exchange.watchers.iter().filter(|(session, _)| self.may(*session, Permission::Clipboard));
+        for device in self.focused_devices().chain(watchers.map(|(_, device)| &**device)) {
+            device.announce(&self.handle, board, self.exchange.selection(board));
+        }
+    }
+
+    fn focused_devices(&self) -> impl Iterator<Item = &dyn Device> {
+        self.exchange
+            .informed
+            .and_then(|session| self.exchange.devices.get(&session))
+            .into_iter()
+            .flatten()
+            .map(|device| &**device)
+    }
+}
+
+/// Makes a device's client a new offer, with the source's types. The protocols agree in all but their names.
+macro_rules! new_offer {
+    ($offer:ty, $device:expr, $handle:expr, $source:expr, $data:expr) => {
+        $device.client().and_then(|client| {
+            let offer = client.create_resource::<$offer, _, Frontend>($handle, $device.version(), $data).ok()?;
+            $device.data_offer(&offer);
+            $source.types().into_iter().for_each(|mime_type| offer.offer(mime_type));
+            Some(offer)
+        })
+    };
+}
+
+/// The same, for the objects of a source and of a selection's offer.
+macro_rules! serve_selections {
+    ($source_module:ident::$source:ident, $offer_module:ident::$offer:ident) => {
+        impl Provider for $source_module::$source {
+            fn send(&self, mime_type: String, to: std::os::fd::BorrowedFd<'_>) {
+                Self::send(self, mime_type, to);
+            }
+
+            fn cancel(&self) {
+                self.cancelled();
+            }
+        }
+
+        impl Object<$offer_module::$offer> for Source {
+            fn request(
+                &self,
+                frontend: &mut Frontend,
+                _: Call<'_, '_, $offer_module::$offer>,
+                request: $offer_module::Request,
+            ) -> Handled {
+                if let $offer_module::Request::Receive { mime_type, fd } = request {
+                    frontend.receive_selection(self, mime_type, fd);
+                }
+                Ok(())
+            }
+        }
+    };
+}
+
+/// The same, for a source that has nothing to say but its types.
+macro_rules! serve_plain_source {
+    ($module:ident::$source:ident) => {
+        impl Object<$module::$source> for std::sync::Arc<Goods> {
+            fn request(
+                &self,
+                _: &mut Frontend,
+                _: Call<'_, '_, $module::$source>,
+                request: $module::Request,
+            ) -> Handled {
+                if let $module::Request::Offer { mime_type } = request { self.add_type(mime_type) } else { Ok(()) }
+            }
+
+            fn destroyed(&self, frontend: &mut Frontend, _: &$module::$source, _: ClientId) {
+                frontend.withdraw(self);
+            }
+        }
+    };
+}
+
+use {new_offer, serve_plain_source, serve_selections};

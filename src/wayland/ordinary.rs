@@ -1,0 +1,117 @@
+//! What all windows of standard protocols share: they make the same add and relayout calls as native ones.
+
+use fanlight_protocol::{
+    Gravity, LayoutParams, Refusal, ResultCode, Visibility, WRAP_CONTENT, WindowFlags, WindowType,
+};
+use rustc_hash::FxHashMap;
+
+use super::Frontend;
+use super::surface::Role;
+use crate::geometry::Size;
+use crate::id::{DisplayId, LayerId, WindowId};
+use crate::scene::Input;
+use crate::wm::{AddRequest, Anchoring, MAX_LENGTH, MAX_OFFSET, RelayoutRequest, WindowEvent, WindowKind};
+
+/// The main surface of each window.
+#[derive(Default)]
+pub(super) struct Ordinary(FxHashMap<WindowId, LayerId>);
+
+impl Ordinary {
+    pub fn layer_of(&self, window: WindowId) -> Option<LayerId> {
+        self.0.get(&window).copied()
+    }
+}
+
+/// A menu or a tip, at an offset from its parent's corner.
+pub(super) fn panel_params(window_type: WindowType, (x, y): (i32, i32), takes_keys: bool) -> LayoutParams {
+    let flags = if takes_keys { WindowFlags::NOT_TOUCH_MODAL } else { WindowFlags::NOT_FOCUSABLE };
+    let [x, y] = [x, y].map(|offset| offset.clamp(-MAX_OFFSET, MAX_OFFSET));
+
+    let params = LayoutParams::new(window_type).size(WRAP_CONTENT, WRAP_CONTENT);
+    params.place(Gravity::LEFT | Gravity::TOP, x, y).flags(flags | WindowFlags::LAYOUT_NO_LIMITS)
+}
+
+impl Frontend {
+    pub(super) fn add_ordinary_window(
+        &mut self,
+        content: LayerId,
+        params: LayoutParams,
+        anchored: Option<(DisplayId, Anchoring)>,
+    ) -> Result<WindowId, Refusal> {
+        let gone = || Refusal::new(ResultCode::AppExiting, "its surface was destroyed");
+        let session = self.surfaces.get(content).ok_or_else(gone)?.session;
+        let (kind, visibility) = (WindowKind::Ordinary, Visibility::Visible);
+        let (display, anchoring) = (anchored.map_or(DisplayId::DEFAULT, |(id, _)| id), anchored.map(|(_, own)| own));
+
+        let request = AddRequest { kind, session, content, params, anchoring, visibility, display, user: None };
+        let window = self.model.add_window(request, self.clock.now())?;
+        self.ordinary.0.insert(window, content);
+        Ok(window)
+    }
+
+    /// An ordinary window has a buffer for as long as it exists, so it has drawn as soon as it is laid out.
+    pub(super) fn lay_out(&mut self, window: WindowId, params: Option<LayoutParams>, size: Size) {
+        let size = Size::new(size.width.min(MAX_LENGTH), size.height.min(MAX_LENGTH));
+        let request = RelayoutRequest { params, size, visibility: Visibility::Visible, seq: 0 };
+        if let Err(refusal) = self.model.wm.relayout(window, request, self.clock.now()) {
+            tracing::error!("the layout of ordinary window {window} was refused: {refusal}");
+        }
+        self.model.wm.finish_drawing(window);
+    }
+
+    /// Shows a surface as a sub-window of `main`, in the window that it has if that is still there. Returns its window.
+    pub(super) fn show_panel(
+        &mut self,
+        layer: LayerId,
+        window: Option<WindowId>,
+        main: WindowId,
+        params: LayoutParams,
+        size: Size,
+    ) -> Option<WindowId> {
+        if let Some((id, state)) = window.and_then(|id| Some((id, self.model.wm.window(id)?))) {
+            if state.parent == Some(main) {
+                if (&state.params, state.requested_size) != (&params, size) {
+                    self.lay_out(id, Some(params), size);
+                }
+                return Some(id);
+            }
+            self.model.wm.remove_window(id, "it has another parent now", self.clock.now());
+        }
+
+        let token = self.model.wm.window(main)?.token_handle.to_string();
+        let id = self.add_ordinary_window(layer, params.token(token), None).ok()?;
+        self.lay_out(id, None, size);
+        Some(id)
+    }
+
+    /// The window that a surface or subsurface is drawn in.
+    pub(super) fn window_showing(&self, surface: LayerId) -> Option<WindowId> {
+        let scene = &self.model.scene;
+        std::iter::successors(scene.layer(surface), |layer| scene.layer(layer.parent?))
+            .find_map(|layer| if let Input::Window(info) = &layer.input { Some(info.window) } else { None })
+    }
+
+    pub(super) fn tell_ordinary_window(&mut self, window: WindowId, event: &WindowEvent) {
+        let Some(layer) = self.ordinary.layer_of(window) else { return };
+        let is_removed = matches!(event, WindowEvent::Removed(_));
+
+        match event {
+            WindowEvent::Removed(_) => drop(self.ordinary.0.remove(&window)),
+            WindowEvent::Resized { .. } | WindowEvent::AppVisibility(_) => {
+                if let Some(state) = self.model.wm.window(window).filter(|state| state.is_app_visible()) {
+                    self.lay_out(window, None, state.requested_size);
+                }
+            }
+            WindowEvent::Moved(_) => {}
+            _ => return,
+        }
+
+        match self.surfaces.get(layer).map(|surface| &surface.role) {
+            Some(Role::Anchored) if is_removed => self.anchored_window_removed(layer, window),
+            Some(Role::Anchored) => self.configure_anchored(layer),
+            _ if is_removed => self.xdg_window_removed(layer, window),
+            _ => self.xdg_window_changed(layer, window),
+        }
+        self.follow_parent_with_popups(window);
+    }
+}

@@ -1,0 +1,94 @@
+//! Text input: the relay between apps' text fields and the one input method.
+
+mod field;
+mod grab;
+mod method;
+mod popup;
+
+use std::collections::BTreeMap;
+
+use fanlight_protocol::InsetsTypes;
+use wayland_server::protocol::wl_surface::WlSurface;
+use wayland_server::{DisplayHandle, Resource};
+
+use self::field::Field;
+use self::method::Method;
+use self::popup::Popup;
+use super::Frontend;
+use crate::id::{DeviceId, LayerId, SessionId, WindowId};
+use crate::wm::WindowKind;
+
+pub(super) struct Text {
+    fields: BTreeMap<SessionId, Vec<Field>>,
+    focus: Option<(WindowId, SessionId, WlSurface)>,
+    method: Option<Method>,
+    popups: BTreeMap<LayerId, Popup>,
+    /// Each with its client.
+    pub virtual_keyboards: BTreeMap<DeviceId, SessionId>,
+}
+
+impl Text {
+    pub fn new(handle: &DisplayHandle) -> Self {
+        field::offer(handle);
+        method::offer(handle);
+        Self {
+            fields: BTreeMap::new(),
+            focus: None,
+            method: None,
+            popups: BTreeMap::new(),
+            virtual_keyboards: BTreeMap::new(),
+        }
+    }
+
+    pub fn can_type(&self, session: SessionId) -> bool {
+        self.method.as_ref().is_some_and(|method| method.session == session)
+            || self.virtual_keyboards.values().any(|owner| *owner == session)
+    }
+
+    /// The one that is being typed into.
+    fn active_field(&self) -> Option<&Field> {
+        self.fields.get(&self.focus.as_ref()?.1)?.iter().find(|field| field.current.is_enabled)
+    }
+}
+
+impl Frontend {
+    pub(super) fn follow_focus_with_text(&mut self) {
+        if let Some((window, session, surface)) = self.text.focus.take() {
+            for field in self.text.fields.get_mut(&session).into_iter().flatten() {
+                (field.pending, field.current) = Default::default();
+                if surface.is_alive() {
+                    field.resource.leave(&surface);
+                }
+            }
+            self.tell_wm_of_field(window, false);
+        }
+
+        let focus = self.model.focus().and_then(|id| Some((id, self.surfaces.get(self.model.wm.window(id)?.content)?)));
+        self.text.focus = focus.map(|(id, surface)| (id, surface.session, surface.resource.clone()));
+        if let Some((_, session, surface)) = &self.text.focus {
+            self.text.fields.get(session).into_iter().flatten().for_each(|field| field.resource.enter(surface));
+        }
+        self.relay_field(false);
+    }
+
+    /// Brings the input method up to date. A field that has just been enabled starts it afresh.
+    fn relay_field(&mut self, is_new: bool) {
+        let state = self.text.active_field().map(|field| field.current.clone());
+        self.text.method.iter_mut().for_each(|method| method.follow(state.as_ref(), is_new));
+        self.place_input_popups();
+    }
+
+    /// An ordinary app has no other way to call up a native keyboard.
+    fn tell_wm_of_field(&mut self, id: WindowId, is_enabled: bool) {
+        let is_news = |visible: InsetsTypes| visible.contains(InsetsTypes::IME) != is_enabled;
+        let window = self
+            .model
+            .wm
+            .window(id)
+            .filter(|window| window.kind == WindowKind::Ordinary && is_news(window.requested_visible));
+
+        if let Some(visible) = window.map(|window| window.requested_visible ^ InsetsTypes::IME) {
+            self.model.wm.set_requested_visible(id, visible);
+        }
+    }
+}
