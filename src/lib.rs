@@ -27,3 +27,4 @@ mod testing;
 pub mod time;
 pub mod wayland;
 pub mod wm;
+pub mod xwm;

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A module may use only those before it.
-const ORDER: [&str; 23] = [
+const ORDER: [&str; 24] = [
     "id",
     "time",
     "geometry",
@@ -23,6 +23,7 @@ const ORDER: [&str; 23] = [
     "devices",
     "panel",
     "render",
+    "xwm",
     "wayland",
     "backend",
     "control",

@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use fanlight_protocol::{Intent, Size};
 
-use crate::{ActivityId, ActivityResult, Input, Launch, Progress, Step, TransactionId};
+use crate::{ActivityId, ActivityResult, Drag, Input, Launch, Progress, Step, TextEdit, TransactionId};
 
 /// Tells one session's windows apart. See [`Window::id`](crate::Window::id).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -47,6 +47,13 @@ pub enum Event {
     Back(ActivityId),
     /// The activity is gone, after its last step or without one. Drop it.
     ActivityRemoved(ActivityId),
+    /// See [`Window::set_text_field`](crate::Window::set_text_field).
+    TextEdit(WindowId, TextEdit),
+    Drag(WindowId, Drag),
+    /// A drag that this app started is over. See [`Window::start_drag`](crate::Window::start_drag).
+    DragEnded {
+        was_taken: bool,
+    },
     /// A display appeared or changed.
     Display(Display),
     DisplayRemoved(u32),

@@ -42,8 +42,10 @@ mod activity;
 mod batch;
 mod buffers;
 mod channel;
+mod content;
 mod error;
 mod event;
+mod exchange;
 mod handles;
 mod layer;
 mod lifecycle;
@@ -52,6 +54,7 @@ mod organizer;
 mod params;
 mod session;
 mod state;
+mod text_input;
 mod transaction;
 mod window;
 mod window_state;
@@ -59,8 +62,10 @@ mod window_state;
 pub use activity::{Activity, ActivityId, ActivityOptions, StartOptions};
 pub use buffers::Canvas;
 pub use channel::Input;
+pub use content::{Content, Offer, TEXT_TYPES};
 pub use error::Error;
 pub use event::{Display, Event, NotResponding, ObserverId, Vsync, WindowId};
+pub use exchange::Drag;
 pub use fanlight_protocol::{
     ActivityFlags, ActivityType, Animation, BTN_LEFT, BarsBehavior, Bundle, Configuration, CutoutMode, Format, Frames,
     Gravity, InputEvent, InputFeatures, Insets, InsetsSource, InsetsTypes, Intent, IntentFlags, KeyAction, KeyEvent,
@@ -74,5 +79,6 @@ pub use layer::{Image, Layer};
 pub use lifecycle::{ActivityResult, Launch, RESULT_CANCELED, RESULT_OK, Step};
 pub use organizer::Organizer;
 pub use session::Session;
+pub use text_input::{TextEdit, TextField, TextPurpose};
 pub use transaction::{LayerEdit, Progress, Transaction, TransactionId};
 pub use window::{AddOptions, Window};

@@ -17,6 +17,7 @@ use rustix::time::{Itimerspec, TimerfdClockId, TimerfdFlags, TimerfdTimerFlags, 
 use wayland_client::backend::WaylandError;
 use wayland_client::globals::{GlobalList, registry_queue_init};
 use wayland_client::protocol::wl_compositor::WlCompositor;
+use wayland_client::protocol::wl_seat::WlSeat;
 use wayland_client::protocol::wl_shm::WlShm;
 use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle};
 
@@ -79,6 +80,13 @@ impl Link {
 
     pub fn state(&self) -> RefMut<'_, State> {
         self.state.borrow_mut()
+    }
+
+    /// Only text input and the data device need it, as input comes through channels.
+    pub fn seat(&self) -> Result<WlSeat, Error> {
+        let known = self.state().seat.clone();
+        let seat = known.map_or_else(|| bind(&self.globals, &self.events), Ok)?;
+        Ok(self.state().seat.insert(seat).clone())
     }
 
     pub fn watch(&self, channel: BorrowedFd<'_>, window: WindowId) -> Result<(), Error> {

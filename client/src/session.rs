@@ -10,8 +10,8 @@ use wayland_client::Connection;
 use crate::link::{Link, now, wait_on};
 use crate::params::text;
 use crate::{
-    Activity, ActivityOptions, AddOptions, Display, Error, Event, FocusObserver, Image, Layer, Organizer, StartOptions,
-    Token, Transaction, TransactionId, Window, activity,
+    Activity, ActivityOptions, AddOptions, Content, Display, Error, Event, FocusObserver, Image, Layer, Offer,
+    Organizer, StartOptions, Token, Transaction, TransactionId, Window, activity, exchange,
 };
 
 /// An app's connection to the window manager.
@@ -124,6 +124,17 @@ impl Session {
     /// Returns at once. [`Event::Transaction`] says what becomes of it.
     pub fn apply(&self, transaction: Transaction<'_>) -> Result<TransactionId, Error> {
         transaction.send(&self.0, None)
+    }
+
+    /// Puts something on the clipboard, for as long as the app runs and reads its events. Returns whether that was
+    /// allowed, which takes focus or `clipboard`.
+    pub fn copy(&self, content: Content) -> Result<bool, Error> {
+        exchange::copy(&self.0, content)
+    }
+
+    /// What is on the clipboard. Only the app with focus is told.
+    pub fn paste(&self) -> Result<Option<Offer>, Error> {
+        exchange::paste(&self.0)
     }
 
     /// What the user wants the durations of the app's own animations multiplied by.

@@ -18,13 +18,16 @@ use wayland_client::protocol::wl_callback::WlCallback;
 use wayland_client::protocol::wl_compositor::WlCompositor;
 use wayland_client::protocol::wl_region::WlRegion;
 use wayland_client::protocol::wl_registry::WlRegistry;
+use wayland_client::protocol::wl_seat::WlSeat;
 use wayland_client::protocol::wl_shm::WlShm;
 use wayland_client::protocol::wl_shm_pool::WlShmPool;
 use wayland_client::protocol::wl_surface::WlSurface;
 
+use crate::exchange::Exchange;
 use crate::lifecycle::ActivityState;
 use crate::link::Link;
 use crate::organizer::Tasks;
+use crate::text_input::TextInput;
 use crate::window_state::WindowState;
 use crate::{ActivityId, Display, Event, ObserverId, WindowId};
 
@@ -35,6 +38,9 @@ pub(crate) struct State {
     pub displays: BTreeMap<u32, Display>,
     pub activities: BTreeMap<ActivityId, ActivityState>,
     pub tasks: Tasks,
+    pub seat: Option<WlSeat>,
+    pub text: TextInput,
+    pub exchange: Exchange,
     /// For the handles that events carry.
     pub link: Weak<Link>,
     pub animator_scale: f32,
@@ -82,6 +88,7 @@ macro_rules! on_event {
 pub(crate) use on_event;
 
 on_event!(WlRegistry, GlobalListContents, |_, _, _| ());
+on_event!(WlSurface, WindowId, |_, _, _| ());
 on_event!(WlCallback, (), |state, _, _| state.is_synced = true);
 
 on_event!(FanlightSessionV1, (), |state, event, _| match event {
@@ -120,7 +127,7 @@ delegate_noop!(State: WlCompositor);
 delegate_noop!(State: WlRegion);
 delegate_noop!(State: WlShmPool);
 delegate_noop!(State: ignore WlShm);
-delegate_noop!(State: ignore WlSurface);
+delegate_noop!(State: ignore WlSeat);
 delegate_noop!(State: FanlightWindowManagerV1);
 delegate_noop!(State: FanlightBundleV1);
 delegate_noop!(State: FanlightLayoutParamsV1);

@@ -12,8 +12,9 @@ use wayland_client::protocol::wl_surface::WlSurface;
 
 use crate::buffers::BufferQueue;
 use crate::link::Link;
+use crate::text_input::TextInput;
 use crate::window_state::WindowState;
-use crate::{Canvas, Error, Layer, Transaction, TransactionId, WindowId, params};
+use crate::{Canvas, Content, Error, Layer, TextField, Transaction, TransactionId, WindowId, exchange, params};
 
 /// How a window is added. Start from the default, and set what differs.
 #[derive(Clone, Debug, Default)]
@@ -44,7 +45,7 @@ impl Window {
             Refusal::new(ResultCode::InvalidParams, format!("a user's number can be {} at most", i32::MAX))
         })?;
         let (object, id) = (params::send(link, &params)?, WindowId(link.state().issue_id()));
-        let surface = link.compositor.create_surface(&link.events, ());
+        let surface = link.compositor.create_surface(&link.events, id);
         let proxy = link.session.add_to_display(
             &surface,
             &object,
@@ -123,6 +124,32 @@ impl Window {
         let clear = self.frames().frame.height() - self.insets().of(InsetsTypes::IME).bottom;
         let pans = self.params.borrow().soft_input_adjust == SoftInputAdjust::Pan;
         if pans { field.bottom.saturating_sub(clear).min(field.top).max(0) } else { 0 }
+    }
+
+    /// Asks for the keyboard whenever the window has focus. Its text comes as [`Event::TextEdit`](crate::Event::TextEdit).
+    /// Call it again when the field changes. The text of a password or PIN is not sent to the input method.
+    pub fn set_text_field(&self, field: &TextField) -> Result<(), Error> {
+        TextInput::set_field(&self.link, self.id, field)?;
+        self.link.flush()
+    }
+
+    /// No field is being typed into any more, so the keyboard can go.
+    pub fn clear_text_field(&self) {
+        self.link.state().text.clear_field(self.id);
+        self.link.flush_quietly();
+    }
+
+    /// Turns the touch or click that is down on this window into a drag, and cancels its gesture.
+    /// [`Event::DragEnded`](crate::Event::DragEnded) follows, at once if nothing was down.
+    pub fn start_drag(&self, content: Content) -> Result<(), Error> {
+        exchange::start_drag(&self.link, &self.surface, content)
+    }
+
+    /// Drags that offer one of these MIME types come as [`Event::Drag`](crate::Event::Drag). Put the best first.
+    pub fn accept_drops(&self, mime_types: &[&str]) -> Result<(), Error> {
+        exchange::device(&self.link)?;
+        self.link.state().exchange.accepted.insert(self.id, mime_types.iter().map(ToString::to_string).collect());
+        self.link.flush()
     }
 
     /// Lays the window out anew. What is `None` stays as it was. `size` is what
@@ -305,6 +332,8 @@ impl Window {
 
 impl Drop for Window {
     fn drop(&mut self) {
+        self.link.state().text.clear_field(self.id);
+        self.link.state().exchange.accepted.remove(&self.id);
         self.proxy.destroy();
         self.surface.destroy();
         self.state().choreographer.iter().for_each(|choreographer| choreographer.destroy());

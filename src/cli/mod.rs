@@ -127,8 +127,11 @@ fn run(command: Command) -> Result<()> {
         }
         Command::RunAs { app, command } => {
             let socket: PathBuf = serde_json::from_value(call(Request::SocketFor { app })?)?;
-            let error =
-                std::process::Command::new(&command[0]).args(&command[1..]).env("WAYLAND_DISPLAY", socket).exec();
+            let x11_display: Option<String> = serde_json::from_value(call(Request::X11Display)?)?;
+
+            let mut program = std::process::Command::new(&command[0]);
+            program.args(&command[1..]).env("WAYLAND_DISPLAY", socket).env_remove("DISPLAY");
+            let error = program.envs(x11_display.map(|name| ("DISPLAY", name))).exec();
             bail!("cannot start {:?} ({error}); check that it is installed and on PATH", command[0])
         }
         Command::CheckConfig { file } => {

@@ -68,6 +68,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         kiosk,
         catalog: Catalog::from_env(),
         decorates: true,
+        serves_x11: true,
         clock: Clock::Monotonic,
     };
     let compositor = Compositor::start(options)?;

@@ -41,6 +41,7 @@ pub struct Config {
     pub power: Power,
     pub switches: Switches,
     pub cursor: Cursor,
+    pub x11: X11,
     pub(super) display: Vec<DisplayRule>,
     pub device: Vec<DeviceRule>,
     #[serde(deserialize_with = "app_rules")]
@@ -238,6 +239,18 @@ impl Cursor {
 impl Default for Launch {
     fn default() -> Self {
         Self { home: None, timeout_ms: Bounded(10_000) }
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct X11 {
+    pub enabled: bool,
+}
+
+impl Default for X11 {
+    fn default() -> Self {
+        Self { enabled: true }
     }
 }
 

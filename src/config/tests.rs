@@ -58,7 +58,7 @@ fn a_version_1_file_opens_whole() {
         (panel.density, panel.cutout, panel.private_to.as_deref()),
         (240, Insets::new(0, 40, 0, 0), Some("cluster"))
     );
-    assert_eq!((config.app.len(), config.security.public_socket), (2, false));
+    assert_eq!((config.app.len(), config.security.public_socket, config.x11.enabled), (2, false, false));
 
     assert_eq!(
         (config.power.timeout(), config.cursor.theme(), config.cursor.size()),

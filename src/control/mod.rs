@@ -86,6 +86,8 @@ pub enum Request {
     },
     RemoveDisplay(DisplayId),
     SetScreensOn(bool),
+    /// Answered with the value for `DISPLAY`, if there is one.
+    X11Display,
     /// Without new ones, it is answered with the present ones.
     AnimationScales(Option<AnimationScales>),
 }
@@ -102,7 +104,7 @@ impl Request {
     /// The permission that it takes, and what a refusal calls it.
     pub fn needs(&self) -> Option<(Permission, &'static str)> {
         Some(match self {
-            Self::AwaitRest | Self::AnimationScales(None) => return None,
+            Self::AwaitRest | Self::X11Display | Self::AnimationScales(None) => return None,
             Self::Dump { with_keys: true, .. } => (Permission::MonitorInput, "showing what was typed"),
             Self::Dump { .. } => (Permission::Inspect, "a dump"),
             Self::Point { .. } | Self::Type { .. } => (Permission::InjectInput, "injecting input"),

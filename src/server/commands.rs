@@ -245,6 +245,7 @@ impl Server {
                 )?)));
             }
             Request::RemoveDisplay(display) => self.remove_virtual_display(display)?,
+            Request::X11Display => return Ok(Some(json!(self.x_display.as_ref().map(|display| &display.name)))),
             Request::SetScreensOn(true) => frontend.switch_all_screens_on(),
             Request::SetScreensOn(false) => frontend.model.power.go_to_sleep(),
             Request::AnimationScales(None) => return Ok(Some(json!(frontend.model.wm.animation_scales()))),

@@ -96,6 +96,7 @@ impl Server {
         process.env("WAYLAND_DISPLAY", self.socket_for(app.clone())?).env("XDG_RUNTIME_DIR", &self.sockets.folder);
         process.env("XDG_SESSION_TYPE", "wayland").envs(self.config.cursor.environment()).stdin(Stdio::null());
         OUR_OWN_VARIABLES.iter().for_each(|name| _ = process.env_remove(name));
+        process.envs(self.x_display.as_ref().map(|display| ("DISPLAY", &display.name)));
         if activity.is_some() {
             process.process_group(0);
         }

@@ -13,6 +13,7 @@ mod screens;
 mod sockets;
 mod trial;
 mod worker;
+mod xwayland;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -63,6 +64,8 @@ pub struct Options {
     pub catalog: Catalog,
     /// Whether starting windows, title bars and dividers are drawn.
     pub decorates: bool,
+    /// Whether X11 apps are served, if the config agrees and Xwayland is installed.
+    pub serves_x11: bool,
     pub clock: Clock,
 }
 
@@ -81,6 +84,7 @@ pub struct Server {
     /// By `ShortcutId`.
     actions: Vec<Action>,
     trial: Option<Trial>,
+    x_display: Option<xwayland::XDisplay>,
     seat: Option<Box<dyn Seat>>,
     /// As the seat was last told.
     leds: Leds,
@@ -108,6 +112,9 @@ impl Compositor {
         let settings = backend::Settings { outputs: &options.outputs, devices: &options.config.device };
         server.seat = backend.start(&handle, &mut server, settings)?;
         server.arrange_screens();
+        if options.serves_x11 && server.config.x11.enabled {
+            server.offer_x11().unwrap_or_else(|error| tracing::warn!("X11 apps cannot run: {error:#}"));
+        }
         if server.config.launch.home.is_some() {
             server.command_for_user(Command::Home);
         }
@@ -175,6 +182,7 @@ impl Server {
             decorator: if options.decorates { Decorator::Unneeded } else { Decorator::Absent },
             home: BackOff::default(),
             trial: None,
+            x_display: None,
             seat: None,
             leds: Leds::default(),
             outcome: None,

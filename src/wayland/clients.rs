@@ -137,6 +137,7 @@ impl Frontend {
     fn admit(&mut self, stream: UnixStream, identity: Identity) -> io::Result<SessionId> {
         let permissions = self.permissions_of(&identity);
         let session = self.model.wm.open_session(identity.app(), identity.pid, permissions);
+        self.recognise_xwayland(session, identity.pid);
 
         let peer = Peer {
             session,

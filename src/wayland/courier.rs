@@ -55,6 +55,13 @@ impl Transport for Courier<'_> {
 }
 
 impl Frontend {
+    /// A client that takes its own surface from under the mouse hears of the outcome at once, not with the next frame.
+    pub(super) fn aim_mouse_anew(&mut self) {
+        self.settle();
+        self.model.sync_input(self.clock.now());
+        self.settle();
+    }
+
     pub(super) fn deliver_input(&mut self) {
         let mut courier = Courier {
             clients: &mut self.clients,

@@ -35,6 +35,7 @@ mod text;
 mod toplevel_list;
 mod virtual_keyboard;
 mod virtual_pointer;
+mod x11;
 mod xdg;
 
 pub use buffers::Loan;
@@ -117,6 +118,7 @@ pub struct Frontend {
     idle_watches: IdleWatches,
     output_power: OutputPower,
     taskbars: Taskbars,
+    x11: Option<x11::X11>,
     unframed: virtual_pointer::Unframed,
     frames: Frames,
     image_copy: ImageCopy,
@@ -169,6 +171,7 @@ impl Frontend {
             idle_watches: IdleWatches::new(&handle),
             output_power: OutputPower::new(&handle),
             taskbars: Taskbars::new(&handle),
+            x11: None,
             unframed: Default::default(),
             screencopy: Screencopy::new(&handle),
             frames: Frames::default(),
@@ -252,6 +255,7 @@ impl Frontend {
     pub fn request_close(&self, window: WindowId) {
         let main = self.model.wm.main_window(window);
         self.native.request_close(main);
+        self.x11.iter().for_each(|x11| x11.close(main));
         self.ordinary.layer_of(main).into_iter().for_each(|layer| self.shell.request_close(layer));
     }
 
@@ -278,6 +282,7 @@ impl Frontend {
             Event::FocusChanged { from, to } => {
                 self.offer_selection_to_focus();
                 self.follow_focus_with_text();
+                self.follow_focus_with_x11();
                 self.activate_toplevels(from, to);
                 self.native.tell_focus_observers(from, to);
             }

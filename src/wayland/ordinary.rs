@@ -1,14 +1,16 @@
 //! What all windows of standard protocols share: they make the same add and relayout calls as native ones.
 
 use fanlight_protocol::{
-    Gravity, LayoutParams, Refusal, ResultCode, Visibility, WRAP_CONTENT, WindowFlags, WindowType,
+    Gravity, InsetsTypes, LayoutParams, Refusal, ResultCode, Visibility, WRAP_CONTENT, WindowFlags, WindowType,
 };
 use rustc_hash::FxHashMap;
 
 use super::Frontend;
 use super::surface::Role;
+use crate::activity::Newcomer;
 use crate::geometry::Size;
-use crate::id::{DisplayId, LayerId, WindowId};
+use crate::id::{DisplayId, LayerId, SessionId, TokenId, WindowId};
+use crate::model::Model;
 use crate::scene::Input;
 use crate::wm::{AddRequest, Anchoring, MAX_LENGTH, MAX_OFFSET, RelayoutRequest, WindowEvent, WindowKind};
 
@@ -20,6 +22,19 @@ impl Ordinary {
     pub fn layer_of(&self, window: WindowId) -> Option<LayerId> {
         self.0.get(&window).copied()
     }
+}
+
+/// The app picks its size, within what it is told, and is centred if it picks less.
+pub(super) fn app_params(is_dialog: bool, is_fullscreen: bool) -> LayoutParams {
+    let window_type = if is_dialog { WindowType::APPLICATION } else { WindowType::BASE_APPLICATION };
+    let mut params =
+        LayoutParams::new(window_type).size(WRAP_CONTENT, WRAP_CONTENT).flags(WindowFlags::NOT_TOUCH_MODAL);
+    if is_fullscreen {
+        params = params.edge_to_edge();
+    }
+
+    params.fit_insets_types |= InsetsTypes::IME;
+    params
 }
 
 /// A menu or a tip, at an offset from its parent's corner.
@@ -38,8 +53,7 @@ impl Frontend {
         params: LayoutParams,
         anchored: Option<(DisplayId, Anchoring)>,
     ) -> Result<WindowId, Refusal> {
-        let gone = || Refusal::new(ResultCode::AppExiting, "its surface was destroyed");
-        let session = self.surfaces.get(content).ok_or_else(gone)?.session;
+        let session = self.session_of(content)?;
         let (kind, visibility) = (WindowKind::Ordinary, Visibility::Visible);
         let (display, anchoring) = (anchored.map_or(DisplayId::DEFAULT, |(id, _)| id), anchored.map(|(_, own)| own));
 
@@ -47,6 +61,41 @@ impl Frontend {
         let window = self.model.add_window(request, self.clock.now())?;
         self.ordinary.0.insert(window, content);
         Ok(window)
+    }
+
+    pub(super) fn session_of(&self, surface: LayerId) -> Result<SessionId, Refusal> {
+        let gone = || Refusal::new(ResultCode::AppExiting, "its surface was destroyed");
+        Ok(self.surfaces.get(surface).ok_or_else(gone)?.session)
+    }
+
+    /// Adds a window to its parent's activity, or else to the one that the newcomer gets.
+    pub(super) fn add_app_window(
+        &mut self,
+        layer: LayerId,
+        params: LayoutParams,
+        parent: Option<WindowId>,
+        newcomer: Newcomer,
+    ) -> Result<WindowId, Refusal> {
+        let Model { wm, activities, .. } = &mut self.model;
+        let of_parent = parent.and_then(|parent| Some(wm.window(parent)?.token));
+        let activity = of_parent.map_or_else(|| activities.adopt(wm, newcomer, self.clock.now()), Ok)?;
+
+        let params = params.token(wm.handle_of(activity).map(|handle| handle.to_string()).unwrap_or_default());
+        self.add_ordinary_window(layer, params, None).inspect_err(|_| self.end_if_empty(activity))
+    }
+
+    pub(super) fn remove_app_window(&mut self, window: WindowId) {
+        let activity = self.model.wm.window(window).map(|window| window.token);
+        self.model.wm.remove_window(window, "its client unmapped it", self.clock.now());
+        activity.into_iter().for_each(|activity| self.end_if_empty(activity));
+    }
+
+    /// An ordinary app's activity lasts as long as its windows do.
+    fn end_if_empty(&mut self, activity: TokenId) {
+        let Model { wm, activities, .. } = &mut self.model;
+        if !wm.has_ordinary_window(activity) {
+            activities.remove(wm, activity, self.clock.now());
+        }
     }
 
     /// An ordinary window has a buffer for as long as it exists, so it has drawn as soon as it is laid out.
@@ -107,6 +156,7 @@ impl Frontend {
         }
 
         match self.surfaces.get(layer).map(|surface| &surface.role) {
+            Some(Role::X11) => drop(self.x11_window_changed(window, is_removed)),
             Some(Role::Anchored) if is_removed => self.anchored_window_removed(layer, window),
             Some(Role::Anchored) => self.configure_anchored(layer),
             _ if is_removed => self.xdg_window_removed(layer, window),

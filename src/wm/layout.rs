@@ -1,8 +1,8 @@
 //! Lays out a display's windows from the top down, each against the insets of those above it.
 
 use fanlight_protocol::{
-    Configuration, Frames, InsetsSource, InsetsTypes, LayoutParams, PrivateFlags, Visibility, WindowInsets, WindowType,
-    WindowingMode,
+    Configuration, Frames, Gravity, InsetsSource, InsetsTypes, LayoutParams, PrivateFlags, Visibility, WindowInsets,
+    WindowType, WindowingMode,
 };
 
 use super::WindowManager;
@@ -108,9 +108,19 @@ impl WindowManager {
         sources.map(complete).collect()
     }
 
+    /// Such a window lags behind a drag of its edges, and would wander if it were centred meanwhile.
+    fn is_sized_by_user(&self, id: WindowId) -> bool {
+        let (window, task) = (&self.windows[id], self.activity_of(id).map(|activity| &self.tasks[activity.task]));
+        window.kind == WindowKind::Ordinary
+            && window.params.window_type == WindowType::BASE_APPLICATION
+            && task.is_some_and(|task| task.mode == WindowingMode::Freeform && !task.is_maximized)
+    }
+
     fn lay_out_window(&mut self, id: WindowId, display: DisplayId, sources: &[Source]) {
         let (window, content) = (&self.windows[id], &self.displays[&display]);
-        let params = &window.params;
+        let cornered =
+            self.is_sized_by_user(id).then(|| window.params.clone().place(Gravity::LEFT | Gravity::TOP, 0, 0));
+        let params = cornered.as_ref().unwrap_or(&window.params);
         let mut configuration = self.tree.configuration(Container::Window(id));
         // This way a divider moves in the same frame as the halves do.
         let divider = content.divider().filter(|_| params.window_type == WindowType::DOCK_DIVIDER);

@@ -110,8 +110,12 @@ impl DisplayContent {
     /// Moves floating bounds the least that leaves enough of them, and of their title bar, to take hold of.
     fn within_reach(&self, bounds: Rect, lacks_title_bar: bool) -> Rect {
         let (area, grip) = (self.floating_area(lacks_title_bar), self.pixels(TITLE_BAR_HEIGHT) * 2);
-        let left = bounds.left.min(area.right - grip).max(area.left + grip - bounds.width());
-        Rect::at(left, bounds.top.min(area.bottom - grip).max(area.top), bounds.size())
+        let across = grip.min(bounds.width());
+        let left = bounds.left.min(area.right - across).max(area.left + across - bounds.width());
+
+        // Half of an app's own title bar is enough to take hold of.
+        let highest = area.top - if lacks_title_bar { grip / 4 } else { 0 };
+        Rect::at(left, bounds.top.min(area.bottom - grip).max(highest), bounds.size())
     }
 }
 
@@ -312,11 +316,15 @@ impl WindowManager {
         let bounds =
             half.or(state.is_maximized.then(|| display.floating_area(state.lacks_title_bar))).or(state.wanted_bounds);
         let margin = if state.floats() { display.pixels(TITLE_BAR_HEIGHT) } else { 0 };
+        // An app that draws its own frame may draw shadows and handles as far out as it likes.
+        let is_cropped = !(state.floats() && state.lacks_title_bar);
         let area = bounds.unwrap_or(display.bounds());
 
         self.tree.set(
             container,
-            Change::Crop(bounds.map(|bounds| bounds.grow(Insets::new(margin, margin, margin, margin)))),
+            Change::Crop(
+                bounds.filter(|_| is_cropped).map(|bounds| bounds.grow(Insets::new(margin, margin, margin, margin))),
+            ),
         );
         let overrides = self.tree.overrides_mut(container);
         (overrides.bounds, overrides.windowing_mode, overrides.activity_type) =

@@ -115,3 +115,20 @@ fn the_layers_example_glides_to_a_touch() {
     let shot = fanlight.screenshot("layers");
     assert!(shot.at(10, 10) == 0xe0_6040 && shot.at(400, 300) & 0xff > 0x80 && shot.at(400, 300) >> 16 > 0x80);
 }
+
+#[test]
+fn the_note_example_pastes_copies_and_takes_its_own_drag() {
+    let fanlight = Running::headless(&[]);
+    let app = fanlight.spawn(example("note"), &[]);
+    fanlight.await_window("Note");
+
+    let _owner = fanlight.copy("é");
+    fanlight.fanlight(&["input", "key", "ctrl+v"]);
+    assert_eq!(app.next_line(), "\"é\"");
+
+    fanlight.fanlight(&["input", "swipe", "100", "100", "300", "300", "1500"]);
+    assert_eq!(app.next_line(), "\"éé\"");
+
+    fanlight.fanlight(&["input", "key", "ctrl+c"]);
+    wait_until("the copy", || fanlight.clipboard() == "éé");
+}

@@ -1,6 +1,7 @@
 //! The real binary, with real programs.
 
 mod command_line;
+mod desktop;
 mod examples;
 mod launching;
 mod nested;
@@ -10,3 +11,4 @@ mod running;
 mod service;
 #[path = "../support/mod.rs"]
 mod support;
+mod x11;

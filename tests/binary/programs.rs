@@ -63,8 +63,8 @@ fn wtype_grim_and_wl_clipboard_work_unchanged() {
         Screenshot::read(&fanlight.place.file("grim.png")).is_mostly(GREEN)
     });
 
-    let _owner = fanlight.spawn("wl-copy", &["--foreground", "copied"]);
-    wait_until("the clipboard", || output_of(&mut fanlight.place.command("wl-paste")).stdout == b"copied\n");
+    let _owner = fanlight.copy("copied");
+    assert_eq!(run(&mut fanlight.place.command("wl-paste")), "copied\n");
 }
 
 #[test]

@@ -12,7 +12,7 @@ use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::support::{FANLIGHT, Screenshot, keepsake, run, wait_for, wait_until};
+use crate::support::{FANLIGHT, Screenshot, keepsake, output_of, run, wait_for, wait_until};
 
 /// A process that is ended when it is dropped.
 pub struct Process {
@@ -122,6 +122,17 @@ impl Running {
         let terminal = self.spawn("foot", &["--log-level=error", "sh"]);
         self.await_window("foot");
         terminal
+    }
+
+    /// The text is on the clipboard for as long as the process lives.
+    pub fn copy(&self, text: &str) -> Process {
+        let owner = self.spawn("wl-copy", &["--foreground", text]);
+        wait_until("the clipboard", || self.clipboard() == text);
+        owner
+    }
+
+    pub fn clipboard(&self) -> String {
+        String::from_utf8_lossy(&output_of(self.place.command("wl-paste").arg("--no-newline")).stdout).into()
     }
 
     pub fn screenshot(&self, name: &str) -> Screenshot {

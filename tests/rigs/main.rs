@@ -3,6 +3,7 @@
 mod guest;
 #[path = "../support/mod.rs"]
 mod support;
+mod wlcs;
 mod yardstick;
 
 fn release_binary() -> String {

@@ -5,6 +5,7 @@ mod control;
 mod data_device;
 mod drag;
 mod primary;
+mod x11;
 
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -18,18 +19,13 @@ use super::Frontend;
 use super::object::{Handled, Violation};
 use crate::id::SessionId;
 use crate::permission::Permission;
+use crate::xwm::Board;
 
 const MAX_MIME_TYPES: usize = 128;
 
 /// Text that is not UTF-8 grows as it is decoded, and a message that outgrew Wayland's limit would
 /// end the client that it was passed on to. Longer types are ignored.
 const MAX_MIME_TYPE_BYTES: usize = 1024;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Board {
-    Clipboard,
-    Primary,
-}
 
 /// A source's object, in whichever protocol.
 pub(super) trait Provider: Send + Sync {

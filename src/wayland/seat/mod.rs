@@ -110,6 +110,7 @@ impl Seat {
         if let Some(client) = self.clients.get_mut(&session) {
             client.keyboard.leave_surface(surface);
             client.pointer.leave_surface(surface, now);
+            client.touch.lift_surface(surface, now);
         }
     }
 

@@ -2,6 +2,7 @@
 
 use fanlight_protocol::{MotionAction, MotionEvent, MotionFlags};
 use wayland_server::Resource;
+use wayland_server::protocol::wl_surface::WlSurface;
 use wayland_server::protocol::wl_touch::WlTouch;
 
 use super::{Addressee, next_serial};
@@ -11,6 +12,7 @@ use crate::wayland::object::Object;
 
 struct Finger {
     window: WindowId,
+    surface: WlSurface,
     /// Its device, and its id there.
     source: (u32, u32),
     /// The client has one set of ids for all touchscreens.
@@ -51,6 +53,10 @@ impl Touch {
         self.lift(time, |finger| finger.window == window);
     }
 
+    pub fn lift_surface(&mut self, surface: &WlSurface, time: Time) {
+        self.lift(time, |finger| finger.surface == *surface);
+    }
+
     pub fn lend_fingers(&mut self) {
         self.lent.append(&mut self.fingers);
     }
@@ -67,7 +73,13 @@ impl Touch {
         let at = (f64::from(pointer.x), f64::from(pointer.y));
         let id =
             (0..).find(|id| self.fingers.iter().chain(&self.lent).all(|finger| finger.id != *id)).unwrap_or_default();
-        self.fingers.push(Finger { window: to.window, source: (event.device, pointer.id), id, at });
+        self.fingers.push(Finger {
+            window: to.window,
+            surface: surface.clone(),
+            source: (event.device, pointer.id),
+            id,
+            at,
+        });
 
         let serial = next_serial();
         for resource in &self.resources {

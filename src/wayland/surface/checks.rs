@@ -9,6 +9,7 @@ use wayland_server::protocol::wl_region::{self, WlRegion};
 use wayland_server::protocol::wl_surface::{self, WlSurface};
 use wayland_server::{Dispatch, Resource, WEnum, delegate_dispatch, delegate_global_dispatch};
 
+use super::layer_of;
 use crate::wayland::Frontend;
 use crate::wayland::object::{Call, Handled, Object, Violation};
 
@@ -34,7 +35,12 @@ impl Object<WlSurface> for SurfaceUserData {
             }
             wl_surface::Request::Attach { buffer: Some(_), .. } => drop(frontend.check_attach(call.resource)),
             wl_surface::Request::Destroy => {
-                frontend.seat.leave_surface(call.session, call.resource, frontend.clock.now())
+                let was_hovered =
+                    frontend.seat.hovered_surface().is_some_and(|(_, layer, _)| layer == layer_of(call.resource));
+                frontend.seat.leave_surface(call.session, call.resource, frontend.clock.now());
+                if was_hovered {
+                    frontend.aim_mouse_anew();
+                }
             }
             wl_surface::Request::SetBufferTransform { transform: WEnum::Unknown(value) } => {
                 return Err(Violation::new(wl_surface::Error::InvalidTransform, format!("{value} is not a transform")));

@@ -129,6 +129,7 @@ impl Frontend {
             Some(Role::Popup) => self.popup_committed(layer),
             Some(&Role::Native(window)) if size.is_some() => self.check_caught_up(window),
             Some(Role::Anchored) => self.anchored_committed(layer),
+            Some(Role::X11) => drop(self.x11_surface_changed(layer, false)),
             Some(Role::InputPopup) => self.place_input_popups(),
             Some(Role::DragIcon) => self.shift_drag_icon(layer, commit.offset),
             Some(Role::Cursor) => self.seat.move_hotspot(layer, commit.offset),

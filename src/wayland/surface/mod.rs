@@ -41,6 +41,7 @@ pub(super) enum Role {
     Native(WindowId),
     /// A layer surface or a lock surface.
     Anchored,
+    X11,
     InputPopup,
     Cursor,
     DragIcon,
@@ -81,6 +82,7 @@ pub(super) struct Surfaces {
     waiting: BTreeSet<LayerId>,
     /// Those whose changes wait for the synchronised change to finish.
     held: BTreeSet<LayerId>,
+    has_moved_under_mouse: bool,
 }
 
 impl Surfaces {
@@ -95,6 +97,7 @@ impl Surfaces {
             region_sizes: FxHashMap::default(),
             waiting: BTreeSet::new(),
             held: BTreeSet::new(),
+            has_moved_under_mouse: false,
         }
     }
 
@@ -180,10 +183,14 @@ impl CompositorHandler for Frontend {
         };
         self.surfaces.by_layer.insert(layer, surface);
         self.change_layer(layer, [Change::Create, Change::Hidden(true)]);
+        self.x11_surface_created(Peer::of(&client).session, resource.id().protocol_id(), layer);
     }
 
     fn commit(&mut self, resource: &WlSurface) {
         self.commit_surface(layer_of(resource));
+        if std::mem::take(&mut self.surfaces.has_moved_under_mouse) {
+            self.aim_mouse_anew();
+        }
     }
 
     fn destroyed(&mut self, resource: &WlSurface) {
@@ -196,6 +203,7 @@ impl CompositorHandler for Frontend {
                 self.model.wm.remove_window(window, "its surface was destroyed", self.clock.now())
             }
             Some(Role::Anchored) => self.forget_anchored(layer),
+            Some(Role::X11) => drop(self.x11_surface_changed(layer, true)),
             Some(Role::InputPopup) => self.forget_input_popup(layer),
             Some(Role::Cursor | Role::DragIcon) => self.change_layer(layer, [Change::Parent(None)]),
             Some(Role::None) | None => {}

@@ -84,6 +84,13 @@ impl Surfaces {
 
 impl Frontend {
     pub(super) fn arrange_subsurfaces(&mut self, parent: LayerId, positions: Vec<Position>) {
+        let is_hovered = |window| self.seat.hovered_surface().is_some_and(|(hovered, ..)| hovered == window);
+        let moves = |Position { layer, at: (x, y), .. }: &Position| {
+            self.model.scene.layer(*layer).is_some_and(|own| own.placement != Placement::at(*x, *y))
+        };
+        self.surfaces.has_moved_under_mouse |=
+            positions.iter().any(moves) && self.window_showing(parent).is_some_and(is_hovered);
+
         for Position { layer, z, at: (x, y) } in positions {
             if self.surfaces.subsurface(layer).is_some_and(|subsurface| subsurface.parent == parent) {
                 self.change_layer(

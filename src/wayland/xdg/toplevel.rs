@@ -1,6 +1,6 @@
 //! `xdg_toplevel`: the base window of a new activity, or a dialog in its parent's.
 
-use fanlight_protocol::{InsetsTypes, LayoutParams, Refusal, WRAP_CONTENT, WindowFlags, WindowType};
+use fanlight_protocol::{InsetsTypes, LayoutParams, Refusal, WindowFlags};
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_surface;
 use smithay::wayland::compositor;
 use smithay::wayland::shell::xdg::{ToplevelSurface, XdgToplevelSurfaceData};
@@ -9,9 +9,9 @@ use wayland_server::Resource;
 use super::wishes::Wishes;
 use crate::activity::Newcomer;
 use crate::geometry::Size;
-use crate::id::{DisplayId, LayerId, SessionId, TokenId, WindowId};
-use crate::model::Model;
+use crate::id::{DisplayId, LayerId, SessionId, WindowId};
 use crate::wayland::Frontend;
+use crate::wayland::ordinary::app_params;
 use crate::wayland::surface::{Role, layer_of};
 use crate::wm::{Container, TaskRequest};
 
@@ -30,21 +30,12 @@ pub(super) struct Toplevel {
 }
 
 impl Toplevel {
-    /// The app picks its size, within what it is told, and is centred if it picks less.
     pub fn params(&self, is_dialog: bool) -> LayoutParams {
-        let window_type = if is_dialog { WindowType::APPLICATION } else { WindowType::BASE_APPLICATION };
-        let mut params =
-            LayoutParams::new(window_type).size(WRAP_CONTENT, WRAP_CONTENT).flags(WindowFlags::NOT_TOUCH_MODAL);
-        if self.wishes.is_fullscreen {
-            params = params.edge_to_edge();
-        }
-
+        let mut params = app_params(is_dialog, self.wishes.is_fullscreen);
         if is_dialog && self.wishes.is_modal {
             params.flags = WindowFlags::DIM_BEHIND;
             params.dim_amount = MODAL_DIM;
         }
-
-        params.fit_insets_types |= InsetsTypes::IME;
         params.title(self.names().1)
     }
 
@@ -123,16 +114,8 @@ impl Frontend {
 
     fn map_toplevel(&mut self, layer: LayerId, size: Size) -> Result<(), Refusal> {
         let toplevel = &self.shell.toplevels[&layer];
-        let (insets, now) = (toplevel.wanted_insets(), self.clock.now());
-        let parents_activity =
-            self.parent_window(toplevel).and_then(|parent| Some(self.model.wm.window(parent)?.token));
-        let (params, newcomer) = (toplevel.params(parents_activity.is_some()), self.newcomer(toplevel));
-
-        let Model { wm, activities, .. } = &mut self.model;
-        let activity = parents_activity.map_or_else(|| activities.adopt(wm, newcomer, now), Ok)?;
-        let params = params.token(wm.handle_of(activity).map(|handle| handle.to_string()).unwrap_or_default());
-        let added = self.add_ordinary_window(layer, params, None);
-        let window = added.inspect_err(|_| self.end_if_empty(activity))?;
+        let (insets, parent) = (toplevel.wanted_insets(), self.parent_window(toplevel));
+        let window = self.add_app_window(layer, toplevel.params(parent.is_some()), parent, self.newcomer(toplevel))?;
 
         self.shell
             .toplevels
@@ -165,20 +148,8 @@ impl Frontend {
     fn unmap_toplevel(&mut self, layer: LayerId) {
         self.remember_place(layer);
         self.dismiss_children_of(layer);
-        let Some(window) = self.shell.toplevels.get_mut(&layer).and_then(|toplevel| toplevel.window.take()) else {
-            return;
-        };
-
-        let activity = self.model.wm.window(window).map(|window| window.token);
-        self.model.wm.remove_window(window, "its client unmapped it", self.clock.now());
-        activity.into_iter().for_each(|activity| self.end_if_empty(activity));
-    }
-
-    /// An ordinary app's activity lasts as long as its windows do.
-    fn end_if_empty(&mut self, activity: TokenId) {
-        let Model { wm, activities, .. } = &mut self.model;
-        if !wm.has_ordinary_window(activity) {
-            activities.remove(wm, activity, self.clock.now());
+        if let Some(window) = self.shell.toplevels.get_mut(&layer).and_then(|toplevel| toplevel.window.take()) {
+            self.remove_app_window(window);
         }
     }
 

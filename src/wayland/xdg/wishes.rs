@@ -162,7 +162,7 @@ impl Frontend {
         self.shell.toplevels.entry(layer).and_modify(|toplevel| toplevel.wishes.place = place);
     }
 
-    fn fit_task(&mut self, task: TaskId, size: Size) {
+    pub(in crate::wayland) fn fit_task(&mut self, task: TaskId, size: Size) {
         let scale = self.model.wm.configuration(Container::Task(task)).scale();
         let in_pixels = |units: i32| (f64::from(units) * scale).round() as i32;
         self.model.wm.fit_task(task, Size::new(in_pixels(size.width), in_pixels(size.height)));

@@ -41,9 +41,10 @@ fn a_freeform_toplevel_picks_its_size_and_moves_resizes_maximises_and_minimises_
 
     let toplevel = client.toplevel("app");
     client.map(&toplevel.surface, 300, 200, 0);
-    assert_eq!(client.log(), ["app 0x0 [Activated]", "app 300x200 [Activated]"]);
+    assert_eq!(client.log().last().unwrap(), "app 0x0 [Activated]");
     let bounds = || system.session.sync().map(|()| organizer.tasks()[0].bounds).unwrap();
     let start = bounds();
+    assert_eq!((start.width(), start.height()), (300, 200));
 
     let drag = |request: &dyn Fn()| {
         client.settle();
@@ -64,7 +65,7 @@ fn a_freeform_toplevel_picks_its_size_and_moves_resizes_maximises_and_minimises_
         request();
         client.log().pop().unwrap()
     };
-    assert_eq!(after(&|| toplevel.role.set_maximized()), "app 1000x968 [Maximized, Activated]");
+    assert_eq!(after(&|| toplevel.role.set_maximized()), "app 1000x1000 [Maximized, Activated]");
     assert_eq!(after(&|| toplevel.role.unset_maximized()), "app 340x230 [Activated]");
     assert_eq!(after(&|| toplevel.role.set_fullscreen(None)), "app 1000x1000 [Fullscreen, Activated]");
     assert_eq!(after(&|| toplevel.role.unset_fullscreen()), "app 340x230 [Activated]");

@@ -7,6 +7,7 @@ use wayland_client::protocol::wl_shm::Format;
 use wayland_client::protocol::wl_shm_pool::WlShmPool;
 use wayland_client::protocol::wl_subcompositor::WlSubcompositor;
 use wayland_protocols::wp::viewporter::client::wp_viewporter::WpViewporter;
+use wayland_protocols::xdg::foreign::zv2::client::zxdg_exporter_v2::ZxdgExporterV2;
 use wayland_protocols::xdg::xdg_output::zv1::client::zxdg_output_manager_v1::ZxdgOutputManagerV1;
 
 use crate::rig::Rig;
@@ -20,7 +21,7 @@ fn pool(client: &Client<'_>) -> WlShmPool {
 
 type Offence = fn(&Client<'_>);
 
-const OFFENCES: [(&str, Offence); 14] = [
+const OFFENCES: [(&str, Offence); 15] = [
     ("cannot shrink", |client| pool(client).resize(0)),
     ("ends at byte", |client| drop(pool(client).create_buffer(0, 100, 100, 400, Format::Argb8888, &client.events, ""))),
     ("do not suit", |client| {
@@ -33,7 +34,14 @@ const OFFENCES: [(&str, Offence); 14] = [
     ("must have an area", |client| client.toplevel("").xdg.set_window_geometry(0, 0, -1, 5)),
     ("cannot be negative", |client| client.toplevel("").role.set_min_size(i32::MIN, 0)),
     ("toplevel already", |client| drop(client.toplevel("").xdg.get_toplevel(&client.events, ""))),
-    ("not been configured", |client| client.paint(&client.toplevel("").surface, 1, 1, 0)),
+    ("before the surface's role", |client| {
+        let surface = client.surface("");
+        client.shell.get_xdg_surface(&surface, &client.events, ());
+        client.paint(&surface, 1, 1, 0);
+    }),
+    ("toplevel", |client| {
+        drop(client.bind::<ZxdgExporterV2>(1).export_toplevel(&client.surface(""), &client.events, ()))
+    }),
     ("needs a size", |client| {
         let (parent, positioner) = (client.toplevel(""), client.shell.create_positioner(&client.events, ()));
         client.shell.get_xdg_surface(&client.surface(""), &client.events, ()).get_popup(

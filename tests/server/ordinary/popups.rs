@@ -111,3 +111,23 @@ fn a_positioner_at_the_ends_of_the_range_overflows_nothing() {
     }
     assert_eq!(rig.windows().len(), 2);
 }
+
+#[test]
+fn the_newer_of_two_sibling_popups_is_on_top_and_focus_returns_as_each_goes() {
+    let rig = Rig::new();
+    let client = rig.client("app");
+    let window = client.window("app", 0);
+    let tooltip = client.surface("tooltip");
+    let xdg = client.shell.get_xdg_surface(&tooltip, &client.events, ());
+    xdg.get_popup(Some(&window.xdg), &positioner(&client, 10, 10), &client.events, "tooltip");
+    client.map(&tooltip, 100, 100, 0xff_0000);
+
+    let (_, _, newer) = menu(&client, "menu", &window.xdg, (20, 20), 0x00_ff00);
+    assert_eq!(rig.colors([(15, 15), (50, 50)]), [0xff_0000, 0x00_ff00]);
+    client.forget();
+
+    newer.destroy();
+    assert_eq!(client.input(), ["keyboard leave menu", "keyboard enter app"]);
+    window.surface.destroy();
+    assert_eq!(client.input(), ["keyboard leave ?"]);
+}

@@ -252,6 +252,8 @@ fn no_sequence_of_requests_harms_the_server_or_leaves_a_trace() {
         }
 
         drop((monkey, client));
+        // A lock is meant to outlast its client.
+        super::anchored::unlock(&rig);
         rig.advance(200);
         assert_eq!(state(), before, "after seed {seed}");
     }

@@ -166,5 +166,8 @@ fn a_touch_ends_with_its_surface_and_the_next_is_clean() {
     rig.slide(0, 20, 20);
     rig.up(0);
     rig.tap(30, 30);
-    assert_eq!(client.input(), ["finger 0 up", "keyboard enter below", "finger 0 down below 30,30", "finger 0 up"]);
+    assert_eq!(
+        client.input(),
+        ["keyboard leave ?", "finger 0 up", "keyboard enter below", "finger 0 down below 30,30", "finger 0 up"]
+    );
 }

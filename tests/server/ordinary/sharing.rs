@@ -3,6 +3,7 @@
 use std::io::{Read, Seek};
 use std::os::fd::AsFd;
 
+use fanlight::control::dump::Subject;
 use fanlight_client::Rect;
 use wayland_client::protocol::wl_data_device_manager::WlDataDeviceManager;
 use wayland_client::protocol::wl_output::WlOutput;
@@ -44,7 +45,7 @@ pub fn capture(client: &Client<'_>, with_cursor: bool, area: Rect) -> Vec<u32> {
 #[test]
 fn the_clipboard_goes_to_whoever_has_focus_and_ends_with_its_owner() {
     let rig = Rig::new();
-    let (owner, reader) = (rig.client("owner"), rig.client("reader"));
+    let (owner, reader) = (rig.client("owner"), rig.client("untrusted"));
     reader.bind::<WlDataDeviceManager>(3).get_data_device(&reader.seat, &reader.events, ());
     let _first = owner.window("owner", 0);
     copy(&owner, "copied");
@@ -87,4 +88,33 @@ fn screencopy_copies_a_region_and_can_wait_for_damage() {
     client.paint(&window.surface, 100, 100, 0xff00_ff00);
     client.settle();
     assert_eq!(client.log(), ["damage 450,450 100x100", "ready"]);
+}
+
+#[test]
+fn an_owner_that_never_writes_and_ten_thousand_dead_devices_hold_nobody_up() {
+    let rig = Rig::new();
+    let (owner, reader) = (rig.client("owner"), rig.client("reader"));
+    let objects = || rig.dump(Subject::Clients);
+    let (_first, _second) = (owner.window("owner", 0), reader.window("reader", 0));
+    let before = objects();
+
+    for _ in 0..100 {
+        let passer = rig.client("passer");
+        let manager: WlDataDeviceManager = passer.bind(3);
+        (0..100).for_each(|_| drop(manager.get_data_device(&passer.seat, &passer.events, ())));
+        passer.sync().unwrap();
+    }
+    rig.frame();
+    assert_eq!(objects(), before);
+
+    reader.bind::<WlDataDeviceManager>(3).get_data_device(&reader.seat, &reader.events, ());
+    copy(&owner, "copied");
+    owner.sync().unwrap();
+    reader.forget();
+
+    let (_from, to) = std::io::pipe().unwrap();
+    reader.seen().offer.as_ref().unwrap().receive("text/plain".into(), to.as_fd());
+    reader.sync().unwrap();
+    rig.tap(5, 5);
+    assert_eq!(reader.input(), ["finger 0 down reader 5,5", "finger 0 up"]);
 }

@@ -56,6 +56,7 @@ fn a_virtual_pointer_works_for_as_long_as_its_client_may_inject() {
     pointer.axis_discrete(0, Axis::VerticalScroll, 15.0, 1);
     pointer.frame();
     pointer.button(0, fanlight_client::BTN_LEFT, ButtonState::Pressed);
+    pointer.frame();
     remote.sync().unwrap();
     assert_eq!(client.input(), ["enter app 250,750", "motion 260,750", "wheel 120", "scroll 15", "pressed"]);
 
@@ -64,8 +65,10 @@ fn a_virtual_pointer_works_for_as_long_as_its_client_may_inject() {
         permission: Permission::InjectInput,
         granted: false,
     });
+    // It sends no frame this time, and is not waited for long.
     pointer.motion(0, 10.0, 0.0);
     remote.sync().unwrap();
+    rig.advance(100);
     assert_eq!(client.input(), ["released", "leave app"]);
 }
 

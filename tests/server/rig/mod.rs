@@ -2,6 +2,7 @@
 //! It draws with the CPU, or with GLES if `FANLIGHT_TEST_GLES` is set.
 
 pub mod app;
+mod desktop;
 pub mod film;
 pub mod host;
 pub mod wayland;

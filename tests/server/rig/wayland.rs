@@ -41,6 +41,7 @@ pub struct Seen {
     pub input: Vec<String>,
     pub channel: Option<OwnedFd>,
     pub offer: Option<wl_data_offer::WlDataOffer>,
+    pub dragged: Option<wl_data_offer::WlDataOffer>,
     pub toplevels: Vec<ext_foreign_toplevel_handle_v1::ExtForeignToplevelHandleV1>,
     keyboard: Option<xkb::State>,
 }
@@ -223,7 +224,7 @@ impl Client<'_> {
     }
 }
 
-fn name_of(surface: &wl_surface::WlSurface) -> Name {
+pub(super) fn name_of(surface: &wl_surface::WlSurface) -> Name {
     surface.data::<Name>().copied().unwrap_or("?")
 }
 
@@ -243,6 +244,8 @@ macro_rules! on {
         }
     };
 }
+
+pub(super) use on;
 
 on!(wl_registry::WlRegistry, GlobalListContents, |_, _, _, _| ());
 on!(wl_callback::WlCallback, Name, |seen, _, _, name| seen.log.push(format!("{name} done")));
@@ -403,6 +406,7 @@ impl Dispatch<ext_foreign_toplevel_list_v1::ExtForeignToplevelListV1, ()> for Se
 on!(wl_data_source::WlDataSource, Name, |seen, _, event, text| match event {
     wl_data_source::Event::Send { fd, .. } => File::from(fd).write_all(text.as_bytes()).unwrap(),
     wl_data_source::Event::Cancelled => seen.log.push(format!("{text} cancelled")),
+    wl_data_source::Event::DndFinished => seen.log.push(format!("{text} delivered")),
     _ => {}
 });
 
@@ -422,8 +426,14 @@ impl Dispatch<wl_data_device::WlDataDevice, ()> for Seen {
         _: &Connection,
         _: &QueueHandle<Self>,
     ) {
-        if let wl_data_device::Event::Selection { id } = event {
-            seen.offer = id;
+        match event {
+            wl_data_device::Event::Selection { id } => seen.offer = id,
+            wl_data_device::Event::Enter { surface, x, y, id, .. } => {
+                seen.log.push(format!("drag enters {} {x},{y}", name_of(&surface)));
+                seen.dragged = id;
+            }
+            wl_data_device::Event::Drop => seen.log.push("dropped".into()),
+            _ => {}
         }
     }
 
@@ -432,11 +442,13 @@ impl Dispatch<wl_data_device::WlDataDevice, ()> for Seen {
     ]);
 }
 
-macro_rules! ignore {
+macro_rules! ignore_events {
     ($($interface:ty,)*) => { $(delegate_noop!(Seen: ignore $interface);)* };
 }
 
-ignore! {
+pub(super) use ignore_events;
+
+ignore_events! {
     ext_foreign_toplevel_image_capture_source_manager_v1::ExtForeignToplevelImageCaptureSourceManagerV1,
     ext_image_capture_source_v1::ExtImageCaptureSourceV1,
     ext_image_copy_capture_manager_v1::ExtImageCopyCaptureManagerV1,
