@@ -43,7 +43,7 @@ fn wvkbd_makes_room_for_itself_and_types_what_is_tapped() {
     let bottom = || fanlight.await_window("foot")["frame"][3].clone();
     fanlight.fanlight(&["input", "text", "cat >typed\n"]);
 
-    let keyboard = fanlight.spawn("wvkbd-mobintl", &["-L", "200"]);
+    let keyboard = fanlight.spawn("wvkbd-mobintl", &["-L", "200", "-H", "200"]);
     wait_until("room", || bottom() == 280);
     fanlight.fanlight(&["input", "tap", "320", "460"]);
     fanlight.fanlight(&["input", "tap", "620", "460"]);

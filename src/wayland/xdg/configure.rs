@@ -6,6 +6,7 @@ use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::Sta
 use smithay::wayland::shell::xdg::ToplevelStateSet;
 
 use super::toplevel::Toplevel;
+use crate::geometry::Size;
 use crate::id::{LayerId, WindowId};
 use crate::wayland::Frontend;
 use crate::wm::Container;
@@ -27,6 +28,21 @@ impl Frontend {
         if self.shell.toplevels.get(&layer).is_some_and(|toplevel| toplevel.surface.is_initial_configure_sent()) {
             self.send_configure(layer, is_answer);
         }
+    }
+
+    /// Some apps, as mpv does, ignore their size until they have drawn, and then heed only a change of it. So one
+    /// that has drawn at another size has that taken back, and is told it anew.
+    pub(super) fn configure_mapped(&mut self, layer: LayerId, drawn: Size) {
+        let surface = &self.shell.toplevels[&layer].surface;
+        let was_configured = surface.is_initial_configure_sent();
+
+        if surface
+            .with_pending_state(|pending| pending.size.take_if(|told| Size::new(told.w, told.h) != drawn))
+            .is_some()
+        {
+            surface.send_configure();
+        }
+        self.send_configure(layer, !was_configured);
     }
 
     pub(super) fn send_configure(&mut self, layer: LayerId, even_if_unchanged: bool) {

@@ -96,7 +96,8 @@ impl Frontend {
                 }
                 self.dismiss_anchored_menus();
                 self.settle();
-                self.send_configure(layer, !self.shell.toplevels[&layer].surface.is_initial_configure_sent());
+
+                self.configure_mapped(layer, size);
             }
             (Some(size), Some(window))
                 if self.model.wm.window(window).is_some_and(|state| state.requested_size != size) =>

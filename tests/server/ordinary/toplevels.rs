@@ -13,7 +13,11 @@ fn a_toplevel_is_the_base_window_of_its_own_task() {
     toplevel.role.set_app_id("org.example.First".into());
     client.map(&toplevel.surface, 400, 200, 0xff_0000);
 
-    assert_eq!(client.log(), ["first 1000x1000 [Maximized, Activated]"]);
+    // It is told again, having drawn at another size.
+    assert_eq!(
+        client.log(),
+        ["1000x1000", "0x0", "1000x1000"].map(|size| format!("first {size} [Maximized, Activated]"))
+    );
     let window = rig.window("first");
     assert_eq!(
         json!([window["app_id"], window["type"], window["frame"]]),
