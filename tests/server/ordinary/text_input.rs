@@ -142,3 +142,25 @@ fn a_menu_opens_and_closes_while_an_input_method_has_the_keyboard() {
     rig.key(KEY_A, true);
     assert_eq!((keyboard.input(), app.input()), (vec![format!("grabbed {KEY_A}")], vec![]));
 }
+
+#[test]
+fn candidates_show_under_the_caret_from_their_first_commit() {
+    let rig = Rig::new();
+    let (app, keyboard) = (rig.client("app"), rig.client("keyboard"));
+    let (method, _window) = (input_method(&keyboard), app.window("app", 0));
+    let field = enabled_field(&app);
+    field.set_cursor_rectangle(100, 100, 2, 20);
+    field.commit();
+    app.sync().unwrap();
+
+    let surface = keyboard.surface("candidates");
+    method.get_input_popup_surface(&surface, &keyboard.events, ());
+    keyboard.paint(&surface, 200, 30, 0xffff_0000);
+    keyboard.settle();
+    assert_eq!(rig.colors([(100, 119), (100, 120), (299, 149)]), [0, 0xff_0000, 0xff_0000]);
+
+    field.disable();
+    field.commit();
+    app.settle();
+    assert_eq!(rig.colors([(100, 120)]), [0]);
+}

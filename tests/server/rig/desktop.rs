@@ -47,6 +47,7 @@ ignore_events! {
     ext_session_lock_manager_v1::ExtSessionLockManagerV1,
     zwlr_layer_shell_v1::ZwlrLayerShellV1,
     zwp_input_method_manager_v2::ZwpInputMethodManagerV2,
+    zwp_input_popup_surface_v2::ZwpInputPopupSurfaceV2,
     zwp_text_input_manager_v3::ZwpTextInputManagerV3,
     zxdg_exported_v2::ZxdgExportedV2,
     zxdg_exporter_v2::ZxdgExporterV2,
