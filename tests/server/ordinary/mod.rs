@@ -3,6 +3,7 @@
 mod anchored;
 mod bad_requests;
 mod drags;
+mod extensions;
 mod popups;
 mod random_requests;
 mod seat;
