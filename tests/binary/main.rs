@@ -1,5 +1,6 @@
 //! The real binary, with real programs.
 
+mod churn;
 mod command_line;
 mod desktop;
 mod examples;

@@ -131,3 +131,26 @@ fn the_newer_of_two_sibling_popups_is_on_top_and_focus_returns_as_each_goes() {
     window.surface.destroy();
     assert_eq!(client.input(), ["keyboard leave ?"]);
 }
+
+#[test]
+fn a_tap_on_another_client_ends_a_grab_and_that_clients_menu_works() {
+    let rig = Rig::new();
+    let (first, second, system) = (rig.client("first"), rig.client("second"), rig.app("system"));
+    let (left, right) = (first.window("left", 0), second.window("right", 0));
+    let organizer = system.session.organize().unwrap();
+    organizer.split(rig.task_of("first"), rig.task_of("second")).unwrap();
+    for (client, window) in [(&first, &left), (&second, &right)] {
+        client.map(&window.surface, 494, 1000, 0);
+    }
+    rig.frame();
+
+    rig.tap(100, 100);
+    let _first_menu = menu(&first, "first menu", &left.xdg, (10, 10), 0xff_0000);
+    assert_eq!(first.input().last().unwrap(), "keyboard enter first menu");
+    first.forget();
+
+    rig.tap(900, 900);
+    let _second_menu = menu(&second, "second menu", &right.xdg, (10, 10), 0x00_ff00);
+    assert!(first.log().contains(&"first menu done".into()));
+    assert_eq!(second.input().last().unwrap(), "keyboard enter second menu");
+}

@@ -3,7 +3,6 @@
 use std::io::{Read, Seek};
 use std::os::fd::AsFd;
 
-use fanlight::control::dump::Subject;
 use fanlight_client::Rect;
 use wayland_client::protocol::wl_data_device_manager::WlDataDeviceManager;
 use wayland_client::protocol::wl_output::WlOutput;
@@ -91,21 +90,10 @@ fn screencopy_copies_a_region_and_can_wait_for_damage() {
 }
 
 #[test]
-fn an_owner_that_never_writes_and_ten_thousand_dead_devices_hold_nobody_up() {
+fn an_owner_that_never_writes_holds_nobody_up() {
     let rig = Rig::new();
     let (owner, reader) = (rig.client("owner"), rig.client("reader"));
-    let objects = || rig.dump(Subject::Clients);
     let (_first, _second) = (owner.window("owner", 0), reader.window("reader", 0));
-    let before = objects();
-
-    for _ in 0..100 {
-        let passer = rig.client("passer");
-        let manager: WlDataDeviceManager = passer.bind(3);
-        (0..100).for_each(|_| drop(manager.get_data_device(&passer.seat, &passer.events, ())));
-        passer.sync().unwrap();
-    }
-    rig.frame();
-    assert_eq!(objects(), before);
 
     reader.bind::<WlDataDeviceManager>(3).get_data_device(&reader.seat, &reader.events, ());
     copy(&owner, "copied");
