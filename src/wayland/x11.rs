@@ -9,7 +9,7 @@ use super::Frontend;
 use super::ordinary::{app_params, panel_params};
 use super::surface::Role;
 use crate::activity::Newcomer;
-use crate::geometry::Size;
+use crate::geometry::{Size, size_in_units};
 use crate::id::{LayerId, SessionId, WindowId};
 use crate::wm::{Container, TaskRequest};
 use crate::xwm::{Board, News, Order, Orders, WindowInfo, XWindow};
@@ -252,12 +252,13 @@ impl Frontend {
 
         let (frames, origin) =
             (state.layout.frames, *wm.display_areas().get(&wm.display_of(Container::Window(window)))?);
-        let in_units = |pixels: i32| (f64::from(pixels) / state.layout.configuration.scale()).round() as i32;
+        let scale = state.layout.configuration.scale();
+        let in_units = |pixels: i32| (f64::from(pixels) / scale).round() as i32;
         let fills = own.info.is_fullscreen
             || (state.params.window_type == WindowType::BASE_APPLICATION && !own.info.has_fixed_size);
 
         let area = if fills { frames.parent_frame } else { frames.frame };
-        let size = fills.then(|| Size::new(in_units(area.width()).max(1), in_units(area.height()).max(1)));
+        let size = fills.then(|| size_in_units(area.size(), scale));
         let corner = (origin.left + in_units(area.left), origin.top + in_units(area.top));
         if own.placed.replace((corner, size)) != Some((corner, size)) {
             x11.orders.give(Order::Place(id, corner, size));

@@ -16,7 +16,7 @@ use super::transitions::Transitions;
 use super::tree::Container;
 use super::windowing::Split;
 use super::{Effect, WindowManager};
-use crate::geometry::{Insets, Orientation, Projection, Rect, Size};
+use crate::geometry::{Insets, Orientation, Projection, Rect, Size, size_in_units};
 use crate::id::{AreaId, DisplayId, LayerId, SessionId, TaskId, TokenId, WindowId};
 use crate::scene::Change;
 use crate::time::Time;
@@ -153,8 +153,7 @@ impl WindowManager {
             let beside = || areas.values().max_by_key(|area| area.right).map_or((0, 0), |area| (area.right, area.top));
             let (left, top) = source.map(|area| (area.left, area.top)).or(info.position).unwrap_or_else(beside);
 
-            let in_units = |length: i32| ((f64::from(length) / info.scale()).round() as i32).max(1);
-            areas.insert(id, Rect::at(left, top, Size::new(in_units(info.size.width), in_units(info.size.height))));
+            areas.insert(id, Rect::at(left, top, size_in_units(info.size, info.scale())));
         }
         areas
     }

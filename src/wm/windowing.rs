@@ -157,8 +157,7 @@ impl WindowManager {
 
     /// Makes a freeform task as large as its app has made its window, as far as the display allows.
     pub fn fit_task(&mut self, task: TaskId, size: Size) {
-        let area = self.displays[&self.tree.display_of(Container::Task(task))]
-            .floating_area(self.tasks.get(task).is_some_and(|own| own.lacks_title_bar));
+        let area = self.floating_area_of(task);
         let is_free = |state: &&Task| state.mode == WindowingMode::Freeform && !state.is_maximized;
         let Some(bounds) = self.tasks.get(task).filter(is_free).and_then(|state| state.wanted_bounds) else { return };
 
@@ -167,6 +166,11 @@ impl WindowManager {
             |start: i32, length: i32, old: i32, end: i32| if length > old { start.min(end - length) } else { start };
         let left = start(bounds.left, size.width, bounds.width(), area.right);
         self.drag_task_to(task, Rect::at(left, start(bounds.top, size.height, bounds.height(), area.bottom), size));
+    }
+
+    fn floating_area_of(&self, task: TaskId) -> Rect {
+        let lacks_title_bar = self.tasks.get(task).is_some_and(|own| own.lacks_title_bar);
+        self.displays[&self.tree.display_of(Container::Task(task))].floating_area(lacks_title_bar)
     }
 
     pub fn set_lacks_title_bar(&mut self, task: TaskId, lacks_title_bar: bool) {
@@ -278,8 +282,7 @@ impl WindowManager {
 
     /// Brings a floating task wholly onto a display that is new to it, or has changed its size.
     pub(super) fn refit_task(&mut self, task: TaskId) {
-        let area = self.displays[&self.tree.display_of(Container::Task(task))]
-            .floating_area(self.tasks.get(task).is_some_and(|own| own.lacks_title_bar));
+        let area = self.floating_area_of(task);
         let state = &mut self.tasks[task];
 
         for bounds in state

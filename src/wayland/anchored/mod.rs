@@ -14,7 +14,7 @@ use self::lock::Lock;
 use super::Frontend;
 use super::seat::next_serial;
 use super::surface::Role;
-use crate::geometry::{Placement, Size};
+use crate::geometry::{Placement, Size, size_in_units};
 use crate::id::{DisplayId, LayerId, SessionId, WindowId};
 use crate::permission::Permission;
 use crate::scene::Change;
@@ -116,10 +116,9 @@ impl Frontend {
 
         let laid_out = own.window.and_then(|window| wm.window(window)).map(|window| window.layout.frames.parent_frame);
         let room = laid_out.or_else(|| wm.preview_room(display, &own.current)).unwrap_or_default();
-        let length =
-            |asked: i32, room: i32| if asked > 0 { asked } else { ((f64::from(room) / scale).round() as i32).max(1) };
-        let size =
-            Size::new(length(own.current.size.width, room.width()), length(own.current.size.height, room.height()));
+        let (asked, room) = (own.current.size, size_in_units(room.size(), scale));
+        let length = |asked: i32, room: i32| if asked > 0 { asked } else { room };
+        let size = Size::new(length(asked.width, room.width), length(asked.height, room.height));
 
         if own.told.replace(size) != Some(size) {
             let (serial, width, height) = (next_serial(), size.width as u32, size.height as u32);

@@ -103,7 +103,7 @@ impl Object<ZwpTextInputV3> for SessionId {
 
                 let is_new = std::mem::take(&mut field.is_restarted);
                 frontend.relay_field(is_new);
-                frontend.tell_wm_of_field(window, frontend.text.active_field().is_some());
+                frontend.tell_wm_of_field(window);
             }
             _ => {}
         }
@@ -118,7 +118,7 @@ impl Object<ZwpTextInputV3> for SessionId {
 
         if let Some((window, ..)) = frontend.text.focus.clone().filter(|_| was_enabled) {
             frontend.relay_field(false);
-            frontend.tell_wm_of_field(window, frontend.text.active_field().is_some());
+            frontend.tell_wm_of_field(window);
         }
     }
 }

@@ -60,7 +60,7 @@ impl Frontend {
                     field.resource.leave(&surface);
                 }
             }
-            self.tell_wm_of_field(window, false);
+            self.tell_wm_of_field(window);
         }
 
         let focus = self.model.focus().and_then(|id| Some((id, self.surfaces.get(self.model.wm.window(id)?.content)?)));
@@ -79,7 +79,8 @@ impl Frontend {
     }
 
     /// An ordinary app has no other way to call up a native keyboard.
-    fn tell_wm_of_field(&mut self, id: WindowId, is_enabled: bool) {
+    fn tell_wm_of_field(&mut self, id: WindowId) {
+        let is_enabled = self.text.active_field().is_some();
         let is_news = |visible: InsetsTypes| visible.contains(InsetsTypes::IME) != is_enabled;
         let window = self
             .model

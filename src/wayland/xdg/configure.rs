@@ -6,7 +6,7 @@ use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::Sta
 use smithay::wayland::shell::xdg::ToplevelStateSet;
 
 use super::toplevel::Toplevel;
-use crate::geometry::Size;
+use crate::geometry::{Size, size_in_units};
 use crate::id::{LayerId, WindowId};
 use crate::wayland::Frontend;
 use crate::wm::Container;
@@ -52,8 +52,8 @@ impl Frontend {
 
         let frames =
             window.map_or_else(|| wm.preview_frames(holder, &toplevel.params(false)), |window| window.layout.frames);
-        let in_units = |pixels: i32| ((f64::from(pixels) / scale).round() as i32).max(1);
-        let room = (in_units(frames.parent_frame.width()), in_units(frames.parent_frame.height())).into();
+        let Size { width, height } = size_in_units(frames.parent_frame.size(), scale);
+        let room = (width, height).into();
 
         let is_dialog = match window {
             Some(window) => window.params.window_type == WindowType::APPLICATION,
