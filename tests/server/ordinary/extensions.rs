@@ -13,6 +13,8 @@ use wayland_protocols::wp::keyboard_shortcuts_inhibit::zv1::client::zwp_keyboard
 use wayland_protocols::wp::security_context::v1::client::wp_security_context_manager_v1::WpSecurityContextManagerV1;
 use wayland_protocols::wp::tablet::zv2::client::zwp_tablet_manager_v2::ZwpTabletManagerV2;
 use wayland_protocols::xdg::dialog::v1::client::xdg_wm_dialog_v1::XdgWmDialogV1;
+use wayland_protocols::xdg::foreign::zv2::client::zxdg_exporter_v2::ZxdgExporterV2;
+use wayland_protocols::xdg::foreign::zv2::client::zxdg_importer_v2::ZxdgImporterV2;
 use wayland_protocols_wlr::output_power_management::v1::client::zwlr_output_power_manager_v1::ZwlrOutputPowerManagerV1;
 use wayland_protocols_wlr::output_power_management::v1::client::zwlr_output_power_v1::Mode;
 
@@ -133,4 +135,17 @@ fn a_modal_dialog_dims_its_parent_and_keeps_touches_from_it() {
     rig.tap(5, 5);
     assert!(client.input().iter().all(|line| !line.contains("parent")));
     assert_ne!(rig.colors([(5, 5)]), [0xff_ffff]);
+}
+
+#[test]
+fn another_clients_toplevel_becomes_a_dialog_of_an_exported_one() {
+    let rig = Rig::new();
+    let (app, portal) = (rig.client("app"), rig.client("portal"));
+    let parent = app.window("parent", 0);
+    app.bind::<ZxdgExporterV2>(1).export_toplevel(&parent.surface, &app.events, ());
+
+    let (handle, dialog) = (app.log().remove(0), portal.toplevel("dialog"));
+    portal.bind::<ZxdgImporterV2>(1).import_toplevel(handle, &portal.events, ()).set_parent_of(&dialog.surface);
+    portal.map(&dialog.surface, 100, 100, 0);
+    assert_eq!((rig.window("dialog")["type"].as_str(), rig.count("ActivityRecord")), (Some("application"), 1));
 }

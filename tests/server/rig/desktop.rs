@@ -54,6 +54,12 @@ on!(ext_idle_notification_v1::ExtIdleNotificationV1, (), |seen, _, event, _| see
 on!(wp_fractional_scale_v1::WpFractionalScaleV1, (), |seen, _, event, _| seen.log.push(format!("{event:?}")));
 on!(zwlr_output_power_v1::ZwlrOutputPowerV1, (), |seen, _, event, _| seen.log.push(format!("{event:?}")));
 
+on!(zxdg_exported_v2::ZxdgExportedV2, (), |seen, _, event, _| {
+    if let zxdg_exported_v2::Event::Handle { handle } = event {
+        seen.log.push(handle);
+    }
+});
+
 on!(zwp_tablet_tool_v2::ZwpTabletToolV2, (), |seen, _, event, _| seen.input.push(match event {
     zwp_tablet_tool_v2::Event::ProximityIn { surface, .. } => format!("pen near {}", name_of(&surface)),
     zwp_tablet_tool_v2::Event::Down { .. } => "pen down".into(),
@@ -96,6 +102,7 @@ ignore_events! {
     zwp_input_method_manager_v2::ZwpInputMethodManagerV2,
     zwp_input_popup_surface_v2::ZwpInputPopupSurfaceV2,
     zwp_text_input_manager_v3::ZwpTextInputManagerV3,
-    zxdg_exported_v2::ZxdgExportedV2,
     zxdg_exporter_v2::ZxdgExporterV2,
+    zxdg_imported_v2::ZxdgImportedV2,
+    zxdg_importer_v2::ZxdgImporterV2,
 }
