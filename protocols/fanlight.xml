@@ -511,6 +511,11 @@
       <entry name="invalid_value" value="1" summary="a value that its enum does not have"/>
     </enum>
 
+    <enum name="display_flags" bitfield="true">
+      <entry name="private" value="1" summary="it is kept for one app"/>
+      <entry name="virtual" value="2" summary="it has no screen"/>
+    </enum>
+
     <request name="destroy" type="destructor">
       <description summary="close the session">
         Its windows are removed, newest first, as they are when the client dies.
@@ -543,6 +548,7 @@
       <arg name="width" type="int"/>
       <arg name="height" type="int"/>
       <arg name="density" type="uint" summary="dots per inch; 160 is a scale of 1"/>
+      <arg name="flags" type="uint" summary="display_flags bits"/>
     </event>
 
     <event name="display_removed">
@@ -608,6 +614,9 @@
 
       kind 3, focus, 16 bytes
       8  u32 focused (1 or 0)              12 u32 zero
+
+      kind 4, ping, 16 bytes: it asks for nothing but its answer
+      8  u32 zero                          12 u32 zero
 
       kind 2, finished, from the client, exactly 16 bytes, with the seq that it answers
       8  u32 handled (1 or 0)              12 u32 zero
@@ -943,6 +952,7 @@
     <enum name="activity_flags" bitfield="true">
       <entry name="translucent" value="1" summary="what is behind it stays visible"/>
       <entry name="always_on_top" value="2" summary="a freeform or multi_window task stays above ordinary ones"/>
+      <entry name="in_background" value="4" summary="its new task opens behind all others"/>
     </enum>
 
     <enum name="intent_flags" bitfield="true">
@@ -1328,15 +1338,25 @@
       <arg name="buffer" type="object" interface="wl_buffer" summary="of wl_shm"/>
     </request>
 
+    <request name="kill_client">
+      <description summary="end the process that a window belongs to">
+        For an app that is not responding. It is served while a task is locked, too.
+      </description>
+      <arg name="reply" type="new_id" interface="fanlight_reply_v1"/>
+      <arg name="window" type="uint" summary="as in not_responding"/>
+    </request>
+
     <event name="not_responding">
       <description summary="an app left input waiting past the deadline">
-        The compositor never ends the app for this. Window 0 means that a key was dropped because
+        Outside a kiosk, the compositor does not end the app for this.
+        Window 0 means that a key was dropped because
         the app that should get keys had no drawn window to take it; no responding event follows that.
       </description>
       <arg name="window" type="uint" summary="the window's id in dumps"/>
       <arg name="app_id" type="string"/>
       <arg name="pid" type="int"/>
       <arg name="reason" type="string" summary="the event and the wait, for people"/>
+      <arg name="task" type="uint" summary="0 if the window is in none"/>
     </event>
 
     <event name="responding">
@@ -1382,6 +1402,11 @@
 
     <event name="done">
       <description summary="the tasks and dividers are now as reported"/>
+    </event>
+
+    <event name="recents_requested">
+      <description summary="the user pressed the shortcut for the recent tasks"/>
+      <arg name="display" type="uint" summary="the one that has the keys"/>
     </event>
   </interface>
 

@@ -55,20 +55,24 @@ fn peer_credentials(stream: &UnixStream) -> io::Result<libc::ucred> {
 #[derive(Debug)]
 pub struct Access {
     own_uid: u32,
-    /// The app that `--kiosk` launched, which starts with nothing.
-    kiosk_app: Option<Arc<str>>,
+    /// The apps of `--kiosk`, which start with nothing.
+    kiosk_apps: Vec<Arc<str>>,
     rules: Vec<AppRule>,
     /// What `fanlight permission` has changed since start-up: an app's name, and whether it is held.
     changes: Vec<(String, Permission, bool)>,
 }
 
 impl Access {
-    pub fn new(own_uid: u32, kiosk_app: Option<Arc<str>>, mut rules: Vec<AppRule>) -> Self {
+    pub fn new(own_uid: u32) -> Self {
+        Self { own_uid, kiosk_apps: Vec::new(), rules: Vec::new(), changes: Vec::new() }
+    }
+
+    pub fn set_rules(&mut self, kiosk_apps: Vec<Arc<str>>, mut rules: Vec<AppRule>) {
         // The kernel names a process's executable with its links resolved.
         for path in rules.iter_mut().filter_map(|rule| rule.executable.as_mut()) {
             *path = path.canonicalize().unwrap_or_else(|_| path.clone());
         }
-        Self { own_uid, kiosk_app, rules, changes: Vec::new() }
+        (self.kiosk_apps, self.rules) = (kiosk_apps, rules);
     }
 
     pub fn permissions_of(&self, identity: &Identity) -> Permissions {
@@ -76,7 +80,7 @@ impl Access {
             return Permissions::ALL;
         }
 
-        let is_kiosk_app = self.kiosk_app.is_some() && self.kiosk_app == identity.launched_as;
+        let is_kiosk_app = identity.launched_as.as_ref().is_some_and(|app| self.kiosk_apps.contains(app));
         let is_trusted = (identity.uid == self.own_uid || identity.uid == 0) && !is_kiosk_app && !identity.is_sandboxed;
         let mut held = if is_trusted { Permissions::ALL } else { Permissions::NONE };
 
@@ -99,7 +103,7 @@ impl Access {
 }
 
 fn applies(rule: &AppRule, identity: &Identity) -> bool {
-    rule.id.as_deref().is_none_or(|id| Some(id) == identity.launched_as.as_deref())
+    rule.id.as_deref().is_none_or(|id| identity.launched_as.as_ref().is_some_and(|app| app.eq_ignore_ascii_case(id)))
         && rule.executable.as_ref().is_none_or(|path| Some(path) == identity.executable.as_ref())
         && rule.uid.is_none_or(|uid| uid == identity.uid)
 }
@@ -110,7 +114,8 @@ mod tests {
     use crate::config::Config;
 
     fn held(config: &str, launched_as: Option<&str>, uid: u32) -> Permissions {
-        let access = Access::new(1000, Some("shop".into()), Config::parse(config).unwrap().app);
+        let mut access = Access::new(1000);
+        access.set_rules(vec!["shop".into()], Config::parse(config).unwrap().app);
         let identity = Identity {
             launched_as: launched_as.map(Into::into),
             executable: Some("/opt/tool".into()),
@@ -140,6 +145,6 @@ mod tests {
     #[test]
     fn later_rules_adjust_earlier_ones() {
         let config = "[[app]]\nuid = 1000\npermissions = ['capture', 'inspect']\n[[app]]\nid = 'a'\ndeny = ['capture']";
-        assert_eq!(held(config, Some("a"), 1000), Permissions::from_iter([Permission::Inspect]));
+        assert_eq!(held(config, Some("A"), 1000), Permissions::from_iter([Permission::Inspect]));
     }
 }

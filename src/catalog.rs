@@ -1,6 +1,7 @@
 //! The installed apps, as their desktop entries describe them. An entry is read each time that it
 //! is needed, so a new app needs no restart.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -12,6 +13,12 @@ use crate::config::{decode_text, xdg_folders};
 
 const MAX_ENTRY_BYTES: u64 = 1 << 20;
 
+/// How many sub-folders deep an entry may lie.
+const MAX_DEPTH: usize = 2;
+
+/// What `OnlyShowIn` and `NotShowIn` call us.
+const DESKTOP: &str = "Fanlight";
+
 /// Debian's name for the user's terminal.
 const TERMINAL: [&str; 2] = ["x-terminal-emulator", "-e"];
 
@@ -19,6 +26,14 @@ const TERMINAL: [&str; 2] = ["x-terminal-emulator", "-e"];
 pub struct Catalog {
     /// The first that has an entry wins.
     pub folders: Vec<PathBuf>,
+}
+
+/// An app as a launcher shows it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Listing {
+    pub id: String,
+    pub label: String,
+    pub icon: String,
 }
 
 impl Catalog {
@@ -35,7 +50,25 @@ impl Catalog {
         };
 
         let path = self.locate(app_id).ok_or_else(|| refuse("it has no desktop entry".into()))?;
-        read(&path, app_id, activity).map_err(|fault| refuse(format!("{} {}", path.display(), shortened(&fault))))
+        parse(&path)
+            .and_then(|entry| describe(&entry, app_id, activity))
+            .map_err(|fault| refuse(format!("{} {}", path.display(), shortened(&fault))))
+    }
+
+    /// The apps that want to be in a launcher and can be started, in the order of their names.
+    pub fn list(&self) -> Vec<Listing> {
+        let ids: BTreeSet<String> = self.folders.iter().flat_map(|folder| ids_under(folder, MAX_DEPTH)).collect();
+        let listing = |id: String| {
+            let path = self.locate(&id)?;
+            let entry = parse(&path).ok().filter(|entry| entry.groups.desktop_entry().is_some_and(is_listed))?;
+            let info =
+                describe(&entry, &id, "").inspect_err(|fault| tracing::warn!("{} {fault}", path.display())).ok()?;
+            Some(Listing { id, label: info.label, icon: info.app.icon.clone() })
+        };
+
+        let mut apps: Vec<Listing> = ids.into_iter().filter_map(listing).collect();
+        apps.sort_by_cached_key(|app| app.label.to_lowercase());
+        apps
     }
 
     /// An id's dashes may stand for sub-folders.
@@ -45,7 +78,7 @@ impl Catalog {
             && !app_id.contains('/')
             && !app_id.starts_with(['.', '-'])
             && !app_id.contains("-.");
-        let names = || (0..=2).map(|depth| format!("{}.desktop", app_id.replacen('-', "/", depth)));
+        let names = || (0..=MAX_DEPTH).map(|depth| format!("{}.desktop", app_id.replacen('-', "/", depth)));
         let mut paths = self.folders.iter().flat_map(|folder| names().map(|name| folder.join(name)));
         paths.find(|path| is_plain && path.is_file())
     }
@@ -56,16 +89,46 @@ fn shortened(text: &str) -> String {
     text.chars().filter(|character| *character != '\0').take(240).collect()
 }
 
-fn read(path: &Path, app_id: &str, name: &str) -> Result<ActivityInfo, String> {
+fn ids_under(folder: &Path, depth: usize) -> Vec<String> {
+    let ids = |entry: std::fs::DirEntry| {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        match name.strip_suffix(".desktop") {
+            Some(id) => vec![id.to_owned()],
+            None if depth > 0 => ids_under(&entry.path(), depth - 1).iter().map(|id| format!("{name}-{id}")).collect(),
+            None => Vec::new(),
+        }
+    };
+    folder.read_dir().into_iter().flatten().flatten().flat_map(ids).collect()
+}
+
+fn is_listed(main: &Group) -> bool {
+    let names_us = |key| main.entry(key).map(|list| list.split(';').any(|name| name.eq_ignore_ascii_case(DESKTOP)));
+    let is_unwanted = ["NoDisplay", "Hidden"].into_iter().any(|key| flag(main, key) == Ok(true));
+
+    !is_unwanted
+        && main.entry("Type").is_none_or(|kind| kind.eq_ignore_ascii_case("Application"))
+        && names_us("OnlyShowIn") != Some(false)
+        && names_us("NotShowIn") != Some(true)
+        && main.entry("TryExec").is_none_or(|program| program.is_empty() || is_installed(program))
+}
+
+pub fn is_installed(program: &str) -> bool {
+    std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).any(|folder| folder.join(program).is_file())
+}
+
+fn parse(path: &Path) -> Result<DesktopEntry, String> {
     if path.metadata().is_ok_and(|metadata| metadata.len() > MAX_ENTRY_BYTES) {
         return Err("is over 1 MiB".into());
     }
     let bytes = std::fs::read(path).map_err(|error| format!("cannot be read ({error})"))?;
     let text = decode_text(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into());
 
-    let locales = get_languages_from_env();
-    let entry = DesktopEntry::from_str(path, &tidied(&text)?, Some(&locales))
-        .map_err(|error| format!("is malformed ({error})"))?;
+    DesktopEntry::from_str(path, &tidied(&text)?, Some(&get_languages_from_env()))
+        .map_err(|error| format!("is malformed ({error})"))
+}
+
+fn describe(entry: &DesktopEntry, app_id: &str, name: &str) -> Result<ActivityInfo, String> {
+    let (path, locales) = (&entry.path, get_languages_from_env());
     let main = entry.groups.desktop_entry().ok_or("has no [Desktop Entry] group")?;
     if flag(main, "Hidden")? || main.entry("Type").is_some_and(|kind| !kind.eq_ignore_ascii_case("Application")) {
         return Err("is hidden, or is not an application's".into());
@@ -222,6 +285,32 @@ Exec="/opt/my app" %i %c --open=%u 100%%f "a \\"b\\" \\$c" %F"#,
         assert_eq!(command_line(&app, "x; y"), expected);
         assert_eq!(command_line(&app, "-e").last().unwrap(), "./-e");
         assert_eq!(command_line(&app, "").len(), expected.len() - 1);
+    }
+
+    #[test]
+    fn a_launcher_lists_what_wants_to_be_seen_and_can_run() {
+        let folders = [(); 2].map(|()| tempfile::tempdir().unwrap());
+        let entries = [
+            (0, "b", "Name=banana"),
+            (0, "vendor/c", "Name=Cherry\nOnlyShowIn=GNOME;Fanlight;\nTryExec=sh"),
+            (0, "hidden-by-the-user", "Hidden=true"),
+            (1, "hidden-by-the-user", ""),
+            (1, "z", "Name=Apple"),
+            (1, "b", "Name=Shadowed"),
+            (1, "helper", "NoDisplay=true"),
+            (1, "gnome", "OnlyShowIn=GNOME;"),
+            (1, "not-here", "NotShowIn=Fanlight;"),
+            (1, "gone", "TryExec=/no/such/program"),
+        ];
+        for (folder, name, keys) in entries {
+            let path = folders[folder].path().join(format!("{name}.desktop"));
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, format!("[Desktop Entry]\nExec=app\n{keys}")).unwrap();
+        }
+
+        let listed = Catalog { folders: folders.iter().map(|folder| folder.path().into()).collect() }.list();
+        let names: Vec<_> = listed.iter().map(|app| (&*app.id, &*app.label)).collect();
+        assert_eq!(names, [("z", "Apple"), ("b", "banana"), ("vendor-c", "Cherry")]);
     }
 
     #[test]

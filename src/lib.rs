@@ -17,14 +17,18 @@ pub mod id;
 pub mod input;
 pub mod keyboard;
 pub mod model;
+pub mod paint;
 pub mod panel;
 pub mod permission;
 pub mod render;
 pub mod scene;
 pub mod server;
+pub mod spelling;
+pub mod system_ui;
 #[cfg(test)]
 mod testing;
 pub mod time;
+pub mod watch;
 pub mod wayland;
 pub mod wm;
 pub mod xwm;

@@ -6,8 +6,13 @@ use std::sync::Arc;
 
 use fanlight_protocol::{Refusal, ResultCode};
 
+use crate::spelling::likeliest;
+
 /// The identity of the compositor's own client, which draws starting windows, title bars and dividers.
 pub const DECORATOR: &str = "fanlight-decorator";
+
+/// The identity that all X11 apps share.
+pub const XWAYLAND: &str = "Xwayland";
 
 /// What Android calls a uid: all the clients that are one app.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -78,7 +83,11 @@ impl FromStr for Permission {
         let found = Self::NAMES.iter().find(|(_, name)| *name == wanted);
 
         found.map(|(permission, _)| *permission).ok_or_else(|| {
-            format!("{text:?} is not a permission; choose from {}", Self::NAMES.map(|(_, name)| name).join(", "))
+            let names = Self::NAMES.map(|(_, name)| name);
+            match likeliest(&wanted, names) {
+                Some(meant) => format!("{text:?} is not a permission; did you mean `{meant}`?"),
+                None => format!("{text:?} is not a permission; choose from {}", names.join(", ")),
+            }
         })
     }
 }

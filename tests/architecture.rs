@@ -4,10 +4,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A module may use only those before it.
-const ORDER: [&str; 24] = [
+const ORDER: [&str; 28] = [
     "id",
     "time",
     "geometry",
+    "spelling",
     "permission",
     "input",
     "scene",
@@ -16,8 +17,11 @@ const ORDER: [&str; 24] = [
     "model",
     "keyboard",
     "config",
+    "watch",
     "catalog",
+    "paint",
     "decorator",
+    "system_ui",
     "access",
     "clock",
     "devices",

@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use fanlight_protocol::{Intent, Size};
+use fanlight_protocol::{DisplayFlags, Intent, Size};
 
 use crate::{ActivityId, ActivityResult, Drag, Input, Launch, Progress, Step, TextEdit, TransactionId};
 
@@ -65,6 +65,8 @@ pub enum Event {
     NotResponding(NotResponding),
     /// The window with this number has caught up, or is gone.
     Responding(u32),
+    /// The user asked for the recent tasks, on this display. Comes only to an [`Organizer`](crate::Organizer).
+    RecentsRequested(u32),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -76,6 +78,7 @@ pub struct Display {
     pub size: Size,
     /// Dots per inch; 160 is a scale of 1.
     pub density: u32,
+    pub flags: DisplayFlags,
 }
 
 /// An app has left input waiting past the deadline.
@@ -88,6 +91,7 @@ pub struct NotResponding {
     pub pid: i32,
     /// The event and the wait, for people.
     pub reason: String,
+    pub task: Option<u32>,
 }
 
 /// The frame that an app is to work on. The times are of the monotonic clock.

@@ -67,12 +67,12 @@ pub use error::Error;
 pub use event::{Display, Event, NotResponding, ObserverId, Vsync, WindowId};
 pub use exchange::Drag;
 pub use fanlight_protocol::{
-    ActivityFlags, ActivityType, Animation, BTN_LEFT, BarsBehavior, Bundle, Configuration, CutoutMode, Format, Frames,
-    Gravity, InputEvent, InputFeatures, Insets, InsetsSource, InsetsTypes, Intent, IntentFlags, KeyAction, KeyEvent,
-    KeyFlags, LayoutParams, Lifecycle, MATCH_PARENT, Modifiers, MotionAction, MotionEvent, MotionFlags, Orientation,
-    OrientationRequest, Pointer, PrivateFlags, ProvidedInsets, Rect, Refusal, RelayoutFlags, ResultCode, Scroll,
-    ScrollSource, Sides, Size, SoftInputAdjust, SoftInputState, StartResult, TITLE_BAR_HEIGHT, TaskFlags, TaskInfo,
-    Tool, Visibility, WRAP_CONTENT, WindowFlags, WindowInsets, WindowType, WindowingMode,
+    ActivityFlags, ActivityType, Animation, BTN_LEFT, BarsBehavior, Bundle, Configuration, CutoutMode, DisplayFlags,
+    Format, Frames, Gravity, InputEvent, InputFeatures, Insets, InsetsSource, InsetsTypes, Intent, IntentFlags,
+    KeyAction, KeyEvent, KeyFlags, LayoutParams, Lifecycle, MATCH_PARENT, Modifiers, MotionAction, MotionEvent,
+    MotionFlags, Orientation, OrientationRequest, Pointer, PrivateFlags, ProvidedInsets, Rect, Refusal, RelayoutFlags,
+    ResultCode, Scroll, ScrollSource, Sides, Size, SoftInputAdjust, SoftInputState, StartResult, TITLE_BAR_HEIGHT,
+    TaskFlags, TaskInfo, Tool, Visibility, WRAP_CONTENT, WindowFlags, WindowInsets, WindowType, WindowingMode,
 };
 pub use handles::{FocusObserver, Token};
 pub use layer::{Image, Layer};

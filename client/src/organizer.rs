@@ -115,6 +115,11 @@ impl Organizer {
         self.ask(FanlightOrganizerV1::unlock)
     }
 
+    /// Ends the process of a window that is [not responding](Event::NotResponding).
+    pub fn kill_client(&self, window: u32) -> Result<(), Error> {
+        self.ask(|proxy, events, answer| proxy.kill_client(window, events, answer))
+    }
+
     /// What a task shows or last showed, scaled to `size`, row after row. Takes `capture`.
     pub fn capture(&self, task: u32, size: Size) -> Result<Vec<u32>, Error> {
         let mut buffer = Buffer::new(&self.0.link, size)?;
@@ -134,11 +139,12 @@ impl Organizer {
 impl Tasks {
     fn handle(&mut self, message: Message) -> Option<Event> {
         match message {
-            Message::NotResponding { window, app_id, pid, reason } => {
-                let window = Some(window).filter(|window| *window != 0);
-                return Some(Event::NotResponding(NotResponding { window, app_id, pid, reason }));
+            Message::NotResponding { window, app_id, pid, reason, task } => {
+                let [window, task] = [window, task].map(|id| Some(id).filter(|id| *id != 0));
+                return Some(Event::NotResponding(NotResponding { window, app_id, pid, reason, task }));
             }
             Message::Responding { window } => return Some(Event::Responding(window)),
+            Message::RecentsRequested { display } => return Some(Event::RecentsRequested(display)),
             Message::Task {
                 task,
                 display,

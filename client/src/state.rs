@@ -11,7 +11,7 @@ use fanlight_protocol::client::fanlight_session_v1::{self, FanlightSessionV1};
 use fanlight_protocol::client::fanlight_token_v1::{self, FanlightTokenV1};
 use fanlight_protocol::client::fanlight_window_id_v1::{self, FanlightWindowIdV1};
 use fanlight_protocol::client::fanlight_window_manager_v1::FanlightWindowManagerV1;
-use fanlight_protocol::{Refusal, ResultCode, Size, from_millionths};
+use fanlight_protocol::{DisplayFlags, Refusal, ResultCode, Size, from_millionths};
 use wayland_client::delegate_noop;
 use wayland_client::globals::GlobalListContents;
 use wayland_client::protocol::wl_callback::WlCallback;
@@ -92,8 +92,14 @@ on_event!(WlSurface, WindowId, |_, _, _| ());
 on_event!(WlCallback, (), |state, _, _| state.is_synced = true);
 
 on_event!(FanlightSessionV1, (), |state, event, _| match event {
-    fanlight_session_v1::Event::Display { display: id, name, width, height, density } => {
-        let display = Display { id, name, size: Size::new(width, height), density };
+    fanlight_session_v1::Event::Display { display: id, name, width, height, density, flags } => {
+        let display = Display {
+            id,
+            name,
+            size: Size::new(width, height),
+            density,
+            flags: DisplayFlags::from_bits_truncate(flags),
+        };
         if state.displays.insert(id, display.clone()).as_ref() != Some(&display) {
             state.events.push_back(Event::Display(display));
         }

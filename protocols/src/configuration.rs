@@ -70,6 +70,17 @@ named_flags! {
         const TRANSLUCENT = 1;
         /// A freeform or multi-window task stays above ordinary ones.
         const ALWAYS_ON_TOP = 2;
+        /// Its new task opens behind all others.
+        const IN_BACKGROUND = 4;
+    }
+}
+
+named_flags! {
+    pub struct DisplayFlags {
+        /// It is kept for one app.
+        const PRIVATE = 1;
+        /// It has no screen.
+        const VIRTUAL = 2;
     }
 }
 

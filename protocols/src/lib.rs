@@ -19,7 +19,9 @@ mod window_type;
 pub use activity::{
     BUNDLE_LIMITS, Bundle, Intent, IntentFlags, Lifecycle, StartResult, TITLE_BAR_HEIGHT, TaskFlags, TaskInfo,
 };
-pub use configuration::{ActivityFlags, ActivityType, Configuration, Orientation, OrientationRequest, WindowingMode};
+pub use configuration::{
+    ActivityFlags, ActivityType, Configuration, DisplayFlags, Orientation, OrientationRequest, WindowingMode,
+};
 pub use geometry::{Insets, Rect, Size};
 pub use input::{
     BTN_LEFT, InputEvent, KeyAction, KeyEvent, KeyFlags, Modifiers, MotionAction, MotionEvent, MotionFlags, Pointer,

@@ -19,6 +19,7 @@ const KEY: u32 = 0;
 const MOTION: u32 = 1;
 const FINISHED: u32 = 2;
 const FOCUS: u32 = 3;
+const PING: u32 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -122,7 +123,12 @@ pub fn encode_event(seq: u32, event: &InputEvent) -> Vec<u8> {
     }
 }
 
-/// A packet's sequence number, and its event unless that is of a newer kind. Either way the
+/// A packet that asks for nothing but its acknowledgement.
+pub fn encode_ping(seq: u32) -> Vec<u8> {
+    packet(PING, seq, &Switch::zeroed())
+}
+
+/// A packet's sequence number, and its event unless that is a ping or of a newer kind. Either way the
 /// packet needs its acknowledgement.
 pub fn decode_event(bytes: &[u8]) -> Result<(u32, Option<InputEvent>), PacketError> {
     let header: Header = read(bytes, 0)?;

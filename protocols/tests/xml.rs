@@ -44,6 +44,7 @@ fn every_enum_agrees() {
         ("sides", flags::<Sides>()),
         ("relayout_flags", flags::<RelayoutFlags>()),
         ("activity_flags", flags::<ActivityFlags>()),
+        ("display_flags", flags::<DisplayFlags>()),
         ("intent_flags", flags::<IntentFlags>()),
         ("task_flags", flags::<TaskFlags>()),
         ("orientation", variants!(OrientationRequest)),

@@ -24,6 +24,7 @@ pub struct Newcomer {
     pub app_id: String,
     pub activation: Option<String>,
     pub translucent: bool,
+    pub stays_behind: bool,
     /// The activity whose task it joins. Without one it gets `task`, unless a launch is waiting for it.
     pub caller: Option<TokenId>,
     pub task: TaskRequest,
@@ -41,10 +42,11 @@ impl ActivityManager {
         self.check_room(wm, joined)?;
         let is_allowed =
             self.check_foreground(wm, newcomer.session, newcomer.since, newcomer.activation.as_deref(), now).is_ok();
-        let task = joined.map_or_else(|| wm.create_task(newcomer.task), Ok)?;
+        let task = joined.map_or_else(|| wm.create_task(self.task_for(wm, &newcomer)), Ok)?;
 
         // A further window of an app that we launched is that app's, name and icon and all.
         let identity = wm.session(newcomer.session).map(|session| session.app.name.clone());
+        let in_kiosk = identity.as_ref().and_then(|name| self.kiosk_app_called(name)).cloned();
         let sibling = self
             .active
             .iter()
@@ -59,13 +61,30 @@ impl ActivityManager {
 
         let record = Record { host, ..Record::new(info, Intent::new(newcomer.app_id), task) };
         let activity = self.insert(wm, record, newcomer.caller.map_or(Position::OnTop, Position::With));
+        let is_allowed = (is_allowed || in_kiosk.is_some()) && !newcomer.stays_behind;
+        self.enrol_in_kiosk(task, in_kiosk.filter(|_| joined.is_none()));
+
+        // With nothing to be behind, the back would be the front. In a kiosk, that comes with the first restart.
+        let is_exposed =
+            self.kiosk.is_enforced || (!newcomer.stays_behind && wm.requested_activities().next().is_none());
         if is_allowed && self.check_unlocked(Some(task)).is_ok() {
             wm.bring_to_front(task);
-        } else if joined.is_none() && wm.requested_activities().next().is_none() {
-            // With nothing to be behind, the back would be the front.
+        } else if joined.is_none() && is_exposed && !self.is_locked(task) {
             wm.put_away(task);
         }
         Ok(activity)
+    }
+
+    /// The task that a newcomer would get, once the config has had its say.
+    pub fn task_for(&self, wm: &WindowManager, newcomer: &Newcomer) -> TaskRequest {
+        let identity = wm.session(newcomer.session).map_or("", |session| &session.app.name);
+        if let Some(app) = self.kiosk_app_called(identity) {
+            return app.fit(newcomer.task);
+        }
+
+        // An app picks its own id, which must be no way onto a private display.
+        let placed = self.placed(wm, &[identity, &newcomer.app_id], newcomer.task);
+        if wm.check_display(placed.display, newcomer.session).is_ok() { placed } else { newcomer.task }
     }
 
     /// Brings an existing activity to the front for its client. A launch that it answers is over.
@@ -158,6 +177,9 @@ impl ActivityManager {
         match self.locked {
             Some(locked) if task != Some(locked) => {
                 Err(Refusal::new(ResultCode::Blocked, format!("task {locked} is locked, until `fanlight am unlock`")))
+            }
+            _ if self.kiosk.is_enforced && !task.is_some_and(|task| self.is_locked(task)) => {
+                Err(Refusal::new(ResultCode::Blocked, "the kiosk is locked, until `fanlight kiosk unlock`"))
             }
             _ => Ok(()),
         }

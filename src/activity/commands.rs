@@ -46,7 +46,8 @@ impl ActivityManager {
         if let Some(task) = command.tasks().into_iter().find(|task| self.running_in(wm, *task).is_empty()) {
             return Err(Refusal::new(ResultCode::UnknownTask, format!("there is no task {task}")));
         }
-        if !matches!(command, Command::Back | Command::Lock(_) | Command::Unlock) {
+        let is_about_locks = matches!(command, Command::Lock(_) | Command::Unlock) && !self.kiosk.is_enforced;
+        if !is_about_locks && !matches!(command, Command::Back) {
             self.check_unlocked(None)?;
         }
         self.reconciled = None;
@@ -106,7 +107,7 @@ impl ActivityManager {
 
         if wm.split_partner(task).is_some() {
             wm.minimize(task);
-        } else if is_on_home && was_in_sight && self.locked.is_none() {
+        } else if is_on_home && was_in_sight && self.check_unlocked(None).is_ok() {
             self.go_home(wm);
         }
     }

@@ -6,8 +6,10 @@
 
 mod adoption;
 mod commands;
+mod kiosk;
 mod lifecycle;
 mod manifest;
+mod placement;
 mod processes;
 mod record;
 mod report;
@@ -22,11 +24,14 @@ use std::time::Duration;
 pub use adoption::Newcomer;
 pub use commands::Command;
 use fanlight_protocol::{Bundle, Intent, Lifecycle};
+pub use kiosk::KioskApp;
 pub use manifest::{ActivityInfo, AppInfo, LaunchMode};
+pub use placement::Placement;
 pub use record::{Host, Record, State};
 use rustc_hash::FxHashMap;
 pub use start::{StartRequest, Started};
 
+use self::kiosk::Kiosk;
 use self::record::TaskRecord;
 use crate::id::{SessionId, TaskId, TokenId};
 use crate::time::Time;
@@ -91,6 +96,8 @@ pub struct ActivityManager {
     /// Activation tokens, and when each goes stale.
     activations: BTreeMap<String, Time>,
     locked: Option<TaskId>,
+    kiosk: Kiosk,
+    placements: Vec<Placement>,
     last_serial: u32,
     /// The window manager's generation when last reconciled, unless there has been a command since.
     reconciled: Option<u64>,
@@ -109,11 +116,17 @@ impl ActivityManager {
             attached: BTreeMap::new(),
             activations: BTreeMap::new(),
             locked: None,
+            kiosk: Kiosk::default(),
+            placements: Vec::new(),
             last_serial: 0,
             reconciled: None,
             generation: 0,
             effects: Vec::new(),
         }
+    }
+
+    pub fn set_launch_timeout(&mut self, timeout: Duration) {
+        self.launch_timeout = timeout;
     }
 
     pub fn record(&self, activity: TokenId) -> Option<&Record> {

@@ -57,7 +57,7 @@ impl ActivityManager {
             (TaskFlags::FOCUSED, wm.focus().activity == Some(top)),
             (TaskFlags::MINIMIZED, task.is_minimized),
             (TaskFlags::MAXIMIZED, task.is_maximized),
-            (TaskFlags::LOCKED, self.locked == Some(id)),
+            (TaskFlags::LOCKED, self.is_locked(id)),
             (
                 TaskFlags::IN_RECENTS,
                 !is_excluded && (task.activity_type, task.user) == (ActivityType::Standard, wm.current_user()),

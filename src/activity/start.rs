@@ -50,14 +50,19 @@ impl ActivityManager {
 
         let callers_task = request.caller.map(|caller| self.records[&caller].task);
         let existing = if flags.contains(IntentFlags::NEW_TASK) { self.find_task(wm, &request) } else { callers_task };
-        self.check_unlocked(existing)?;
+        let in_kiosk = self.kiosk_app_called(&request.info.app.id).filter(|_| existing.is_none()).cloned();
+        if in_kiosk.is_none() {
+            self.check_unlocked(existing)?;
+        }
         self.check_room(wm, existing)?;
         request.display.map(|display| wm.existing_display(display)).transpose()?;
 
         let was_in_front = existing.is_some()
             && wm.focus().activity.and_then(|front| self.records.get(&front)).map(|front| front.task) == existing;
         let task = existing.map_or_else(|| self.create_task(wm, &request, callers_task), Ok)?;
-        if let Some(mode) = request.mode.filter(|_| existing.is_some() && self.locked.is_none()) {
+        self.enrol_in_kiosk(task, in_kiosk);
+        request.display.take_if(|_| self.kiosk.is_enforced);
+        if let Some(mode) = request.mode.filter(|_| existing.is_some() && !self.is_locked(task)) {
             wm.set_task_mode(task, mode, None)?;
         }
 
@@ -176,14 +181,17 @@ impl ActivityManager {
         let is_public =
             |display: &DisplayId| wm.display(*display).is_some_and(|display| display.info.private_to.is_none());
         let nearby = callers_task.map_or(wm.focused_display(), |task| wm.display_of(Container::Task(task)));
-        let display = request.display.or(Some(nearby).filter(is_public)).unwrap_or(DisplayId::DEFAULT);
+        let display = Some(nearby).filter(is_public).unwrap_or(DisplayId::DEFAULT);
 
         let activity_type = if request.is_home { ActivityType::Home } else { ActivityType::Standard };
-        wm.create_task(TaskRequest {
-            activity_type,
-            mode: request.mode.filter(|_| !request.is_home),
-            ..TaskRequest::new(display, wm.current_user())
-        })
+        let usual = TaskRequest { activity_type, ..TaskRequest::new(display, wm.current_user()) };
+        let mut task = self.placed(wm, &[&request.info.app.id], usual);
+
+        task.display = request.display.unwrap_or(task.display);
+        if request.mode.is_some() && !request.is_home {
+            (task.mode, task.bounds) = (request.mode, None);
+        }
+        wm.create_task(self.kiosk_app_called(&request.info.app.id).map_or(task, |app| app.fit(task)))
     }
 
     fn plan(&self, wm: &WindowManager, StartRequest { info, intent, .. }: &StartRequest, task: TaskId) -> Plan {

@@ -258,6 +258,7 @@ impl World {
                     since: now,
                     app_id: name(app).to_string(),
                     activation: None,
+                    stays_behind: false,
                     translucent: false,
                     caller: None,
                     task,

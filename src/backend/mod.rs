@@ -68,6 +68,7 @@ pub trait Host: 'static {
 pub trait Seat {
     fn switch_vt(&self, vt: i32);
     fn set_leds(&self, leds: Leds);
+    fn set_device_rules(&self, rules: &[DeviceRule]);
 }
 
 pub enum Backend {

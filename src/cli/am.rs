@@ -131,7 +131,7 @@ fn start(client: &mut Client, start: Start) -> Result<()> {
     let answer = client.change(&Request::Start { intent, display, mode: start.windowing, awaits_frame: start.wait })?;
 
     match (start.json, start.wait) {
-        (true, _) => print::line(&answer.to_string()),
+        (true, _) => print::json(&answer),
         (false, true) => {
             print::line(&format!("task {}: first frame after {} ms", answer["task"], answer["first_frame_ms"]))
         }
@@ -143,7 +143,7 @@ fn recents(client: &mut Client, json: bool) -> Result<()> {
     let is_recent = |task: &Value| task["flags"].as_array().is_some_and(|flags| flags.contains(&"in_recents".into()));
     let recent: Value = list(client, &Request::Tasks)?.into_iter().filter(is_recent).collect();
 
-    print::line(&if json { recent.to_string() } else { print::list(&recent) })
+    if json { print::json(&recent) } else { print::line(&print::list(&recent)) }
 }
 
 pub(super) fn find_task(client: &mut Client, name: &str) -> Result<TaskId> {

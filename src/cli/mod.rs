@@ -1,27 +1,27 @@
 //! The command line: the compositor itself, and the subcommands that talk to a running one.
 
 mod am;
+mod events;
 mod input;
 mod print;
 mod probe;
 mod screencap;
 mod serve;
 mod service;
+mod trace;
 mod wm;
 
 use std::ffi::OsString;
-
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, bail};
 use clap::{Parser, Subcommand};
 
-use crate::config::Config;
+use crate::config::Source;
 use crate::control::dump::Subject;
-use crate::control::{Client, Request};
-use crate::keyboard::Layout;
+use crate::control::{Client, KioskState, Request};
 use crate::permission::Permission;
 
 /// Android's window system for plain Linux, as a Wayland compositor.
@@ -73,8 +73,30 @@ enum Command {
         #[arg(last = true, required = true)]
         command: Vec<OsString>,
     },
+    /// Print the state, and then each change to it, as JSON lines
+    Events,
+    /// Record windows, layers, input and frames, and write a page to look through them
+    Trace(trace::Arguments),
+    /// Lift a kiosk's lock for maintenance, or put it back
+    #[command(subcommand)]
+    Kiosk(KioskChange),
+    /// Read the config again now, and say what is wrong with it
+    Reload,
     /// Check a config file, without a running compositor
-    CheckConfig { file: PathBuf },
+    CheckConfig {
+        /// Without one, the file that the XDG rules find
+        file: Option<PathBuf>,
+    },
+    /// Be the system UI, as the compositor has it do
+    SystemUi,
+}
+
+#[derive(Debug, Subcommand)]
+enum KioskChange {
+    /// Show only the kiosk's apps again
+    Lock,
+    /// Bring back the system UI, shortcuts and other apps
+    Unlock,
 }
 
 #[derive(Debug, Subcommand)]
@@ -112,7 +134,7 @@ fn run(command: Command) -> Result<()> {
     match command {
         Command::Dump { subject, json, keys } => {
             let dump = call(Request::Dump { subject, with_keys: keys })?;
-            print::line(&if json { dump.to_string() } else { print::dump(subject, &dump) })
+            if json { print::json(&dump) } else { print::line(&print::dump(subject, &dump)) }
         }
         Command::Input(arguments) => input::run(arguments),
         Command::Screencap(arguments) => screencap::run(arguments),
@@ -134,11 +156,22 @@ fn run(command: Command) -> Result<()> {
             let error = program.envs(x11_display.map(|name| ("DISPLAY", name))).exec();
             bail!("cannot start {:?} ({error}); check that it is installed and on PATH", command[0])
         }
-        Command::CheckConfig { file } => {
-            Layout::from_names(&Config::load(Some(&file))?.layout_names())
-                .map_err(|fault| anyhow!("{}: {fault}", file.display()))?;
-            print::line(&format!("{} is valid", file.display()))
+        Command::Events => events::run(),
+        Command::Trace(arguments) => trace::run(arguments),
+        Command::Kiosk(KioskChange::Lock) => {
+            Client::from_env()?.change(&Request::SetKiosk(KioskState::Locked)).map(drop)
         }
+        Command::Kiosk(KioskChange::Unlock) => {
+            Client::from_env()?.change(&Request::SetKiosk(KioskState::Unlocked)).map(drop)
+        }
+        Command::Reload => Client::from_env()?.change(&Request::Reload).map(drop),
+        Command::CheckConfig { file } => {
+            let config = Source::new(file).load()?;
+            config.layout()?;
+            let found = config.path.map(|path| format!("{} is valid", path.display()));
+            print::line(found.as_deref().unwrap_or("there is no config, so the defaults apply"))
+        }
+        Command::SystemUi => serve::start_log().and_then(|()| crate::system_ui::run()),
     }
 }
 

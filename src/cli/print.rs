@@ -19,6 +19,24 @@ pub(super) fn line(text: &str) -> Result<()> {
     })
 }
 
+pub(super) fn json(value: &Value) -> Result<()> {
+    line(&escaped(&value.to_string()))
+}
+
+/// JSON lets these stand in a string, but a terminal would act on them, and some readers end a line at them.
+pub(super) fn escaped(json: &str) -> String {
+    let mut text = String::with_capacity(json.len());
+    for character in json.chars() {
+        match character {
+            '\u{7f}'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
+                _ = write!(text, "\\u{:04x}", u32::from(character))
+            }
+            _ => text.push(character),
+        }
+    }
+    text
+}
+
 /// clap's complaint as one sentence, with its advice and without the usage.
 pub(super) fn usage_error(error: &clap::Error) -> String {
     let text = error.render().to_string();
@@ -38,7 +56,7 @@ pub(super) fn dump(subject: Subject, dump: &Value) -> String {
     match subject {
         Subject::Tree => tree(&mut text, dump, 0),
         Subject::Windows => items(dump).for_each(|window| _ = writeln!(text, "{}", self::window(window))),
-        Subject::Power => text = fields(dump),
+        Subject::Power | Subject::Session => text = fields(dump),
         Subject::Activities | Subject::Displays | Subject::Clients | Subject::Screens => {
             items(dump).for_each(|item| _ = writeln!(text, "{}", fields(item)))
         }

@@ -15,7 +15,7 @@ use super::service;
 use crate::backend::{Host, Kind};
 use crate::catalog::Catalog;
 use crate::clock::Clock;
-use crate::config::Config;
+use crate::config::Source;
 use crate::geometry::Mode;
 use crate::render::Choice;
 use crate::server::{Compositor, Options};
@@ -40,7 +40,7 @@ pub(super) struct Arguments {
     /// Start no system UI
     #[arg(long)]
     bare: bool,
-    /// Give COMMAND no permissions, restart it when it ends, and turn shortcuts off
+    /// Lock the screen to COMMAND, with no permissions, system UI or shortcuts, and keep it running
     #[arg(long)]
     kiosk: bool,
     /// The first app, and its arguments
@@ -53,15 +53,19 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
 
     // Before any thread starts, so that all of them leave these signals to the loop.
     let signals = Signals::new(&[Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP])?;
-    let config = Config::load(arguments.config.as_deref())?;
+    let source = Source::new(arguments.config.clone());
+    let config = source.load()?;
+    let own_ui = vec![std::env::current_exe().unwrap_or_else(|_| "fanlight".into()).into(), "system-ui".into()];
     let (runtime_dir, _private_dir) = runtime_dir()?;
 
-    let Arguments { backend, renderer, output: outputs, socket, kiosk, command, .. } = arguments;
+    let Arguments { backend, renderer, output: outputs, socket, bare, kiosk, command, .. } = arguments;
     let options = Options {
         backend,
         renderer,
         outputs,
         config,
+        config_source: Some(source),
+        system_ui: (!bare).then_some(own_ui),
         runtime_dir,
         socket,
         command,
@@ -81,7 +85,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     compositor.run()
 }
 
-fn start_log() -> Result<()> {
+pub(super) fn start_log() -> Result<()> {
     let filter = std::env::var("FANLIGHT_LOG").ok().filter(|filter| !filter.is_empty());
     let targets: Targets = filter.as_deref().unwrap_or("fanlight=info").parse().map_err(|error| {
         anyhow!("FANLIGHT_LOG is malformed ({error}); write a level such as `debug`, or `fanlight=debug,smithay=info`")

@@ -2,13 +2,14 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::values::checked;
+use super::values::{checked, some_in_any_case};
 
 /// Applies to the devices that match both `name` and `kind`, where those are given.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct DeviceRule {
     name: Option<String>,
+    #[serde(deserialize_with = "some_in_any_case")]
     kind: Option<DeviceKind>,
 
     pub enabled: Option<bool>,
@@ -18,9 +19,12 @@ pub struct DeviceRule {
     pub calibration: Option<[f32; 6]>,
     #[serde(deserialize_with = "speed")]
     pub speed: Option<f64>,
+    #[serde(deserialize_with = "some_in_any_case")]
     pub acceleration: Option<Acceleration>,
     pub natural_scroll: Option<bool>,
+    #[serde(deserialize_with = "some_in_any_case")]
     pub scroll_method: Option<ScrollMethod>,
+    #[serde(deserialize_with = "some_in_any_case")]
     pub click_method: Option<ClickMethod>,
     pub tap_to_click: Option<bool>,
     pub left_handed: Option<bool>,

@@ -1,14 +1,15 @@
 //! `[[display]]`: what each screen should show, and how.
 
+use fanlight_protocol::WindowingMode;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
 use super::Config;
-use super::values::checked;
+use super::values::{Windowing, any_case, checked};
 use crate::geometry::{Insets, ModeWish, Orientation};
 use crate::wm::{DisplayInfo, MAX_OFFSET};
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct DisplayRule {
     /// Unset matches every display.
@@ -29,6 +30,8 @@ pub(super) struct DisplayRule {
     #[serde(default, deserialize_with = "rotation")]
     rotation: Option<u8>,
     fixed_rotation: Option<bool>,
+    #[serde(default, deserialize_with = "windowing")]
+    windowing: Option<WindowingMode>,
 }
 
 /// All that is asked of one screen.
@@ -45,11 +48,21 @@ impl Config {
     /// Applies the matching rules to what a screen says of itself. Later rules win.
     pub fn screen_wishes(&self, display: DisplayInfo) -> ScreenWishes {
         let name = display.name.clone();
-        let is_for_it = |rule: &&DisplayRule| rule.name.as_ref().is_none_or(|own| own.eq_ignore_ascii_case(&name));
-
         let mut wishes = ScreenWishes { is_enabled: true, mode: None, mirror: None, display };
-        self.display.iter().filter(is_for_it).for_each(|rule| rule.apply(&mut wishes));
+        self.rules_for(&name).for_each(|rule| rule.apply(&mut wishes));
         wishes
+    }
+
+    pub fn windowing_of(&self, screen: &str) -> WindowingMode {
+        self.rules_for(screen).filter_map(|rule| rule.windowing).last().unwrap_or_default()
+    }
+
+    pub fn agrees_on_screen(&self, other: &Self, screen: &str) -> bool {
+        self.rules_for(screen).eq(other.rules_for(screen))
+    }
+
+    fn rules_for(&self, screen: &str) -> impl Iterator<Item = &DisplayRule> {
+        self.display.iter().filter(move |rule| rule.name.as_ref().is_none_or(|own| own.eq_ignore_ascii_case(screen)))
     }
 }
 
@@ -107,4 +120,11 @@ fn cutout<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Insets>, 
     let is_valid =
         |safe: &Insets| [safe.left, safe.top, safe.right, safe.bottom].iter().all(|depth| (0..=1024).contains(depth));
     checked(deserializer, is_valid, "each side of a cutout must be from 0 to 1024").map(Some)
+}
+
+fn windowing<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<WindowingMode>, D::Error> {
+    match any_case(deserializer)? {
+        Windowing::Pinned => Err(D::Error::custom("a display's windowing is \"fullscreen\" or \"freeform\"")),
+        windowing => Ok(Some(windowing.into())),
+    }
 }

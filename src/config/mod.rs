@@ -1,50 +1,96 @@
 //! The TOML config: finding it, reading it, and saying exactly what is wrong with it.
 
+mod action;
+mod advice;
+mod app;
 mod device;
 mod display;
+mod kiosk;
+mod look;
+mod parse;
 mod schema;
 #[cfg(test)]
 mod tests;
 mod text;
 mod values;
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow};
+pub use action::Action;
+use anyhow::{Context, Result, anyhow, ensure};
+pub use app::{AppRule, Autostart};
 pub use device::{Acceleration, ClickMethod, DeviceKind, DeviceRule, ScrollMethod};
 pub use display::ScreenWishes;
-pub use schema::{Action, AppRule, Config, Cursor};
+pub use look::{Color, Scheme, SystemUi, Theme};
+pub use schema::{Config, Cursor};
 pub use text::decode as decode_text;
+pub use values::CommandLine;
 
-impl Config {
-    /// Reads the named file, or else the first one that the XDG rules find, or else nothing.
-    pub fn load(named: Option<&Path>) -> Result<Self> {
-        match named.map(Path::to_path_buf).or_else(|| search_path().into_iter().find(|path| path.exists())) {
-            Some(path) => Self::read(&path),
-            None => Ok(Self::default()),
+use crate::keyboard::Layout;
+
+const MAX_BYTES: u64 = 1 << 20;
+
+/// Where the config comes from.
+#[derive(Clone, Debug)]
+pub enum Source {
+    Named(PathBuf),
+    /// The first of these that exists. It does not matter if none does.
+    Searched(Vec<PathBuf>),
+}
+
+impl Source {
+    /// The named file, or else those of the XDG rules.
+    pub fn new(named: Option<PathBuf>) -> Self {
+        let folders = || xdg_folders(("XDG_CONFIG_HOME", ".config"), ("XDG_CONFIG_DIRS", "/etc/xdg")).into_iter();
+        let searched = || Self::Searched(folders().map(|folder| folder.join("fanlight/config.toml")).collect());
+        named.map_or_else(searched, Self::Named)
+    }
+
+    pub fn candidates(&self) -> &[PathBuf] {
+        match self {
+            Self::Named(path) => std::slice::from_ref(path),
+            Self::Searched(paths) => paths,
         }
     }
 
-    fn read(path: &Path) -> Result<Self> {
-        let bytes = std::fs::read(path).with_context(|| format!("cannot read the config {}", path.display()))?;
-        text::decode(&bytes).and_then(|text| Self::parse(&text)).map_err(|fault| anyhow!("{}, {fault}", path.display()))
-    }
-
-    /// The error starts with the line, and ends by quoting it.
-    pub fn parse(text: &str) -> Result<Self, String> {
-        toml::from_str(text).map_err(|error: toml::de::Error| {
-            let offset = error.span().map_or(0, |span| span.start);
-            let index = text.bytes().take(offset).filter(|byte| *byte == b'\n').count();
-            let line: String =
-                text.lines().nth(index).unwrap_or_default().chars().filter(|c| !c.is_control()).collect();
-            format!("line {}: {}\n    {}", index + 1, error.message().trim_end(), line.trim())
-        })
+    pub fn load(&self) -> Result<Config> {
+        let found = self.candidates().iter().find(|path| matches!(self, Self::Named(_)) || path.exists());
+        found.map_or_else(|| Ok(Config::default()), |path| Config::read(path))
     }
 }
 
-fn search_path() -> Vec<PathBuf> {
-    let folders = xdg_folders(("XDG_CONFIG_HOME", ".config"), ("XDG_CONFIG_DIRS", "/etc/xdg"));
-    folders.into_iter().map(|folder| folder.join("fanlight/config.toml")).collect()
+impl Config {
+    /// Compiles the keyboard layout, which is the one part that can be wrong in a file that loads.
+    pub fn layout(&self) -> Result<Layout> {
+        Layout::from_names(&self.layout_names()).map_err(|fault| match (&self.path, &self.layout_line) {
+            (Some(path), Some(line)) => anyhow!("{}, {}", path.display(), line.blame(&fault)),
+            _ => anyhow!(fault),
+        })
+    }
+
+    fn read(path: &Path) -> Result<Self> {
+        let mut bytes = Vec::new();
+        std::fs::File::open(path)
+            .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
+            .with_context(|| format!("cannot read the config {}", path.display()))?;
+        ensure!(bytes.len() as u64 <= MAX_BYTES, "{} is over 1 MiB, which no config is", path.display());
+
+        let parsed = text::decode(&bytes).and_then(|text| Self::parse(&text));
+        let mut config = parsed.map_err(|fault| anyhow!("{}, {fault}", path.display()))?;
+        for picture in [&mut config.theme.wallpaper, &mut config.kiosk.splash].into_iter().flatten() {
+            *picture = resolved(picture, path);
+        }
+        config.path = Some(path.into());
+        Ok(config)
+    }
+}
+
+/// A path in a config may start at the home folder, or beside that config.
+fn resolved(path: &Path, config: &Path) -> PathBuf {
+    let at_home = path.strip_prefix("~").ok().zip(std::env::var_os("HOME"));
+    let path = at_home.map_or_else(|| config.with_file_name(path), |(rest, home)| Path::new(&home).join(rest));
+    std::path::absolute(&path).unwrap_or(path)
 }
 
 /// The user's folder and then the system's, each given as a variable's name and its default.

@@ -7,23 +7,19 @@ use std::time::Duration;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
+use super::action::{Action, Binding};
+use super::app::{AppRule, Autostart};
 use super::device::DeviceRule;
 use super::display::DisplayRule;
-use super::values::{Bounded, checked};
-use crate::input::{self, Shortcut};
-use crate::keyboard::{LayoutNames, parse_keysym, parse_shortcut};
-use crate::permission::Permission;
+use super::kiosk::Kiosk;
+use super::look::{SystemUi, Theme};
+use super::parse::Line;
+use super::values::{Bounded, checked, rules};
+use crate::input;
+use crate::keyboard::{LayoutNames, parse_keysym};
 use crate::wm::AnimationScales;
 
 const VERSION: u32 = 1;
-
-const DEFAULT_SHORTCUTS: [(&str, Action); 5] = [
-    ("super+q", Action::CloseWindow),
-    ("super+Tab", Action::NextTask),
-    ("super+Home", Action::Home),
-    ("super+BackSpace", Action::Back),
-    ("ctrl+alt+BackSpace", Action::Quit),
-];
 
 const DEFAULT_FALLBACKS: [(&str, &str); 1] = [("Escape", "XF86Back")];
 
@@ -34,7 +30,7 @@ pub struct Config {
     _version: (),
     input: Input,
     keyboard: Keyboard,
-    shortcuts: BTreeMap<Binding, Action>,
+    pub(super) shortcuts: BTreeMap<Binding, Action>,
     pub security: Security,
     pub launch: Launch,
     animation: Animation,
@@ -44,8 +40,19 @@ pub struct Config {
     pub x11: X11,
     pub(super) display: Vec<DisplayRule>,
     pub device: Vec<DeviceRule>,
-    #[serde(deserialize_with = "app_rules")]
+    #[serde(deserialize_with = "rules")]
     pub app: Vec<AppRule>,
+    #[serde(deserialize_with = "rules")]
+    pub autostart: Vec<Autostart>,
+    pub theme: Theme,
+    pub system_ui: SystemUi,
+    pub kiosk: Kiosk,
+
+    /// The file that it was read from.
+    #[serde(skip)]
+    pub path: Option<PathBuf>,
+    #[serde(skip)]
+    pub(super) layout_line: Option<Line>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -106,43 +113,11 @@ pub struct Switches {
     pub tablet_mode_off: Action,
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Cursor {
     theme: Option<String>,
     size: Option<Bounded<8, 256>>,
-}
-
-/// Applies to the clients that match all of `id`, `executable` and `uid` that are given.
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct AppRule {
-    pub id: Option<String>,
-    pub executable: Option<PathBuf>,
-    pub uid: Option<u32>,
-    /// Replaces what the client would otherwise hold. `grant` and `deny` then adjust that.
-    pub permissions: Option<Vec<Permission>>,
-    #[serde(default)]
-    pub grant: Vec<Permission>,
-    #[serde(default)]
-    pub deny: Vec<Permission>,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Action {
-    #[default]
-    None,
-    CloseWindow,
-    NextTask,
-    Home,
-    Back,
-    ScreenOff,
-    Quit,
-    /// A program and its arguments. No shell is involved.
-    Run(#[serde(deserialize_with = "command")] Vec<String>),
-    #[serde(skip)]
-    SwitchVt(i32),
 }
 
 impl Config {
@@ -160,21 +135,9 @@ impl Config {
         input::Settings {
             dispatch_timeout: self.input.not_responding_ms.millis(),
             repeat_delay: self.keyboard.repeat_delay_ms.millis(),
-            repeat_interval: Some(self.keyboard.repeat_interval_ms.millis()).filter(|interval| !interval.is_zero()),
+            repeat_interval: self.keyboard.repeat_interval_ms.unless_zero(),
             fallbacks,
         }
-    }
-
-    /// The user's shortcuts, then those defaults that the user has not rebound.
-    pub fn shortcuts(&self) -> Vec<(Shortcut, Action)> {
-        let switches = (1..=12).map(|vt| (format!("XF86Switch_VT_{vt}"), Action::SwitchVt(vt)));
-        let defaults = DEFAULT_SHORTCUTS.into_iter().map(|(keys, action)| (keys.to_owned(), action)).chain(switches);
-        let defaults = defaults.filter_map(|(keys, action)| Some((parse_shortcut(&keys).ok()?, action)));
-
-        let mut all: Vec<_> = self.shortcuts.iter().map(|(binding, action)| (binding.0, action.clone())).collect();
-        all.extend(defaults.filter(|(shortcut, _)| !self.shortcuts.contains_key(&Binding(*shortcut))));
-        all.retain(|(_, action)| *action != Action::None);
-        all
     }
 
     pub fn animation_scales(&self) -> AnimationScales {
@@ -213,7 +176,7 @@ impl Launch {
 
 impl Power {
     pub fn timeout(&self) -> Option<Duration> {
-        Some(self.screen_off_ms.millis()).filter(|timeout| !timeout.is_zero())
+        self.screen_off_ms.unless_zero()
     }
 }
 
@@ -260,15 +223,6 @@ impl Default for Security {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Binding(Shortcut);
-
-impl<'de> Deserialize<'de> for Binding {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        parse_shortcut(&String::deserialize(deserializer)?).map(Self).map_err(D::Error::custom)
-    }
-}
-
 /// A key's name, or "none" for zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Keysym(u32);
@@ -290,15 +244,4 @@ fn version<'de, D: Deserializer<'de>>(deserializer: D) -> Result<(), D::Error> {
 fn animation_scale<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f32>, D::Error> {
     checked(deserializer, |scale| AnimationScales::RANGE.contains(scale), "an animation scale must be from 0 to 20")
         .map(Some)
-}
-
-fn command<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
-    checked(deserializer, |words: &Vec<String>| !words.is_empty(), "`run` needs a program, as in [\"foot\"]")
-}
-
-fn app_rules<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<AppRule>, D::Error> {
-    let selects = |rule: &AppRule| rule.id.is_some() || rule.executable.is_some() || rule.uid.is_some();
-    let is_valid = |rule: &AppRule| selects(rule) && rule.executable.as_ref().is_none_or(|path| path.is_absolute());
-    let rule = "each [[app]] needs an `id`, a `uid`, or the absolute path of an `executable`";
-    checked(deserializer, |rules: &Vec<AppRule>| rules.iter().all(is_valid), rule)
 }

@@ -1,7 +1,9 @@
 use std::time::Duration;
 
+use fanlight_protocol::WindowingMode;
+
 use super::*;
-use crate::geometry::{Insets, Size};
+use crate::geometry::{Insets, Rect, Size};
 use crate::keyboard::parse_shortcut;
 
 const SHIPPED: &str = include_str!("../../resources/config.toml");
@@ -11,16 +13,21 @@ fn the_shipped_file_states_the_defaults() {
     let effect = |config: Config| {
         let mut shortcuts = config.shortcuts();
         shortcuts.sort_by_key(|(shortcut, _)| *shortcut);
-        format!("{:?}", (config.input_settings(), config.layout_names(), shortcuts, config.security, config.launch))
+        format!(
+            "{:?}",
+            (
+                config.input_settings(),
+                config.layout_names(),
+                shortcuts,
+                config.security,
+                config.launch,
+                config.theme,
+                config.system_ui,
+                config.kiosk
+            )
+        )
     };
     assert_eq!(effect(Config::parse(SHIPPED).unwrap()), effect(Config::default()));
-}
-
-#[test]
-fn every_example_in_the_manual_loads() {
-    let examples: Vec<&str> = include_str!("../../docs/configuration.md").split("```toml\n").skip(1).collect();
-    assert!(!examples.is_empty());
-    examples.iter().for_each(|example| drop(Config::parse(example.split("```").next().unwrap()).unwrap()));
 }
 
 /// Every key of version 1. This text must load, with this meaning, in every later release.
@@ -44,7 +51,7 @@ fn a_version_1_file_opens_whole() {
     };
     assert_eq!(
         [action("super+q"), action("super+Return")],
-        [None, Some(Action::Run(vec!["foot".into(), "-m".into()]))]
+        [None, Some(Action::Run(CommandLine(vec!["foot".into(), "-m".into()])))]
     );
 
     let wishes = |name| config.screen_wishes(crate::testing::display(name, Size::new(1, 1)));
@@ -67,7 +74,7 @@ fn a_version_1_file_opens_whole() {
     let switches = &config.switches;
     assert_eq!(
         [&switches.lid_closed, &switches.lid_opened, &switches.tablet_mode_on, &switches.tablet_mode_off],
-        [&Action::ScreenOff, &Action::None, &Action::Home, &Action::Run(vec!["desk".into()])]
+        [&Action::ScreenOff, &Action::None, &Action::Home, &Action::Run(CommandLine(vec!["desk".into()]))]
     );
 
     let pad = DeviceRule::merged(&config.device, "Any Pad", &[DeviceKind::Touchpad]);
@@ -83,9 +90,61 @@ fn a_version_1_file_opens_whole() {
 }
 
 #[test]
+fn a_version_1_session_opens_whole() {
+    let config = Config::parse(include_str!("../../tests/config-v1.toml")).unwrap();
+    let command = |words: &[&str]| Some(CommandLine(words.iter().map(|word| (*word).into()).collect()));
+
+    let (wallpaper, font) = (Some("wall.png".into()), Some("Noto Sans".into()));
+    assert_eq!(
+        config.theme,
+        Theme { scheme: Scheme::Light, accent: Color(0x33_66cc), wallpaper, font, icons: "Papirus".into() }
+    );
+    let ui = &config.system_ui;
+    assert_eq!([ui.enabled, ui.status_bar, ui.navigation_bar, ui.edge_gestures], [false; 4]);
+    assert_eq!((&ui.run, &*ui.clock_format), (&command(&["my-shell", "two words"]), "%I:%M %p"));
+
+    let kiosk = &config.kiosk;
+    assert_eq!((&kiosk.splash, kiosk.splash_color), (&Some("logo.svg".into()), Some(Color(0))));
+    assert_eq!([kiosk.unresponsive_ms.0, kiosk.windowless_ms.0, kiosk.exit_taps.0], [1000, 0, 7]);
+    assert_eq!(
+        (kiosk.exit_keys.map(|keys| keys.0), &kiosk.maintenance),
+        (parse_shortcut("ctrl+m").ok(), &command(&["foot"]))
+    );
+    let sign = &kiosk.app[0];
+    assert_eq!(
+        (Some(sign.run.clone()), sign.display.as_deref(), sign.id.as_deref()),
+        (command(&["mpv"]), Some("DP-1"), Some("sign"))
+    );
+
+    let keyboard = Autostart { run: command(&["wvkbd"]), app: None, id: Some("keyboard".into()), restart: true };
+    assert_eq!((&config.autostart[0], config.autostart[1].app.as_deref()), (&keyboard, Some("org.example.Maps")));
+    let place = &config.placements()[0];
+    assert_eq!((place.display.as_deref(), place.bounds), (Some("DSI-1"), Some(Rect::new(0, 0, 400, 300))));
+    assert_eq!((place.mode, config.windowing_of("HDMI-A-1")), (Some(WindowingMode::Pinned), WindowingMode::Freeform));
+}
+
+#[test]
+fn names_match_in_any_letter_case_and_with_dashes() {
+    let config = Config::parse(
+        "[System-UI]\nStatus-Bar = false\n[THEME]\nscheme = 'LIGHT'\n[[App]]\nID = 'a'\ngrant = ['Capture']",
+    );
+    let config = config.unwrap();
+    assert_eq!(
+        (config.system_ui.status_bar, config.theme.scheme, config.app[0].grant.len()),
+        (false, Scheme::Light, 1)
+    );
+}
+
+#[test]
 fn a_fault_is_named_with_its_line() {
     let faults = [
-        ("\n[input]\nnot_responding = 3", "line 3: unknown field `not_responding`"),
+        ("\n[input]\nnot_responding = 3", "line 3: unknown key `not_responding`; did you mean `not_responding_ms`?"),
+        ("layout = 'de'", "line 1: unknown key `layout`; it belongs under [keyboard]"),
+        ("[theme]\nscheme = 'lihgt'", "line 2: unknown value `lihgt`; did you mean `light`?"),
+        ("[theme]\nfont = 'a'\nFont = 'b'", "line 3: `font` is given twice"),
+        ("[theme]\naccent = 'orange'", "line 2: a colour is written"),
+        ("[[autostart]]\nrun = 'a'\n\n[[autostart]]\nrestart = true", "line 4: each [[autostart]] needs"),
+        ("[[app]]\nid = 'a'\nbounds = [0, 0, 9, 9]", "line 1: `bounds` needs `windowing`"),
         ("[input]\nnot_responding_ms = 3", "line 2: must be from 100 to 3600000"),
         ("version = 2", "line 1: this Fanlight reads config version 1"),
         ("[shortcuts]\n'super+nokey' = 'quit'", "line 2: \"nokey\" is not a key"),

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, anyhow, ensure};
 use serde_json::Value;
 
-use super::{Reply, Request, Source, control_path};
+use super::{Reply, Request, Source, Topic, control_path};
 use crate::geometry::Size;
 
 /// A compositor that is starting makes its control socket an instant after its Wayland socket.
@@ -67,6 +67,20 @@ impl Client {
             "the compositor has hung up"
         );
         serde_json::from_str::<Reply>(&line)?.map_err(|fault| anyhow!(fault))
+    }
+
+    /// Gives the lines of a feed, and a function that asks for its end.
+    pub fn follow(mut self, topic: Topic) -> Result<(impl Iterator<Item = Result<Value>>, impl Fn() + Send + use<>)> {
+        self.call(&Request::Follow(topic))?;
+        self.0.get_ref().set_read_timeout(None)?;
+
+        let (stream, request) = (self.0.get_ref().try_clone()?, serde_json::to_string(&Request::StopFollowing)? + "\n");
+        let whole_lines = std::iter::from_fn(move || {
+            let mut line = Vec::new();
+            self.0.read_until(b'\n', &mut line).ok().filter(|_| line.ends_with(b"\n")).map(|_| line)
+        });
+        let values = whole_lines.map(|line| Ok(serde_json::from_slice(&line)?));
+        Ok((values, move || _ = (&stream).write_all(request.as_bytes())))
     }
 
     /// For a request that moves things. Returns once they have come to rest.

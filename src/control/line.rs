@@ -54,6 +54,21 @@ impl Line {
         _ = self.write();
     }
 
+    /// Sends a line that answers no request.
+    pub fn push(&mut self, value: &Value) {
+        let is_stuck = !self.outgoing.is_empty();
+        self.outgoing.drain(..std::mem::take(&mut self.written));
+        _ = writeln!(self.outgoing, "{value}");
+
+        if !is_stuck {
+            _ = self.write();
+        }
+    }
+
+    pub fn unsent(&self) -> usize {
+        self.outgoing.len() - self.written
+    }
+
     fn write(&mut self) -> io::Result<()> {
         while self.written < self.outgoing.len() {
             match self.stream.write(&self.outgoing[self.written..]) {

@@ -4,18 +4,22 @@
 
 mod client;
 pub mod dump;
+mod feed;
 pub mod inject;
 mod line;
 mod source;
+mod status;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 pub use client::Client;
 use fanlight_protocol::{Intent, WindowingMode};
+pub use feed::{Feed, Topic};
 pub use line::Line;
 use serde::{Deserialize, Serialize};
 pub use source::Source;
+pub use status::{KioskState, Status};
 
 use self::dump::Subject;
 use self::inject::Step;
@@ -90,6 +94,12 @@ pub enum Request {
     X11Display,
     /// Without new ones, it is answered with the present ones.
     AnimationScales(Option<AnimationScales>),
+    /// Answered at once, and then with a JSON object a line until one whose `event` is `end`.
+    Follow(Topic),
+    /// Answered only by that last line.
+    StopFollowing,
+    Reload,
+    SetKiosk(KioskState),
 }
 
 /// `None` goes back to what the config or the screen says.
@@ -104,8 +114,12 @@ impl Request {
     /// The permission that it takes, and what a refusal calls it.
     pub fn needs(&self) -> Option<(Permission, &'static str)> {
         Some(match self {
-            Self::AwaitRest | Self::X11Display | Self::AnimationScales(None) => return None,
+            Self::AwaitRest | Self::StopFollowing | Self::X11Display | Self::AnimationScales(None) => return None,
             Self::Dump { with_keys: true, .. } => (Permission::MonitorInput, "showing what was typed"),
+            Self::Follow(Topic::Trace) => (Permission::MonitorInput, "a trace, which shows where the user touches,"),
+            Self::Follow(Topic::Events) => (Permission::Inspect, "following events"),
+            Self::Reload => (Permission::DisplaySettings, "reloading the config"),
+            Self::SetKiosk(_) => (Permission::ManageTasks, "locking or unlocking the kiosk"),
             Self::Dump { .. } => (Permission::Inspect, "a dump"),
             Self::Point { .. } | Self::Type { .. } => (Permission::InjectInput, "injecting input"),
             Self::Screencap { .. } => (Permission::Capture, "a screenshot"),

@@ -5,7 +5,7 @@ use fanlight_client::{
     TaskInfo, Window, WindowFlags, WindowId, WindowType, WindowingMode,
 };
 
-use super::paint::{BACKGROUND, FAINT, strokes};
+use crate::paint::{Palette, Sheet, centred};
 
 pub(super) struct Divider {
     window: Window,
@@ -39,19 +39,19 @@ impl Divider {
         Ok(Self { window, display: display.clone(), gap, hold: 0.0 })
     }
 
-    pub fn draw(&self, window: WindowId) -> Result<(), Error> {
+    pub fn draw(&self, window: WindowId, palette: Palette) -> Result<(), Error> {
         if window != self.window.id() {
             return Ok(());
         }
 
         self.window.draw(|canvas| {
             let Size { width, height } = canvas.size();
-            let side = width.min(height) * 4;
-            let middle = Rect::at((width - side) / 2, (height - side) / 2, Size::new(side, side));
-            let handle = if width < height { [0.5, 0.1, 0.5, 0.9] } else { [0.1, 0.5, 0.9, 0.5] };
+            let handle =
+                if width < height { Size::new(width / 3, width * 4) } else { Size::new(height * 4, height / 3) };
 
-            canvas.fill(BACKGROUND);
-            strokes(canvas, middle, &[handle], FAINT, side as f32 / 12.0);
+            let mut sheet = Sheet::new(canvas);
+            sheet.clear(palette.surface);
+            sheet.rounded(centred(handle, sheet.area()), width.min(height), palette.faint);
         })
     }
 

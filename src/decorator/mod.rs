@@ -1,22 +1,34 @@
-//! Starting windows, title bars and the split divider, in the role of Android's WM Shell.
+//! Starting windows, title bars, the split divider and a kiosk's splash, in the role of Android's WM Shell.
 //!
 //! It is a thread with a connection of its own, and uses only what `fanlight-client` offers any
 //! organizer. So the compositor never waits for a font or an icon.
 
 mod divider;
-mod paint;
+mod splash;
 mod starting;
 mod title_bar;
 
 use std::collections::BTreeMap;
 use std::os::unix::net::UnixStream;
+use std::path::PathBuf;
 
 use fanlight_client::{Error, Event, InputEvent, MotionEvent, Organizer, Session, TaskFlags, TaskInfo, WindowId};
 
 use self::divider::Divider;
-use self::paint::Painter;
+use self::splash::Splash;
 use self::starting::StartingWindow;
 use self::title_bar::TitleBar;
+use crate::config::{Color, Theme};
+use crate::paint::Painter;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    pub theme: Theme,
+    pub splash: Option<PathBuf>,
+    pub splash_color: Option<Color>,
+    /// Those that get the splash while their app shows nothing.
+    pub kiosk_displays: Vec<u32>,
+}
 
 /// The windows of activities are kept by the activity's token.
 struct Decorator {
@@ -26,25 +38,29 @@ struct Decorator {
     starting_windows: BTreeMap<String, StartingWindow>,
     title_bars: BTreeMap<String, TitleBar>,
     dividers: BTreeMap<u32, Divider>,
+    splashes: BTreeMap<u32, Splash>,
+    settings: Settings,
 }
 
 /// Runs until the compositor hangs up.
-pub fn run(stream: UnixStream) {
-    match Decorator::connect(stream).and_then(Decorator::serve) {
+pub fn run(stream: UnixStream, settings: Settings) {
+    match Decorator::connect(stream, settings).and_then(Decorator::serve) {
         Ok(()) | Err(Error::Disconnected(_)) => {}
         Err(error) => tracing::error!("the decorator has stopped: {error}"),
     }
 }
 
 impl Decorator {
-    fn connect(stream: UnixStream) -> Result<Self, Error> {
+    fn connect(stream: UnixStream, settings: Settings) -> Result<Self, Error> {
         let session = Session::from_stream(stream)?;
         Ok(Self {
             organizer: session.organize()?,
-            painter: Painter::default(),
+            painter: Painter::new(&settings.theme),
             starting_windows: BTreeMap::new(),
             title_bars: BTreeMap::new(),
             dividers: BTreeMap::new(),
+            splashes: BTreeMap::new(),
+            settings,
             session,
         })
     }
@@ -96,6 +112,14 @@ impl Decorator {
             }
         }
 
+        self.splashes.retain(|display, _| Splash::is_needed(*display, &tasks));
+        for &display in &self.settings.kiosk_displays {
+            if Splash::is_needed(display, &tasks) && !self.splashes.contains_key(&display) {
+                let added = unless_overtaken(Splash::add(&self.session, display))?;
+                self.splashes.extend(added.map(|splash| (display, splash)));
+            }
+        }
+
         let mut old = std::mem::take(&mut self.dividers);
         for display in &displays {
             let Some(gap) =
@@ -114,7 +138,8 @@ impl Decorator {
             return starting.draw(&self.organizer, &mut self.painter);
         }
         self.title_bars.values().try_for_each(|bar| bar.draw(window, &mut self.painter))?;
-        self.dividers.values().try_for_each(|divider| divider.draw(window))
+        self.splashes.values().try_for_each(|splash| splash.draw(window, &self.settings, &mut self.painter))?;
+        self.dividers.values().try_for_each(|divider| divider.draw(window, self.painter.palette))
     }
 
     fn point(&mut self, window: WindowId, motion: &MotionEvent) -> Result<(), Error> {
@@ -124,7 +149,7 @@ impl Decorator {
 }
 
 /// A task can change between our hearing of it and acting on that. News of the change is then on its way.
-fn unless_overtaken<T>(outcome: Result<T, Error>) -> Result<Option<T>, Error> {
+pub fn unless_overtaken<T>(outcome: Result<T, Error>) -> Result<Option<T>, Error> {
     match outcome {
         Err(Error::Refused(_) | Error::Removed(_)) => Ok(None),
         outcome => outcome.map(Some),

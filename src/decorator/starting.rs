@@ -5,7 +5,7 @@ use fanlight_client::{
     WindowType,
 };
 
-use super::paint::{BACKGROUND, Painter, TEXT};
+use crate::paint::{Align, Painter, Sheet, Type};
 
 /// These are in density-independent pixels.
 const ICON_SIDE: f64 = 96.0;
@@ -41,7 +41,7 @@ impl StartingWindow {
 
         // Finding the fonts can take longer than the user should be left wondering.
         if !std::mem::replace(&mut self.has_drawn, true) && !painter.has_fonts() {
-            self.window.draw(|canvas| canvas.fill(BACKGROUND))?;
+            self.window.draw(|canvas| canvas.fill(painter.palette.surface))?;
             self.window.invalidate();
             return Ok(());
         }
@@ -51,10 +51,12 @@ impl StartingWindow {
         self.window.draw(|canvas| {
             let Size { width, height } = canvas.size();
             let icon = Rect::at((width - side) / 2, (height - side - line) / 2, Size::new(side, side));
+            let (sheet, style) = (&mut Sheet::new(canvas), Type::new(line * 2 / 5, painter.palette.text));
 
-            canvas.fill(BACKGROUND);
-            painter.icon(canvas, icon, &self.task.icon, &self.task.label);
-            painter.text(canvas, Rect::new(0, icon.bottom, width, icon.bottom + line), &self.task.label, TEXT);
+            sheet.clear(painter.palette.surface);
+            painter.icon(sheet, icon, &self.task.icon, &self.task.label);
+            let below = Rect::new(0, icon.bottom, width, icon.bottom + line);
+            painter.text(sheet, below, &self.task.label, style.aligned(Align::Centre));
         })
     }
 }

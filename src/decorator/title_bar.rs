@@ -5,7 +5,7 @@ use fanlight_client::{
     Sides, Size, TITLE_BAR_HEIGHT, TaskFlags, TaskInfo, Window, WindowFlags, WindowId, WindowType, WindowingMode,
 };
 
-use super::paint::{ACCENT, BACKGROUND, FAINT, Painter, TEXT, strokes};
+use crate::paint::{Align, Painter, Sheet, Symbol, Type, centred};
 
 /// In density-independent pixels.
 const GRIP_SIDE: f32 = 20.0;
@@ -21,14 +21,11 @@ impl Button {
     /// From the right.
     const ALL: [Self; 3] = [Self::Close, Self::Maximize, Self::Minimize];
 
-    /// Lines within a square of side 1.
-    fn symbol(self) -> &'static [[f32; 4]] {
-        const A: f32 = 0.35;
-        const B: f32 = 0.65;
+    fn symbol(self) -> Symbol {
         match self {
-            Self::Close => &[[A, A, B, B], [A, B, B, A]],
-            Self::Maximize => &[[A, A, B, A], [B, A, B, B], [B, B, A, B], [A, B, A, A]],
-            Self::Minimize => &[[A, B, B, B]],
+            Self::Close => Symbol::Close,
+            Self::Maximize => Symbol::Maximize,
+            Self::Minimize => Symbol::Minimize,
         }
     }
 
@@ -79,9 +76,9 @@ impl TitleBar {
     pub fn draw(&self, window: WindowId, painter: &mut Painter) -> Result<(), Error> {
         if window == self.grip.id() {
             self.grip.draw(|canvas| {
-                let whole = canvas.size().into();
-                canvas.fill(0);
-                strokes(canvas, whole, &[[0.15, 0.7, 0.7, 0.15], [0.45, 0.7, 0.7, 0.45]], FAINT, self.scale * 1.5);
+                let (whole, sheet) = (canvas.size().into(), &mut Sheet::new(canvas));
+                sheet.clear(0);
+                painter.symbol(sheet, whole, Symbol::Grip, painter.palette.faint);
             })?;
         } else if window == self.bar.id() {
             self.bar.draw(|canvas| self.paint_bar(canvas, painter))?;
@@ -124,15 +121,19 @@ impl TitleBar {
     }
 
     fn paint_bar(&self, canvas: &mut Canvas<'_>, painter: &mut Painter) {
-        let (task, size) = (&self.task, canvas.size());
-        let (background, ink) =
-            if task.flags.contains(TaskFlags::FOCUSED) { (ACCENT, TEXT) } else { (BACKGROUND, FAINT) };
+        let (task, size, palette) = (&self.task, canvas.size(), painter.palette);
+        let (paper, ink) = match task.flags.contains(TaskFlags::FOCUSED) {
+            true => (palette.raised, palette.text),
+            false => (palette.surface, palette.faint),
+        };
         let room = Rect::new(size.height / 3, 0, Button::Minimize.area(size).left, size.height);
+        let (sheet, symbol) = (&mut Sheet::new(canvas), Size::new(size.height * 5 / 8, size.height * 5 / 8));
 
-        canvas.fill(background);
-        painter.text(canvas, room, if task.title.is_empty() { &task.label } else { &task.title }, ink);
-        Button::ALL
-            .into_iter()
-            .for_each(|button| strokes(canvas, button.area(size), button.symbol(), ink, self.scale * 1.5));
+        sheet.clear(paper);
+        let title = if task.title.is_empty() { &task.label } else { &task.title };
+        painter.text(sheet, room, title, Type::new(size.height * 2 / 5, ink).aligned(Align::Centre));
+        for button in Button::ALL {
+            painter.symbol(sheet, centred(symbol, button.area(size)), button.symbol(), ink);
+        }
     }
 }

@@ -39,17 +39,20 @@ pub enum Message {
         time: Time,
     },
     Focus(bool),
+    /// It asks for nothing but an answer.
+    Ping,
 }
 
 impl Message {
     /// Names the event without saying what was typed.
-    fn describe(&self) -> String {
+    pub(super) fn describe(&self) -> String {
         match self {
             Self::Key(key) => format!("key {}", key.event.action.name()),
             Self::Motion { event, .. } => format!("{} {}", event.pointer().tool.name(), event.action.name()),
             Self::Touchpad { .. } => "touchpad gesture".into(),
             Self::Focus(true) => "focus gain".into(),
             Self::Focus(false) => "focus loss".into(),
+            Self::Ping => "a ping".into(),
         }
     }
 
@@ -62,7 +65,7 @@ impl Message {
             Self::Motion { event, .. } => {
                 matches!(event.action, Down | Up | PointerDown | PointerUp | ButtonPress | ButtonRelease)
             }
-            Self::Touchpad { .. } | Self::Focus(_) => false,
+            Self::Touchpad { .. } | Self::Focus(_) | Self::Ping => false,
         }
     }
 }

@@ -41,6 +41,15 @@ pub enum PointerAction {
 }
 
 impl PointerAction {
+    /// The first pointer that it gives a position for.
+    pub fn pointer(&self) -> Option<Pointer> {
+        match self {
+            Self::Down(pointer) | Self::Hover(pointer) | Self::Scroll(pointer, _) => Some(*pointer),
+            Self::Move(pointers) => pointers.first().copied(),
+            _ => None,
+        }
+    }
+
     pub(super) fn name(&self) -> &'static str {
         match self {
             Self::Down(_) => "down",

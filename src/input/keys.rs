@@ -12,7 +12,7 @@ use super::outbox::is_same_key;
 use super::shortcuts::{Shortcuts, Verdict};
 use super::stream::Role;
 use super::window::{InputFlags, InputWindow};
-use super::{Dispatcher, Effect, FocusRequest};
+use super::{Dispatcher, Effect, Entry, FocusRequest};
 use crate::id::{DeviceId, WindowId};
 use crate::time::Time;
 
@@ -97,6 +97,10 @@ impl Dispatcher {
         }
         self.keys.request = request;
         self.update_focus(now);
+    }
+
+    pub fn set_shortcuts(&mut self, shortcuts: Shortcuts) {
+        self.keys.shortcuts.replace_with(shortcuts);
     }
 
     pub fn inhibit_shortcuts(&mut self, is_inhibited: bool) {
@@ -249,6 +253,8 @@ impl Dispatcher {
 
         let happening = Happening::Key { down: key.is_down(), code: key.event.code, text: key.event.text.clone() };
         self.history.record(now, DeviceId(key.event.device.into()), happening, &outcome);
+        let name = if key.is_down() { "key down" } else { "key up" };
+        self.outbox.journal.note(|| Entry::Aimed { time: key.event.time, name, place: None, outcome: outcome.clone() });
         self.effects.extend(key.ticket.map(|ticket| Effect::KeySettled { ticket, outcome }));
     }
 

@@ -9,6 +9,7 @@ mod gesture;
 mod history;
 mod hit;
 mod hover;
+mod journal;
 mod keys;
 mod layout;
 mod outbox;
@@ -27,6 +28,7 @@ pub use connection::{Connection, Delivery, MAX_OUTBOUND, Medium, Message};
 pub use event::{DropReason, Key, Keymap, Outcome, PointerAction, PointerInput, XkbModifiers, XkbState};
 use fanlight_protocol::Pointer;
 pub use history::{Happening, Record};
+pub use journal::{Entry, Journal};
 pub use layout::{Place, Position, Spot};
 pub use outbox::{Transport, Written};
 pub use reader::{Confinement, DeviceEvent, Reader, Reading, StylusContact, StylusState};
@@ -132,6 +134,21 @@ impl Dispatcher {
         &self.settings
     }
 
+    pub fn set_settings(&mut self, settings: Settings) {
+        self.settings = settings;
+    }
+
+    pub fn journal(&mut self) -> &mut Journal {
+        &mut self.outbox.journal
+    }
+
+    /// Gives a window something to answer, unless it has something already.
+    pub fn ping(&mut self, window: WindowId) {
+        if self.outbox.get(window).is_some_and(Connection::is_idle) {
+            self.outbox.push(window, Message::Ping);
+        }
+    }
+
     pub fn open_channel(&mut self, window: WindowId, medium: Medium) {
         self.outbox.open(window, medium);
     }
@@ -181,6 +198,10 @@ impl Dispatcher {
         // Every device that goes is cancelled, which is news only if it held something.
         if !matches!((&input.action, &outcome), (PointerAction::Cancel, Outcome::Dropped(_))) {
             self.history.record(input.time, input.device, Happening::Pointer(input.action.name()), &outcome);
+            self.outbox.journal.note(|| {
+                let place = input.action.pointer().map(|pointer| (input.display, pointer.raw_x, pointer.raw_y));
+                Entry::Aimed { time: input.time, name: input.action.name(), place, outcome: outcome.clone() }
+            });
         }
         outcome
     }

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::connection::{Connection, Delivery, MAX_OUTBOUND, Medium, Message};
 use super::event::{DropReason, Key};
+use super::journal::{Entry, Journal};
 use crate::id::WindowId;
 use crate::time::Time;
 
@@ -31,6 +32,7 @@ pub(super) struct Outbox {
     busy: BTreeSet<WindowId>,
     newly_overflowed: Vec<WindowId>,
     last_seq: u64,
+    pub journal: Journal,
 }
 
 impl Outbox {
@@ -150,13 +152,19 @@ impl Outbox {
         let connection = self.connections.get_mut(&window)?;
         let index = connection.waiting.iter().position(|(delivery, _)| delivery.seq as u32 == seq)?;
         connection.slow = false;
-        connection.waiting.remove(index).map(|(delivery, _)| delivery.message)
+
+        let (delivery, written) = connection.waiting.remove(index)?;
+        self.journal.note(|| Entry::Answered { window, name: delivery.message.describe(), written });
+        Some(delivery.message)
     }
 
     pub fn finish_through(&mut self, window: WindowId, seq: u64) {
         if let Some(connection) = self.connections.get_mut(&window) {
             connection.slow = false;
-            connection.waiting.retain(|(delivery, _)| delivery.seq > seq);
+            let answered = connection.waiting.partition_point(|(delivery, _)| delivery.seq <= seq);
+            for (delivery, written) in connection.waiting.drain(..answered) {
+                self.journal.note(|| Entry::Answered { window, name: delivery.message.describe(), written });
+            }
         }
     }
 

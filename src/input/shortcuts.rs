@@ -58,6 +58,11 @@ impl Shortcuts {
         Self { list, claims: Vec::new(), is_inhibited: false }
     }
 
+    /// The keys that are down keep their claims, so that no app sees the release of a press that it never saw.
+    pub(super) fn replace_with(&mut self, other: Self) {
+        self.list = other.list;
+    }
+
     /// Whether to keep the key from apps, and the shortcut that it sets off.
     pub(super) fn before_queueing(&mut self, key: &Key) -> (bool, Option<ShortcutId>) {
         if !key.is_down() {

@@ -81,6 +81,14 @@ impl Keyboards {
         releases
     }
 
+    /// Returns the releases of what was held in the old one.
+    pub fn set_shared_layout(&mut self, layout: Layout, now: Time) -> Vec<Key> {
+        let holders: Vec<DeviceId> = self.shared.held.iter().map(|held| held.device).collect();
+        let releases = holders.into_iter().flat_map(|device| self.reset(device, now)).collect();
+        self.shared = Keyboard::new(layout);
+        releases
+    }
+
     pub fn has_own_layout(&self, device: DeviceId) -> bool {
         self.private.contains_key(&device)
     }

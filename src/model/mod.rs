@@ -1,6 +1,7 @@
 //! The pure parts, wired together: the activity manager arranges tasks, the window manager writes the scene, and the scene as
 //! drawn feeds the input dispatcher.
 
+mod corner_taps;
 mod data_drag;
 mod edge_swipe;
 mod power;
@@ -10,6 +11,7 @@ use std::sync::Arc;
 
 use fanlight_protocol::{Modifiers, Pointer, Refusal, Sides};
 
+pub use self::corner_taps::CornerTaps;
 pub use self::data_drag::{DragStep, DragTarget};
 use self::edge_swipe::EdgeSwipes;
 pub use self::power::{Power, SleepCause};
@@ -30,6 +32,7 @@ pub enum Event {
     Activity(activity::Effect),
     Input(input::Effect),
     Drag(DragStep),
+    CornerTapped,
     FocusChanged { from: Option<WindowId>, to: Option<WindowId> },
 }
 
@@ -47,6 +50,8 @@ pub struct Model {
     pub scene: Scene,
     pub input: Dispatcher,
     pub power: Power,
+    pub corner_taps: CornerTaps,
+    was_corner_tapped: bool,
     /// What waits for a synchronised change to finish.
     held: Transaction,
     reader: Reader,
@@ -66,6 +71,8 @@ impl Model {
     pub fn new(wm: WindowManager, activities: ActivityManager, input: Dispatcher, power: Power) -> Self {
         Self {
             power,
+            corner_taps: CornerTaps::default(),
+            was_corner_tapped: false,
             wm,
             activities,
             task_drag: None,
@@ -144,6 +151,8 @@ impl Model {
             };
 
             let display = self.wm.display(input.display);
+            self.was_corner_tapped |=
+                display.is_some_and(|display| self.corner_taps.observe(&input, display.info.scale()));
             if let Some(edge) = display.and_then(|display| self.edge_swipes.observe(&input, &display.info)) {
                 self.wm.swiped_from_edge(input.display, edge, input.time);
             }
@@ -192,6 +201,7 @@ impl Model {
     /// Lets each part act on the commands so far and on the time. Call it until it returns nothing.
     pub fn settle(&mut self, now: Time) -> Vec<Event> {
         let mut events: Vec<Event> = self.drag_steps.drain(..).map(Event::Drag).collect();
+        events.extend(std::mem::take(&mut self.was_corner_tapped).then_some(Event::CornerTapped));
 
         for effect in self.input.take_effects() {
             // A locked task keeps the keys, even from other displays.

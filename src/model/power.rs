@@ -34,6 +34,13 @@ impl Power {
         self.timeout
     }
 
+    /// A new one counts from now, so that shortening it does not put the screens out at once.
+    pub fn set_timeout(&mut self, timeout: Option<Duration>, now: Time) {
+        if std::mem::replace(&mut self.timeout, timeout) != timeout {
+            self.last_use = now;
+        }
+    }
+
     pub fn last_use(&self) -> Time {
         self.last_use
     }

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flatten::MAX_DEPTH;
 use super::{Content, Layer, Picture, Scene};
+use crate::geometry::Rect;
 use crate::id::LayerId;
 use crate::time::Time;
 
@@ -24,6 +25,21 @@ impl Scene {
 
         let reason = |id, layer| if placed.contains(&id) { "it is covered" } else { self.why_unplaced(id, layer, now) };
         self.tree.iter().filter(|(id, _)| !seen.contains(id)).map(|(id, layer)| (id, reason(id, layer))).collect()
+    }
+
+    /// The box on its display around all that each layer and its children draw.
+    pub fn layer_bounds(&self, now: Time) -> FxHashMap<LayerId, Rect> {
+        let mut bounds = FxHashMap::<LayerId, Rect>::default();
+
+        for (id, display) in self.displays.iter().filter(|(_, display)| display.mirror_of.is_none()) {
+            for item in self.flatten(*id, display.projection.size, now.max(display.shown_at)).unwrap_or_default().items
+            {
+                for (layer, _) in self.tree.lineage(item.key.mirror.unwrap_or(item.key.layer)) {
+                    bounds.entry(layer).and_modify(|so_far| *so_far = so_far.union(item.bounds)).or_insert(item.bounds);
+                }
+            }
+        }
+        bounds
     }
 
     fn why_unplaced(&self, id: LayerId, layer: &Layer, now: Time) -> &'static str {

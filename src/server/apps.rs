@@ -1,33 +1,18 @@
-//! The processes behind activities: starting them, killing them, and the thread that decorates their tasks.
+//! The processes behind activities: starting them, and killing them.
 
-use std::os::unix::net::UnixStream;
 use std::process;
-use std::thread::{self, JoinHandle};
 
 use anyhow::{Result, ensure};
 use rustix::process::{Pid, Signal, getpid, kill_process};
 
 use super::Server;
+use super::launcher::Role;
 use crate::activity::{AppInfo, Command, Host, State};
 use crate::catalog::command_line;
-use crate::decorator;
 use crate::id::{SessionId, TokenId};
 use crate::model::Model;
 use crate::permission::DECORATOR;
 use crate::wayland::Launching;
-
-/// It is started on first need, so that a device with one fullscreen app never loads a font.
-pub(super) enum Decorator {
-    Absent,
-    Unneeded,
-    Started(JoinHandle<()>),
-}
-
-impl Decorator {
-    pub fn is_running(&self) -> bool {
-        matches!(self, Self::Started(thread) if !thread.is_finished())
-    }
-}
 
 impl Server {
     /// For a shortcut, whose refusal has only the log to go to.
@@ -39,7 +24,7 @@ impl Server {
     pub(super) fn keep_home_up(&mut self) -> bool {
         let (wm, now) = (&self.frontend.model.wm, self.frontend.clock.now());
 
-        if self.config.launch.home.is_none() || wm.requested_activities().next().is_some() {
+        if self.config.launch.home.is_none() || self.is_kiosk_locked() || wm.requested_activities().next().is_some() {
             self.home.restart_at = None;
         } else if self.home.is_due(now) {
             self.home.started(now);
@@ -93,22 +78,7 @@ impl Server {
         Ok(())
     }
 
-    pub(super) fn start_decorator_if_needed(&mut self) {
-        let Model { wm, activities, .. } = &self.frontend.model;
-        if matches!(self.decorator, Decorator::Unneeded) && activities.needs_decor(wm) {
-            let started =
-                self.start_decorator().inspect_err(|error| tracing::warn!("tasks get no decorations: {error}"));
-            self.decorator = started.map_or(Decorator::Absent, Decorator::Started);
-        }
-    }
-
-    fn start_decorator(&mut self) -> Result<JoinHandle<()>> {
-        let (ours, theirs) = UnixStream::pair()?;
-        self.frontend.connect_own(ours, DECORATOR)?;
-        Ok(thread::Builder::new().name("decorator".into()).spawn(|| decorator::run(theirs))?)
-    }
-
-    fn spawn_for(&mut self, activity: TokenId, app: &AppInfo, data: &str, activation: &str) -> Result<u32> {
+    fn spawn_for(&mut self, activity: TokenId, app: &AppInfo, data: &str, activation: &str) -> Result<Pid> {
         let words = command_line(app, data);
         ensure!(!words.is_empty(), "it has no program");
         let mut process = process::Command::new(&words[0]);
@@ -119,21 +89,30 @@ impl Server {
             ensure!(std::path::Path::new(directory).is_dir(), "its Path, {directory:?}, is not a folder");
             process.current_dir(directory);
         }
-        self.spawn(process, app.id.clone(), Some(activity))
+        self.spawn(process, app.id.clone(), Role::Host(activity))
     }
 
     /// Kills the hosts of an app's activities, and all that runs under its identity. Returns whether there was anything.
-    fn kill_app(&self, app: &str, hosts: Vec<SessionId>) -> bool {
-        let sessions = self.frontend.model.wm.sessions();
-        let doomed: Vec<_> = sessions
-            .filter(|(id, session)| hosts.contains(id) || (*session.app.name == *app && app != DECORATOR))
-            .collect();
-
-        for (id, session) in &doomed {
-            self.frontend.disconnect(*id);
-            let pid = Pid::from_raw(session.pid.max(0)).filter(|pid| *pid != getpid() && !pid.is_init());
-            pid.into_iter().for_each(|pid| _ = kill_process(pid, Signal::KILL));
-        }
+    pub(super) fn kill_app(&self, app: &str, mut doomed: Vec<SessionId>) -> bool {
+        doomed.extend(self.sessions_of(app));
+        doomed.iter().for_each(|session| self.kill_client(*session));
         self.kill_children(app) || !doomed.is_empty()
+    }
+
+    pub(super) fn kill_client(&self, session: SessionId) {
+        self.frontend.disconnect(session);
+        let pid = self.frontend.model.wm.session(session).and_then(|session| Pid::from_raw(session.pid.max(0)));
+        pid.filter(|pid| *pid != getpid() && !pid.is_init())
+            .into_iter()
+            .for_each(|pid| _ = kill_process(pid, Signal::KILL));
+    }
+
+    pub(super) fn disconnect_app(&self, app: &str) {
+        self.sessions_of(app).into_iter().for_each(|session| self.frontend.disconnect(session));
+    }
+
+    pub(super) fn sessions_of(&self, app: &str) -> Vec<SessionId> {
+        let sessions = self.frontend.model.wm.sessions();
+        sessions.filter(|(_, session)| *session.app.name == *app && app != DECORATOR).map(|(id, _)| id).collect()
     }
 }

@@ -56,6 +56,7 @@ impl Server {
         let heads = self.heads();
         self.frontend.set_heads(heads);
         self.bind_devices();
+        self.is_session_stale = true;
     }
 
     /// Gives each touchscreen and pen the display that it lies on.
@@ -130,7 +131,11 @@ impl Server {
             tracing::info!("display {number} is on {}, {}", pipeline.name(), pipeline.mode());
         }
 
+        let mode = self.config.windowing_of(&info.name);
         self.frontend.model.wm.set_display(number, info);
+        if shown_before != Some(number) && mode != Default::default() {
+            _ = self.frontend.model.wm.set_default_mode(number, mode);
+        }
         if is_new {
             pipeline.repaint(&mut self.frontend);
         }

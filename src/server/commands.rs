@@ -16,7 +16,7 @@ use super::Server;
 use super::pipeline::Capture;
 use crate::access::Identity;
 use crate::activity::{StartRequest, Started};
-use crate::control::{Line, Request, dump, inject};
+use crate::control::{Feed, Line, Request, dump, inject};
 use crate::devices::Report;
 use crate::geometry;
 use crate::id::{DeviceId, DisplayId, TokenId};
@@ -29,12 +29,13 @@ use crate::wm::{AnimationScales, UserId};
 /// The longest that a caller waits for things to stop moving. Animations that have been slowed beyond it are not waited for.
 const PATIENCE: Duration = Duration::from_millis(750);
 
-struct Caller {
-    line: Line,
-    identity: Identity,
+pub(super) struct Caller {
+    pub line: Line,
+    pub identity: Identity,
+    pub feed: Option<Feed>,
     /// What it injects through. Whatever that holds is released when the caller hangs up.
     device: DeviceId,
-    is_waiting: bool,
+    pub is_waiting: bool,
     /// How many of its keys are still in the dispatcher, and why one of them was dropped.
     unsettled_keys: usize,
     lost_key: Option<String>,
@@ -52,6 +53,20 @@ struct Start {
 /// By the number of their device.
 #[derive(Default)]
 pub(super) struct Callers(FxHashMap<u64, Caller>);
+
+impl Callers {
+    pub fn all(&self) -> impl Iterator<Item = &Caller> {
+        self.0.values()
+    }
+
+    pub fn all_mut(&mut self) -> impl Iterator<Item = &mut Caller> {
+        self.0.values_mut()
+    }
+
+    pub fn get_mut(&mut self, id: u64) -> Option<&mut Caller> {
+        self.0.get_mut(&id)
+    }
+}
 
 impl Server {
     pub(super) fn add_caller(&mut self, stream: UnixStream, launched_as: Option<Arc<str>>) -> io::Result<()> {
@@ -72,6 +87,7 @@ impl Server {
         let caller = Caller {
             line,
             identity,
+            feed: None,
             device,
             is_waiting: false,
             unsettled_keys: 0,
@@ -129,7 +145,10 @@ impl Server {
     }
 
     pub(super) fn next_answer_due(&self) -> Option<Time> {
-        self.callers.0.values().filter_map(|caller| self.rest_time(caller)).min()
+        self.callers
+            .all()
+            .filter_map(|caller| self.rest_time(caller).or_else(|| caller.feed.as_ref()?.next_deadline()))
+            .min()
     }
 
     /// When a caller that waits for rest is answered, as things stand.
@@ -186,6 +205,7 @@ impl Server {
 
     /// Gives nothing if the answer comes later.
     fn execute(&mut self, id: u64, request: Request) -> Result<Option<Value>> {
+        let status = self.status();
         let caller = self.callers.0.get_mut(&id).context("the caller has hung up")?;
         if let Some((permission, action)) = request.needs() {
             self.frontend.permissions_of(&caller.identity).require(permission, action)?;
@@ -194,7 +214,7 @@ impl Server {
         self.frontend.settle();
         let frontend = &mut self.frontend;
         match request {
-            Request::Dump { subject, with_keys } => return Ok(Some(dump::dump(frontend, subject, with_keys))),
+            Request::Dump { subject, with_keys } => return Ok(Some(dump::dump(frontend, &status, subject, with_keys))),
             Request::Point { steps, display, target } => {
                 return Ok(Some(json!(inject::point(frontend, caller.device, &steps, DisplayId(display), target)?)));
             }
@@ -210,6 +230,13 @@ impl Server {
                     Some(Start { activity, answer: json!({ "result": result, "task": task }), awaits_frame });
                 return Ok(None);
             }
+            Request::Follow(topic) => caller.feed = Some(Feed::new(topic, frontend)),
+            Request::StopFollowing => {
+                self.end_feed(id);
+                return Ok(None);
+            }
+            Request::Reload => self.reload()?,
+            Request::SetKiosk(state) => self.set_kiosk_state(state)?,
             Request::Tasks => return Ok(Some(dump::tasks(frontend))),
             Request::Arrange(command) => frontend.command_tasks(command)?,
             Request::ForceStop { app } => self.force_stop(&app)?,
@@ -225,7 +252,10 @@ impl Server {
             Request::ChangePermission { app, permission, granted } => {
                 frontend.change_permission(&app, permission, granted)
             }
-            Request::SwitchUser { user } => frontend.model.wm.switch_user(UserId(user)),
+            Request::SwitchUser { user } => {
+                frontend.model.wm.switch_user(UserId(user));
+                self.is_session_stale = true;
+            }
             Request::AwaitRest => {
                 caller.awaits_rest_until = Some(frontend.clock.now() + PATIENCE);
                 return Ok(None);

@@ -1,6 +1,6 @@
-//! Starting apps, reaping them, and keeping a kiosk's app alive.
+//! Starting programs, and reaping them.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::ffi::OsString;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
@@ -16,9 +16,7 @@ use rustix::process::{
 };
 
 use super::Server;
-use super::back_off::BackOff;
 use crate::id::TokenId;
-use crate::time::Time;
 
 /// The kernel gives no notice of a process group becoming empty.
 const GROUP_POLL: Duration = Duration::from_millis(50);
@@ -26,23 +24,24 @@ const GROUP_POLL: Duration = Duration::from_millis(50);
 /// These lead to the desktop that we are nested in, or to the service manager that watches us.
 const OUR_OWN_VARIABLES: [&str; 5] = ["WAYLAND_SOCKET", "DISPLAY", "NOTIFY_SOCKET", "WATCHDOG_PID", "WATCHDOG_USEC"];
 
-struct Kiosk {
-    command: Vec<OsString>,
-    pid: u32,
-    back_off: BackOff,
+/// What a program is started for. All but a plain one get a process group.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    Plain,
+    Host(TokenId),
+    Kept,
 }
 
 struct Child {
     app: Arc<str>,
-    activity: Option<TokenId>,
+    role: Role,
 }
 
 pub(super) struct Launcher {
-    exits: Sender<(u32, ExitStatus)>,
-    running: BTreeMap<u32, Child>,
+    exits: Sender<(Pid, ExitStatus)>,
+    running: HashMap<Pid, Child>,
     /// The limit on descriptors that we were started with, which is what apps expect.
     descriptor_limit: Rlimit,
-    kiosk: Option<Kiosk>,
 }
 
 /// What a launched program is known as: its file's name.
@@ -64,40 +63,27 @@ impl Launcher {
         // Every client costs two descriptors, and every native window one.
         let descriptor_limit = getrlimit(Resource::Nofile);
         _ = setrlimit(Resource::Nofile, Rlimit { current: descriptor_limit.maximum, ..descriptor_limit });
-        Ok(Self { exits, running: BTreeMap::new(), descriptor_limit, kiosk: None })
-    }
-
-    pub fn next_deadline(&self) -> Option<Time> {
-        self.kiosk.as_ref()?.back_off.restart_at
+        Ok(Self { exits, running: HashMap::new(), descriptor_limit })
     }
 }
 
 impl Server {
-    pub(super) fn launch_first_app(&mut self, command: &[OsString], is_kiosk: bool) -> Result<()> {
-        if !command.is_empty() {
-            let (pid, mut back_off) = (self.launch(command)?, BackOff::default());
-            back_off.started(self.frontend.clock.now());
-            self.launcher.kiosk = is_kiosk.then(|| Kiosk { command: command.to_vec(), pid, back_off });
-        }
-        Ok(())
-    }
-
-    /// Starts a program that has no desktop entry. Returns its process id.
-    pub(super) fn launch(&mut self, command: &[OsString]) -> Result<u32> {
+    /// Starts a program that has no desktop entry.
+    pub(super) fn launch(&mut self, command: &[OsString]) -> Result<()> {
         let app = app_name(command).context("there is no program to start")?;
         let mut process = Command::new(&command[0]);
         process.args(&command[1..]);
-        self.spawn(process, app, None)
+        self.spawn(process, app, Role::Plain).map(drop)
     }
 
-    /// Starts a program, with no shell, on its app's own socket. One that is started for an activity gets a
-    /// process group, and counts as running for as long as its launch could still be answered by any of that.
-    pub(super) fn spawn(&mut self, mut process: Command, app: Arc<str>, activity: Option<TokenId>) -> Result<u32> {
+    /// Starts a program, with no shell, on its app's own socket. An activity's host counts as running for as long as
+    /// its launch could still be answered by any of its process group.
+    pub(super) fn spawn(&mut self, mut process: Command, app: Arc<str>, role: Role) -> Result<Pid> {
         process.env("WAYLAND_DISPLAY", self.socket_for(app.clone())?).env("XDG_RUNTIME_DIR", &self.sockets.folder);
         process.env("XDG_SESSION_TYPE", "wayland").envs(self.config.cursor.environment()).stdin(Stdio::null());
         OUR_OWN_VARIABLES.iter().for_each(|name| _ = process.env_remove(name));
         process.envs(self.x_display.as_ref().map(|display| ("DISPLAY", &display.name)));
-        if activity.is_some() {
+        if role != Role::Plain {
             process.process_group(0);
         }
 
@@ -114,64 +100,40 @@ impl Server {
             anyhow!("cannot start {:?} ({error}); check that it is installed and on PATH", process.get_program())
         })?;
         let (pid, exits) = (Pid::from_child(&child), self.launcher.exits.clone());
-        let patience = activity.map(|_| self.config.launch.timeout()).unwrap_or_default();
-        self.launcher.running.insert(child.id(), Child { app, activity });
+        let patience = if matches!(role, Role::Host(_)) { self.config.launch.timeout() } else { Duration::ZERO };
+        self.launcher.running.insert(pid, Child { app, role });
 
-        let id = child.id();
         let reap = move || {
             let (started, status) = (Instant::now(), child.wait());
             while started.elapsed() < patience && test_kill_process_group(pid).is_ok() {
                 std::thread::sleep(GROUP_POLL);
             }
-            _ = exits.send((id, status.unwrap_or_default()));
+            _ = exits.send((pid, status.unwrap_or_default()));
         };
         std::thread::Builder::new().name("reaper".into()).stack_size(64 << 10).spawn(reap)?;
-        Ok(id)
+        Ok(pid)
     }
 
     /// Kills the programs that were started as this app, and their groups. Returns whether there were any.
     pub(super) fn kill_children(&self, app: &str) -> bool {
         let children = || self.launcher.running.iter().filter(|(_, child)| *child.app == *app);
 
-        for (pid, child) in children().filter_map(|(pid, child)| Some((Pid::from_raw(*pid as i32)?, child))) {
-            _ = if child.activity.is_some() {
-                kill_process_group(pid, Signal::KILL)
-            } else {
-                kill_process(pid, Signal::KILL)
-            };
+        for (&pid, child) in children() {
+            let kill = if child.role == Role::Plain { kill_process } else { kill_process_group };
+            _ = kill(pid, Signal::KILL);
         }
         children().next().is_some()
     }
 
-    pub(super) fn restart_kiosk_app(&mut self) {
-        let now = self.frontend.clock.now();
-        let Some(mut kiosk) = self.launcher.kiosk.take_if(|kiosk| kiosk.back_off.is_due(now)) else {
-            return;
-        };
-        kiosk.back_off.started(now);
-
-        match self.launch(&kiosk.command) {
-            Ok(pid) => kiosk.pid = pid,
-            Err(error) => {
-                tracing::warn!("{error:#}");
-                kiosk.back_off.ended(now);
-            }
-        }
-        self.launcher.kiosk = Some(kiosk);
-    }
-
-    fn app_exited(&mut self, pid: u32, status: ExitStatus) {
-        let Some(Child { app, activity }) = self.launcher.running.remove(&pid) else { return };
+    fn app_exited(&mut self, pid: Pid, status: ExitStatus) {
+        let Some(Child { app, role }) = self.launcher.running.remove(&pid) else { return };
         tracing::info!("{app:?} has ended ({status})");
 
-        if let Some(activity) = activity {
-            self.launch_ended(
-                activity,
-                (!status.success()).then(|| format!("exited before it opened a window ({status})")),
-            );
-        }
-        if let Some(kiosk) = self.launcher.kiosk.as_mut().filter(|kiosk| kiosk.pid == pid) {
-            kiosk.back_off.ended(self.frontend.clock.now());
+        let fault = || format!("exited before it opened a window ({status})");
+        match role {
+            Role::Host(activity) => self.launch_ended(activity, (!status.success()).then(fault)),
+            Role::Kept => self.programs.exited(pid, status, self.frontend.clock.now()),
+            Role::Plain => {}
         }
     }
 }

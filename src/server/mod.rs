@@ -4,12 +4,17 @@ mod apps;
 mod arrangement;
 mod back_off;
 mod commands;
+mod decor;
 mod displays;
 mod duties;
+mod feeds;
+mod kiosk;
 mod launcher;
 mod modes;
 mod pipeline;
+mod programs;
 mod screens;
+mod settings;
 mod sockets;
 mod trial;
 mod worker;
@@ -19,16 +24,19 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 use calloop::generic::Generic;
 use calloop::{EventLoop, Interest, LoopHandle, PostAction};
 use wayland_server::Display;
 
-use self::apps::Decorator;
 use self::back_off::BackOff;
 use self::commands::Callers;
+use self::decor::Decorator;
+use self::kiosk::Kiosk;
 use self::launcher::Launcher;
+use self::programs::Programs;
 use self::screens::Screens;
+use self::settings::Reloads;
 use self::sockets::Sockets;
 use self::trial::Trial;
 use crate::access::Access;
@@ -36,11 +44,11 @@ use crate::activity::{ActivityManager, Command};
 use crate::backend::{self, Backend, Seat};
 use crate::catalog::Catalog;
 use crate::clock::Clock;
-use crate::config::{Action, Config};
+use crate::config::{Action, Config, Source};
 use crate::devices::Devices;
 use crate::geometry::Mode;
 use crate::input::{Dispatcher, Shortcuts};
-use crate::keyboard::{Layout, Leds};
+use crate::keyboard::Leds;
 use crate::model::{Model, Power};
 use crate::render::Choice;
 use crate::time::{Time, earliest};
@@ -53,6 +61,10 @@ pub struct Options {
     pub renderer: Choice,
     pub outputs: Vec<Mode>,
     pub config: Config,
+    /// Where the config is reloaded from.
+    pub config_source: Option<Source>,
+    /// The command of our own system UI. Without one, not even the config starts any.
+    pub system_ui: Option<Vec<OsString>>,
     /// Where the sockets go.
     pub runtime_dir: PathBuf,
     /// Unset is the first free `wayland-N`.
@@ -79,6 +91,11 @@ pub struct Server {
     sockets: Sockets,
     callers: Callers,
     launcher: Launcher,
+    programs: Programs,
+    kiosk: Option<Kiosk>,
+    /// The config or the displays have changed, so other programs may be wanted.
+    is_session_stale: bool,
+    reloads: Reloads,
     decorator: Decorator,
     home: BackOff,
     /// By `ShortcutId`.
@@ -99,12 +116,14 @@ pub struct Compositor {
 
 impl Compositor {
     pub fn start(options: Options) -> Result<Self> {
-        ensure!(!options.kiosk || !options.command.is_empty(), "--kiosk needs an app; name it after `--`");
+        let has_app = !options.command.is_empty() || !options.config.kiosk.app.is_empty();
+        ensure!(has_app || !options.kiosk, "--kiosk needs an app; name it after `--`, or in a [[kiosk.app]]");
         let backend = Backend::choose(options.backend)?;
         let event_loop = EventLoop::try_new()?;
         let handle = event_loop.handle();
 
         let mut server = Server::new(handle.clone(), &options)?;
+        server.apply_config();
         let public_socket =
             server.config.security.public_socket.then(|| server.listen_publicly(options.socket.as_deref()));
         let public_socket = public_socket.transpose()?;
@@ -115,10 +134,10 @@ impl Compositor {
         if options.serves_x11 && server.config.x11.enabled {
             server.offer_x11().unwrap_or_else(|error| tracing::warn!("X11 apps cannot run: {error:#}"));
         }
-        if server.config.launch.home.is_some() {
-            server.command_for_user(Command::Home);
+        if let Some(Err(error)) = options.config_source.clone().map(|source| server.watch_config(source)) {
+            tracing::warn!("the config is read again only by `fanlight reload`, as it cannot be watched: {error}");
         }
-        server.launch_first_app(&options.command, options.kiosk)?;
+        server.start_session(&options)?;
         server.catch_up();
 
         public_socket.iter().for_each(|name| tracing::info!("ready, on WAYLAND_DISPLAY={name}"));
@@ -148,8 +167,7 @@ impl Compositor {
 impl Server {
     fn new(handle: LoopHandle<'static, Self>, options: &Options) -> Result<Self> {
         let config = options.config.clone();
-        let (shortcuts, actions) = config.shortcuts().into_iter().filter(|_| !options.kiosk).unzip();
-        let layout = Layout::from_names(&config.layout_names()).map_err(|fault| anyhow!(fault))?;
+        let layout = config.layout()?;
 
         let vacant = arrangement::configured(&config, &arrangement::vacant_screen(Mode::default())).display;
         let mut wm = WindowManager::new(DisplayInfo { private_to: None, ..vacant }, Box::new(mint_handle));
@@ -157,11 +175,10 @@ impl Server {
         let model = Model::new(
             wm,
             ActivityManager::new(config.launch.timeout()),
-            Dispatcher::new(config.input_settings(), Shortcuts::new(shortcuts)),
+            Dispatcher::new(config.input_settings(), Shortcuts::default()),
             Power::new(config.power.timeout(), options.clock.now()),
         );
-        let kiosk_app = launcher::app_name(&options.command).filter(|_| options.kiosk);
-        let access = Access::new(rustix::process::geteuid().as_raw(), kiosk_app, config.app.clone());
+        let access = Access::new(rustix::process::geteuid().as_raw());
 
         let display = Display::new()?;
         let apps = Apps { catalog: options.catalog.clone(), home: config.launch.home.clone() };
@@ -179,6 +196,10 @@ impl Server {
             launcher: Launcher::new(&handle)?,
             sockets: Sockets::new(options.runtime_dir.clone()),
             callers: Callers::default(),
+            programs: Programs::new(options.system_ui.clone()),
+            kiosk: options.kiosk.then(|| Kiosk::new(options.command.clone())),
+            is_session_stale: true,
+            reloads: Reloads::default(),
             decorator: if options.decorates { Decorator::Unneeded } else { Decorator::Absent },
             home: BackOff::default(),
             trial: None,
@@ -190,8 +211,27 @@ impl Server {
             display,
             handle,
             config,
-            actions,
+            actions: Vec::new(),
         })
+    }
+
+    fn start_session(&mut self, options: &Options) -> Result<()> {
+        if self.config.launch.home.is_some() && !options.kiosk {
+            self.command_for_user(Command::Home);
+        }
+        if !options.command.is_empty() && !options.kiosk {
+            self.launch(&options.command)?;
+        }
+
+        // A program in the config may turn up later, but whoever typed a command is there to hear of a slip.
+        let started = self.review_session();
+        let typed = self.kiosk_identities().into_iter().next().filter(|_| !options.command.is_empty());
+        match started {
+            Err(error) if typed.is_some_and(|app| !self.programs.is_up(&app)) => return Err(error),
+            started => started.unwrap_or_else(|error| tracing::warn!("{error:#}")),
+        }
+        self.autostart_entries(&Config::default());
+        Ok(())
     }
 
     /// When the server next has something to do by itself.
@@ -201,7 +241,9 @@ impl Server {
             self.next_answer_due(),
             self.home.restart_at,
             self.screens.next_deadline(),
-            self.launcher.next_deadline(),
+            self.programs.next_deadline(),
+            self.kiosk.as_ref().and_then(Kiosk::next_deadline),
+            self.reloads.due,
         ])
     }
 
@@ -211,9 +253,14 @@ impl Server {
 
     /// Does all that follows from the events so far. Input goes out before any frame is begun.
     fn catch_up(&mut self) {
-        self.restart_kiosk_app();
+        self.reload_if_due();
 
         loop {
+            if self.is_session_stale {
+                self.review_session().unwrap_or_else(|error| tracing::warn!("{error:#}"));
+            }
+            self.tend_programs();
+            self.watch_kiosk();
             self.frontend.settle();
             self.frontend.flush();
 
@@ -229,6 +276,7 @@ impl Server {
             if !has_changed {
                 self.update_leds();
                 self.start_decorator_if_needed();
+                self.advance_feeds();
                 self.answer_starts();
                 return self.answer_if_at_rest();
             }
@@ -247,7 +295,9 @@ impl Server {
         match notice {
             Notice::KeySettled { ticket, outcome } => self.key_settled(ticket, &outcome),
             Notice::Launching(launching) => self.follow_launch(launching),
-            Notice::Shortcut(shortcut) => self.perform(self.actions[shortcut.0].clone()),
+            Notice::Shortcut(shortcut) => self.perform(self.actions.get(shortcut.0).cloned().unwrap_or_default()),
+            Notice::CornerTapped => self.take_kiosk_exit(),
+            Notice::Kill(session) => self.kill_client(session),
             Notice::Proposed(proposal) => self.consider(proposal),
             Notice::Sandbox(sandbox) => self
                 .listen_for_sandbox(sandbox)
@@ -266,10 +316,9 @@ impl Server {
             Action::Quit => self.outcome = Some(Ok(())),
             Action::ScreenOff => self.frontend.model.power.go_to_sleep(),
             Action::SwitchVt(vt) => self.seat.iter().for_each(|seat| seat.switch_vt(vt)),
-            Action::Run(words) => {
-                let command: Vec<OsString> = words.into_iter().map(OsString::from).collect();
-                self.launch(&command).map_or_else(|error| tracing::warn!("{error:#}"), drop);
-            }
+            Action::Run(command) => self.launch(&command.words()).unwrap_or_else(|error| tracing::warn!("{error:#}")),
+            Action::Recents => self.frontend.request_recents(),
+            Action::KioskExit => self.take_kiosk_exit(),
             Action::None => {}
         }
     }

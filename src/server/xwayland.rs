@@ -16,9 +16,12 @@ use rustix::net::{AddressFamily, SocketAddrUnix, SocketFlags, SocketType, bind, 
 use rustix::process::{Pid, test_kill_process};
 
 use super::Server;
+use super::launcher::Role;
+use crate::catalog::is_installed;
+use crate::permission::XWAYLAND;
 use crate::xwm::{self, News};
 
-const PROGRAM: &str = "Xwayland";
+const PROGRAM: &str = XWAYLAND;
 const FOLDER: &str = "/tmp/.X11-unix";
 
 /// A file that goes when this does.
@@ -76,9 +79,7 @@ fn take_lock(path: PathBuf) -> Option<Owned> {
 impl Server {
     /// Does nothing where Xwayland is not installed.
     pub(super) fn offer_x11(&mut self) -> Result<()> {
-        if !std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default())
-            .any(|folder| folder.join(PROGRAM).is_file())
-        {
+        if !is_installed(PROGRAM) {
             return Ok(());
         }
         if fs::create_dir(FOLDER).is_ok() {
@@ -127,10 +128,10 @@ impl Server {
         };
         // SAFETY: between fork and exec, the closure makes two system calls and nothing else.
         unsafe { process.pre_exec(keep_open) };
-        let pid = self.spawn(process, PROGRAM.into(), None)?;
+        let pid = self.spawn(process, PROGRAM.into(), Role::Plain)?;
 
         let (sender, inbox) = channel::channel();
-        self.frontend.expect_xwayland(pid as i32, xwm::start(ours, move |news| _ = sender.send(news))?);
+        self.frontend.expect_xwayland(pid.as_raw_pid(), xwm::start(ours, move |news| _ = sender.send(news))?);
         let on_news = |event, (): &mut (), server: &mut Self| {
             if let channel::Event::Msg(news) = event {
                 server.follow_xwayland(news);

@@ -15,6 +15,7 @@ use wayland_server::{Client, Display, DisplayHandle};
 use super::Frontend;
 use super::poller::{Origin, Poller, Watched};
 use crate::access::{Access, Identity};
+use crate::config::AppRule;
 use crate::id::SessionId;
 use crate::permission::{Permission, Permissions};
 use crate::time::Time;
@@ -222,7 +223,15 @@ impl Frontend {
     /// Grants or withdraws a permission, for an app's present clients and its future ones.
     pub fn change_permission(&mut self, app: &str, permission: Permission, granted: bool) {
         self.clients.access.change(app, permission, granted);
+        self.review_permissions();
+    }
 
+    pub fn set_access_rules(&mut self, kiosk_apps: Vec<Arc<str>>, rules: Vec<AppRule>) {
+        self.clients.access.set_rules(kiosk_apps, rules);
+        self.review_permissions();
+    }
+
+    fn review_permissions(&mut self) {
         for (session, link) in &self.clients.links {
             let permissions = self.clients.access.permissions_of(&link.identity);
             Peer::of(&link.client).permissions.store(permissions.0, Ordering::Relaxed);
@@ -230,10 +239,8 @@ impl Frontend {
         }
         self.review_input_method();
 
-        if permission == Permission::SystemWindows {
-            let private = self.model.wm.displays().filter(|(_, display)| display.info.private_to.is_some());
-            private.for_each(|(display, _)| self.announce_display(display));
-        }
+        let private = self.model.wm.displays().filter(|(_, display)| display.info.private_to.is_some());
+        private.for_each(|(display, _)| self.announce_display(display));
     }
 
     /// A client may have bound a global before it lost the permission for it.

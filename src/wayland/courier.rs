@@ -43,7 +43,7 @@ impl Transport for Courier<'_> {
 
         let surface = match &delivery.message {
             Message::Motion { layer, .. } => self.surfaces.get(*layer),
-            Message::Key(_) | Message::Focus(_) | Message::Touchpad { .. } => Some(main),
+            Message::Key(_) | Message::Focus(_) | Message::Touchpad { .. } | Message::Ping => Some(main),
         };
         let addressee = Addressee { window, surface: surface.map(|surface| &surface.resource) };
         self.seat.emit(main.session, addressee, &delivery.message, self.keyboards);

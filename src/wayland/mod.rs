@@ -77,6 +77,7 @@ use crate::config;
 use crate::devices::{Devices, Report};
 use crate::id::{DeviceId, SessionId, WindowId};
 use crate::input::{self, Outcome, ShortcutId};
+use crate::keyboard::Layout;
 use crate::model::{Event, Model};
 use crate::time::Time;
 use crate::wm::{self, WindowEvent};
@@ -89,6 +90,8 @@ pub enum Notice {
     Launching(Launching),
     Proposed(Proposal),
     Sandbox(Sandbox),
+    Kill(SessionId),
+    CornerTapped,
 }
 
 /// The state that requests are dispatched to: the model, and one part for each protocol.
@@ -123,8 +126,8 @@ pub struct Frontend {
     frames: Frames,
     image_copy: ImageCopy,
     toplevel_lists: ToplevelLists,
-    /// Counts the changes of windows' titles, which the model does not.
-    title_changes: u64,
+    /// Counts the changes of windows' titles and responsiveness, which the window manager does not.
+    window_changes: u64,
     captures: Captures,
     screencopy: Screencopy,
     notices: Vec<Notice>,
@@ -177,7 +180,7 @@ impl Frontend {
             frames: Frames::default(),
             image_copy: ImageCopy::new(&handle),
             toplevel_lists: ToplevelLists::new(&handle),
-            title_changes: 0,
+            window_changes: 0,
             captures: Captures::default(),
             notices: Vec::new(),
             apps,
@@ -207,6 +210,21 @@ impl Frontend {
             self.send_relative_motion(delta, time);
         }
         self.devices.report(&mut self.model, device, report, time, self.clock.now());
+    }
+
+    pub fn set_input_settings(&mut self, settings: input::Settings) {
+        self.seat.set_repeat(&settings);
+        self.model.input.set_settings(settings);
+    }
+
+    /// Changes the physical keyboards' layout. A client is sent it with its next key.
+    pub fn set_layout(&mut self, layout: Layout) {
+        let now = self.clock.now();
+        self.devices.keyboards.set_shared_layout(layout, now).into_iter().for_each(|key| self.model.key(key, now));
+    }
+
+    pub fn window_changes(&self) -> u64 {
+        self.window_changes
     }
 
     /// Lets the model act on all that has happened, and tells clients what follows from it.
@@ -287,6 +305,7 @@ impl Frontend {
                 self.native.tell_focus_observers(from, to);
             }
             Event::Activity(effect) => self.follow_activity(effect),
+            Event::CornerTapped => self.notices.push(Notice::CornerTapped),
             Event::Drag(step) => self.follow_drag(step),
             Event::Input(effect) => self.follow_input(effect),
         }

@@ -46,7 +46,11 @@ impl Frontend {
 
     /// Changes whenever anything that is said of tasks may have.
     pub(super) fn tasks_version(&self) -> (u64, u64) {
-        (self.model.activities.generation(), self.title_changes)
+        (self.model.activities.generation(), self.window_changes)
+    }
+
+    pub fn set_home(&mut self, app_id: Option<String>) {
+        self.apps.home = app_id;
     }
 
     pub fn is_installed(&self, app_id: &str) -> bool {

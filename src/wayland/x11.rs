@@ -230,6 +230,7 @@ impl Frontend {
             app_id: app_id.clone(),
             activation: None,
             translucent: false,
+            stays_behind: false,
             caller: None,
             task,
         };

@@ -158,6 +158,11 @@ impl WindowManager {
         areas
     }
 
+    pub fn display_named(&self, name: &str) -> Option<DisplayId> {
+        let is_it = |info: &DisplayInfo| info.name.eq_ignore_ascii_case(name) && info.mirror_of.is_none();
+        self.displays().find(|(_, display)| is_it(&display.info)).map(|(id, _)| id)
+    }
+
     pub fn display_of(&self, container: Container) -> DisplayId {
         self.tree.display_of(container)
     }

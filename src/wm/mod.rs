@@ -65,7 +65,7 @@ use self::policy::Policy;
 use self::sync::Sync;
 use self::token::Handles;
 use self::tree::Tree;
-use crate::id::{AreaId, Arena, Counter, DisplayId, SessionId, TaskId, TokenId, WindowId};
+use crate::id::{AreaId, Arena, Counter, DisplayId, LayerId, SessionId, TaskId, TokenId, WindowId};
 use crate::scene::Transaction;
 use crate::time::{Time, earliest};
 
@@ -196,6 +196,10 @@ impl WindowManager {
     /// Bottom to top.
     pub fn children(&self, container: Container) -> &[Container] {
         self.tree.children(container)
+    }
+
+    pub fn layer_of(&self, container: Container) -> LayerId {
+        self.tree.layer(container)
     }
 
     pub fn configuration(&self, container: Container) -> Configuration {

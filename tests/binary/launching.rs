@@ -2,58 +2,15 @@
 
 use std::fs;
 
-use serde_json::{Value, json};
+use serde_json::json;
 
+use crate::apps::is_alive;
 use crate::running::Running;
 use crate::support::*;
 
 const GREEN: u32 = 0x00_ff00;
 const GREEN_FOOT: &str = "foot --log-level=error --config=/dev/null -o colors.background=00ff00 sleep 600";
 const DECOR: u32 = 0x20_242b;
-
-impl Running {
-    fn install(&self, id: &str, keys: &str) {
-        let folder = self.place.file(".local/share/applications");
-        fs::create_dir_all(&folder).unwrap();
-        fs::write(folder.join(format!("{id}.desktop")), format!("[Desktop Entry]\nType=Application\n{keys}\n"))
-            .unwrap();
-    }
-
-    /// Installs an app that is a shell script.
-    fn install_script(&self, id: &str, script: &str) {
-        fs::write(self.place.file(id), script).unwrap();
-        self.install(id, &format!("Name={id}\nExec=sh {}", self.place.file(id).display()));
-    }
-
-    fn am(&self, arguments: &str) -> String {
-        self.fanlight(&Vec::from_iter(["am"].into_iter().chain(arguments.split(' '))))
-    }
-
-    fn activities(&self) -> Vec<Value> {
-        serde_json::from_str(&self.fanlight(&["dump", "activities", "--json"])).unwrap()
-    }
-
-    /// Waits for these apps and states, the frontmost first.
-    #[track_caller]
-    fn await_states(&self, states: &[&str]) {
-        let describe = |one: &Value| format!("{} {}", one["app_id"].as_str().unwrap(), one["state"].as_str().unwrap());
-        wait_until(&states.join(", "), || self.activities().iter().map(describe).eq(states.iter().copied()));
-    }
-
-    #[track_caller]
-    fn await_frame(&self, name: &str, frame: [i32; 4]) {
-        wait_until(&format!("{name} at {frame:?}"), || self.await_window(name)["frame"] == json!(frame));
-    }
-
-    fn children(&self) -> String {
-        let threads = fs::read_dir(format!("/proc/{}/task", self.process.child.id())).unwrap();
-        threads.filter_map(|thread| fs::read_to_string(thread.unwrap().path().join("children")).ok()).collect()
-    }
-}
-
-fn is_alive(pid: &Value) -> bool {
-    fs::read_to_string(format!("/proc/{pid}/stat")).is_ok_and(|stat| !stat.contains(") Z"))
-}
 
 #[test]
 fn foot_and_gtk_are_launched_switched_split_left_and_stopped() {

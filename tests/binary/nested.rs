@@ -19,6 +19,7 @@ const NOBODY: u32 = 65534;
 fn nest_in(variable: &str, host: impl AsRef<std::ffi::OsStr>) -> Running {
     let place = Place::new();
     let mut command = place.command(FANLIGHT);
+    command.arg("--bare");
     command.env(variable, host);
     Running::start(place, command)
 }

@@ -6,7 +6,7 @@ use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
@@ -85,7 +85,18 @@ impl Running {
     pub fn headless(arguments: &[&str]) -> Self {
         let place = Place::new();
         let mut command = place.command(FANLIGHT);
-        command.args(["--backend", "headless", "--output", "640x480"]).args(arguments);
+        command.args(["--backend", "headless", "--output", "640x480", "--bare"]).args(arguments);
+        Self::start(place, command)
+    }
+
+    /// With this config, its system UI, and none of the machine's desktop entries.
+    pub fn configured(config: &str, arguments: &[&str]) -> Self {
+        let place = Place::new();
+        fs::write(place.file("config.toml"), config).unwrap();
+
+        let mut command = place.command(FANLIGHT);
+        command.env("XDG_DATA_DIRS", place.folder.path());
+        command.args(["--backend", "headless", "--output", "1024x600", "--config", "config.toml"]).args(arguments);
         Self::start(place, command)
     }
 
@@ -107,15 +118,33 @@ impl Running {
         run(self.place.command(FANLIGHT).args(arguments))
     }
 
+    /// Runs a subcommand whose words have no spaces in them.
+    #[track_caller]
+    pub fn tell(&self, line: &str) -> String {
+        self.fanlight(&Vec::from_iter(line.split(' ')))
+    }
+
+    pub fn dump(&self, subject: &str) -> Value {
+        serde_json::from_str(&self.fanlight(&["dump", subject, "--json"])).unwrap()
+    }
+
     pub fn windows(&self) -> Vec<Value> {
-        serde_json::from_str(&self.fanlight(&["dump", "windows", "--json"])).unwrap()
+        serde_json::from_value(self.dump("windows")).unwrap()
+    }
+
+    fn find_window(&self, name: &str) -> Option<Value> {
+        let is_it = |window: &Value| (window["title"] == name || window["app_id"] == name) && window["visible"] == true;
+        self.windows().into_iter().find(is_it)
+    }
+
+    pub fn is_showing(&self, name: &str) -> bool {
+        self.find_window(name).is_some()
     }
 
     /// Waits for a window with this title or app id to be visible.
     #[track_caller]
     pub fn await_window(&self, name: &str) -> Value {
-        let is_it = |window: &Value| (window["title"] == name || window["app_id"] == name) && window["visible"] == true;
-        wait_for(name, || self.windows().into_iter().find(is_it))
+        wait_for(name, || self.find_window(name))
     }
 
     pub fn terminal(&self) -> Process {
@@ -148,7 +177,25 @@ impl Running {
 impl Drop for Running {
     /// An error in the log always means a fault of the compositor's.
     fn drop(&mut self) {
+        // Asked, it takes the programs that it keeps along.
+        if self.process.child.try_wait().unwrap().is_none() {
+            self.process.signal(Signal::TERM);
+            let deadline = Instant::now() + Duration::from_secs(5);
+            while self.process.child.try_wait().unwrap().is_none() && Instant::now() < deadline {
+                std::thread::sleep(Duration::from_millis(5));
+            }
+        }
+
         let log = self.place.read("log");
         assert!(std::thread::panicking() || !(log.contains("ERROR") || log.contains("panicked")), "{log}");
+    }
+}
+
+impl Screenshot {
+    /// The left, top, right and bottom of what has this colour.
+    pub fn bounds_of(&self, color: u32) -> Option<[usize; 4]> {
+        let found = self.pixels.iter().enumerate().filter(|(_, pixel)| **pixel == color);
+        let cells = found.map(|(index, _)| (index % self.width, index / self.width)).map(|(x, y)| [x, y, x + 1, y + 1]);
+        cells.reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])])
     }
 }

@@ -35,7 +35,7 @@ struct Known {
 pub(super) struct Input {
     libinput: Libinput,
     devices: HashMap<Device, Known>,
-    rules: Vec<DeviceRule>,
+    pub rules: Vec<DeviceRule>,
     leds: Led,
 }
 

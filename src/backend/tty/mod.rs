@@ -54,7 +54,7 @@ struct Controls<H: 'static> {
     tty: Rc<RefCell<Tty<H>>>,
 }
 
-impl<H> Seat for Controls<H> {
+impl<H: Host> Seat for Controls<H> {
     fn switch_vt(&self, vt: i32) {
         if let Err(error) = self.session.clone().change_vt(vt) {
             tracing::warn!("cannot switch to virtual terminal {vt}: {error}");
@@ -63,6 +63,19 @@ impl<H> Seat for Controls<H> {
 
     fn set_leds(&self, leds: Leds) {
         self.tty.borrow_mut().input.set_leds(leds);
+    }
+
+    /// Opening the devices anew is what brings back the default of a setting that is no longer made.
+    fn set_device_rules(&self, rules: &[DeviceRule]) {
+        let (tty, rules) = (self.tty.clone(), rules.to_vec());
+        self.tty.borrow().handle.insert_idle(move |host| {
+            let tty = &mut *tty.borrow_mut();
+            tty.input.rules = rules;
+            if tty.session.is_active() {
+                tty.input.suspend(host);
+                tty.input.resume(host);
+            }
+        });
     }
 }
 

@@ -127,7 +127,7 @@ impl Probe {
         };
 
         let Some((name, own)) = self.find_activity(id) else { return Ok(()) };
-        print::line(&report::merged(line, json!({ "name": name })).to_string())?;
+        print::json(&report::merged(line, json!({ "name": name })))?;
 
         match (step, &mut own.unanswered, &own.state) {
             (Some(step), Some(unanswered), _) => unanswered.push(step),

@@ -102,7 +102,7 @@ impl Probe {
         });
 
         self.session.sync()?;
-        print::line(&report::merged(subject, report::result(outcome)).to_string())?;
+        print::json(&report::merged(subject, report::result(outcome)))?;
         self.report_events(Duration::ZERO)
     }
 
@@ -113,7 +113,7 @@ impl Probe {
         while let Some(event) = self.session.next_event_within(duration.saturating_sub(start.elapsed()))? {
             report::event(self, &event)
                 .or_else(|| self.follow_transaction(&event))
-                .map(|line| print::line(&line.to_string()))
+                .map(|line| print::json(&line))
                 .transpose()?;
             match event {
                 Event::Redraw(id) => self.find(id).map(|(_, window)| window.redraw(true)).transpose().map(drop)?,

@@ -50,6 +50,6 @@ fn describe(frontend: &Frontend, id: TokenId) -> Option<Value> {
         "windowing_mode": configuration.windowing_mode,
         "activity_type": configuration.activity_type,
         "bounds": configuration.bounds,
-        "locked": activities.locked_task() == Some(record.task),
+        "locked": activities.is_locked(record.task),
     }))
 }

@@ -20,7 +20,7 @@ pub(super) fn dump(frontend: &Frontend) -> Value {
     described.collect()
 }
 
-fn describe(frame: &FrameRecord) -> Value {
+pub fn describe(frame: &FrameRecord) -> Value {
     let late_apps = frame.late_apps.iter().map(|app| json!({ "app_id": app.app_id, "late_ms": milliseconds(app.by) }));
     json!({
         "sequence": frame.sequence,
@@ -36,6 +36,6 @@ fn describe(frame: &FrameRecord) -> Value {
     })
 }
 
-fn milliseconds(time: Duration) -> f64 {
+pub fn milliseconds(time: Duration) -> f64 {
     time.as_micros() as f64 / 1000.0
 }

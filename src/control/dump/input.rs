@@ -44,13 +44,18 @@ fn queue(frontend: &Frontend, window: WindowId) -> Option<Value> {
     }))
 }
 
-fn event(record: &Record, now: Time, with_keys: bool) -> Value {
-    let (outcome, windows, reason) = match &record.outcome {
+/// Its name, the windows that got the event, and why none did.
+pub fn outcome(outcome: &Outcome) -> (&'static str, &[WindowId], Option<String>) {
+    match outcome {
         Outcome::Delivered(windows) => ("delivered", windows.as_slice(), None),
         Outcome::Consumed => ("shortcut", &[][..], None),
         Outcome::Woke => ("woke", &[][..], None),
         Outcome::Dropped(reason) => ("dropped", &[][..], Some(reason.to_string())),
-    };
+    }
+}
+
+fn event(record: &Record, now: Time, with_keys: bool) -> Value {
+    let (outcome, windows, reason) = outcome(&record.outcome);
     let name = match record.happening {
         Happening::Pointer(name) => name,
         Happening::Key { down: true, .. } => "key down",

@@ -1,6 +1,7 @@
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
+use crate::geometry::Rect;
 use crate::id::LayerId;
 use crate::scene::{Content, Layer, Scene};
 use crate::time::Time;
@@ -12,13 +13,14 @@ const MAX_DEPTH: usize = 56;
 struct Dump<'a> {
     scene: &'a Scene,
     reasons: FxHashMap<LayerId, &'static str>,
+    bounds: FxHashMap<LayerId, Rect>,
     now: Time,
 }
 
 /// The counts include what is on no display, so that a leak shows.
 pub(super) fn dump(frontend: &Frontend) -> Value {
     let (wm, scene, now) = (&frontend.model.wm, &frontend.model.scene, frontend.clock.now());
-    let dump = Dump { scene, reasons: scene.explain_invisible(now), now };
+    let dump = Dump { scene, reasons: scene.explain_invisible(now), bounds: scene.layer_bounds(now), now };
 
     let mut loose: Vec<LayerId> =
         scene.layers().filter(|(_, layer)| layer.is_confined && layer.parent.is_none()).map(|(id, _)| id).collect();
@@ -49,6 +51,7 @@ impl Dump<'_> {
             "scale": [placement.scale_x, placement.scale_y],
             "size": if let Content::Buffer(buffer) = content { Some(buffer.layer_size) } else { None },
             "mirror_of": if let Content::Mirror(source) = content { Some(source) } else { None },
+            "bounds": self.bounds.get(&id),
             "crop": layer.crop,
             "alpha": layer.alpha,
             "corner_radius": set(layer.corner_radius),

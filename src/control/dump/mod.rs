@@ -10,9 +10,12 @@ mod windows;
 
 pub use activities::tasks;
 use fanlight_protocol::to_millionths;
+pub use frames::{describe as frame, milliseconds};
+pub use input::outcome;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::Status;
 use crate::wayland::Frontend;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -38,9 +41,11 @@ pub enum Subject {
     Screens,
     /// Whether the screens are on, and what keeps them so
     Power,
+    /// The config that is in effect, why a reload was refused, and the kiosk's state
+    Session,
 }
 
-pub fn dump(frontend: &Frontend, subject: Subject, with_keys: bool) -> Value {
+pub fn dump(frontend: &Frontend, status: &Status, subject: Subject, with_keys: bool) -> Value {
     match subject {
         Subject::Tree => tree::dump(frontend),
         Subject::Windows => {
@@ -53,6 +58,7 @@ pub fn dump(frontend: &Frontend, subject: Subject, with_keys: bool) -> Value {
         Subject::Frames => frames::dump(frontend),
         Subject::Clients => clients(frontend),
         Subject::Screens => screens::dump(frontend),
+        Subject::Session => json!(status),
         Subject::Power => screens::power(frontend),
     }
 }

@@ -15,6 +15,9 @@ fn describe(frontend: &Frontend, container: Container) -> Value {
 
     let mut node = json!({ "kind": kind });
     details.as_object().into_iter().flatten().for_each(|(name, value)| node[name] = value.clone());
+    if container != Container::Root {
+        node["surface_control"] = json!(frontend.model.wm.layer_of(container));
+    }
     node["children"] = children.collect();
     node
 }

@@ -261,6 +261,7 @@ fn describe(message: &Message) -> String {
     }
 
     match message {
+        Message::Ping => "ping".into(),
         Message::Focus(focused) => format!("focus {focused}"),
         Message::Touchpad { gesture, .. } => format!("{gesture:?}"),
         Message::Key(Key { event, .. }) => {

@@ -111,6 +111,7 @@ impl Belief {
     fn take(&mut self, message: &Message, medium: Medium) {
         match message {
             Message::Touchpad { .. } => unreachable!("no touchpad is driven"),
+            Message::Ping => {}
             Message::Focus(focused) => {
                 assert_ne!(std::mem::replace(&mut self.has_focus, *focused), *focused, "focus was told twice");
                 assert!(self.keys.is_empty(), "a key is down across a change of focus");

@@ -61,6 +61,14 @@ impl Cursor {
 }
 
 impl Frontend {
+    pub fn set_cursor_theme(&mut self, settings: &config::Cursor) {
+        (self.cursor.theme, self.cursor.size) = (settings.theme(), settings.size());
+
+        let mut transaction = Transaction::default();
+        self.cursor.sprites.drain().filter_map(|(_, sprite)| sprite).for_each(|old| _ = transaction.remove(old.layer));
+        self.model.scene.apply(transaction);
+    }
+
     pub(super) fn place_cursor(&mut self) {
         let place = self.model.cursor().filter(|_| self.cursor.is_wanted).and_then(|cursor| {
             let scale = self.model.wm.display(cursor.display)?.info.scale();

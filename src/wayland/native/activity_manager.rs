@@ -54,7 +54,17 @@ impl Object<FanlightActivityManagerV1> for () {
 
                 let (since, translucent) =
                     (frontend.clients.since(session), flags.contains(ActivityFlags::TRANSLUCENT));
-                let newcomer = Newcomer { session, since, app_id, activation: None, translucent, caller: None, task };
+                let stays_behind = flags.contains(ActivityFlags::IN_BACKGROUND);
+                let newcomer = Newcomer {
+                    session,
+                    since,
+                    app_id,
+                    activation: None,
+                    translucent,
+                    stays_behind,
+                    caller: None,
+                    task,
+                };
                 match frontend.create_activity(newcomer, caller) {
                     Ok(activity) => frontend.introduce(activity, call.init.init(id, Some(activity))),
                     Err(refusal) => call.init.init(id, None::<TokenId>).refused(refusal.code as i32, refusal.reason),

@@ -10,7 +10,7 @@ use rustix::net::{self, AddressFamily, RecvFlags, SendFlags, SocketFlags, Socket
 
 use super::Native;
 use crate::id::WindowId;
-use crate::input::{Delivery, Message, Written};
+use crate::input::{Delivery, Key, Message, Written};
 use crate::wayland::Frontend;
 use crate::wayland::poller::{Origin, Poller};
 use crate::wayland::seat::next_serial;
@@ -32,19 +32,21 @@ impl Native {
     pub fn write(&mut self, window: WindowId, delivery: &Delivery, poller: &Poller) -> Written {
         let Some(channel) = self.channels.get_mut(&window) else { return Written::Broken("the window is gone".into()) };
 
-        let mut event = match &delivery.message {
-            Message::Key(key) => InputEvent::Key(key.event.clone()),
-            Message::Motion { event, .. } => InputEvent::Motion(event.clone()),
-            Message::Focus(focused) => InputEvent::Focus(*focused),
+        let seq = delivery.seq as u32;
+        let bytes = match delivery.message.clone() {
+            Message::Key(Key { mut event, .. }) => {
+                event.serial = next_serial();
+                packet::encode_event(seq, &InputEvent::Key(event))
+            }
+            Message::Motion { mut event, .. } => {
+                event.serial = next_serial();
+                packet::encode_event(seq, &InputEvent::Motion(event))
+            }
+            Message::Focus(focused) => packet::encode_event(seq, &InputEvent::Focus(focused)),
+            Message::Ping => packet::encode_ping(seq),
             Message::Touchpad { .. } => return Written::Broken("a channel carries no touchpad gestures".into()),
         };
-        match &mut event {
-            InputEvent::Key(key) => key.serial = next_serial(),
-            InputEvent::Motion(motion) => motion.serial = next_serial(),
-            _ => {}
-        }
 
-        let bytes = packet::encode_event(delivery.seq as u32, &event);
         let sent = net::send(&*channel, &bytes, SendFlags::DONTWAIT | SendFlags::NOSIGNAL);
         poller.set_full(channel, sent == Err(Errno::AGAIN));
         match sent {

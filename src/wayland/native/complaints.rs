@@ -12,7 +12,14 @@ impl Frontend {
         self.native.complaints.get(&window).map(String::as_str)
     }
 
+    /// Whether a window of this identity is on screen, and not responding.
+    pub fn is_frozen(&self, app: &str) -> bool {
+        let mut windows = self.native.complaints.keys().filter_map(|window| self.model.wm.window(*window));
+        windows.any(|window| *window.app.name == *app && window.is_visible())
+    }
+
     pub(in crate::wayland) fn report_not_responding(&mut self, window: WindowId, reason: String) {
+        self.window_changes += 1;
         tracing::warn!("window {window} of {:?} is not responding: {reason}", self.model.wm.app_id_of(window));
         self.organizers().for_each(|organizer| self.complain(organizer, window, &reason));
         self.native.complaints.insert(window, reason);
@@ -24,6 +31,7 @@ impl Frontend {
         }
         self.organizers().for_each(|organizer| organizer.responding(window.0 as u32));
         self.native.complaints.remove(&window);
+        self.window_changes += 1;
     }
 
     /// The blame is with the window that has been chosen for keys and has not drawn, if there is one.
@@ -37,12 +45,15 @@ impl Frontend {
             .and_then(|record| Some((&*record.info.app.id, wm.session(record.host.session()?)?.pid)));
         let Some((app_id, pid)) = of_window.or(of_activity) else { return };
 
+        let task = self.model.activities.record(activity).map_or(0, |record| record.task.0 as u32);
         tracing::warn!("{app_id:?} is not responding: {reason}");
-        self.organizers().for_each(|organizer| organizer.not_responding(0, shortened(app_id), pid, reason.into()));
+        self.organizers()
+            .for_each(|organizer| organizer.not_responding(0, shortened(app_id), pid, reason.into(), task));
     }
 
     pub(super) fn complain(&self, organizer: &FanlightOrganizerV1, window: WindowId, reason: &str) {
         let pid = self.model.wm.window(window).map_or(0, |window| window.pid);
-        organizer.not_responding(window.0 as u32, shortened(self.model.wm.app_id_of(window)), pid, reason.into());
+        let task = self.model.wm.activity_of(window).map_or(0, |activity| activity.task.0 as u32);
+        organizer.not_responding(window.0 as u32, shortened(self.model.wm.app_id_of(window)), pid, reason.into(), task);
     }
 }

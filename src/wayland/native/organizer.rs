@@ -12,11 +12,11 @@ use wayland_server::protocol::wl_buffer::WlBuffer;
 
 use super::{known, reply};
 use crate::activity::Command;
-use crate::id::{DisplayId, SessionId, TaskId};
+use crate::id::{DisplayId, SessionId, TaskId, WindowId};
 use crate::permission::Permission;
 use crate::wayland::buffers::ShmBuffer;
 use crate::wayland::object::{Call, Handled, Object, shortened};
-use crate::wayland::{ClientCapture, Frontend, Subject};
+use crate::wayland::{ClientCapture, Frontend, Notice, Subject};
 
 #[derive(Default, PartialEq)]
 struct Report {
@@ -72,6 +72,11 @@ impl Object<FanlightOrganizerV1> for () {
                 frontend.capture_for(call.session, Subject::Task(task(id)), &buffer, call.init.init(reply, ()));
                 return Ok(());
             }
+            Request::KillClient { reply, window } => {
+                let outcome = frontend.doom_client_of(WindowId(window.into()), call.session);
+                frontend.answer(call.init.init(reply, ()), outcome);
+                return Ok(());
+            }
             _ => return Ok(()),
         };
 
@@ -119,6 +124,18 @@ impl Frontend {
             }
         }
         self.native.organizers = Organizers { bound, version: version.filter(|_| is_complete) };
+    }
+
+    pub fn request_recents(&self) {
+        let display = self.model.wm.focused_display().0 as u32;
+        self.organizers().for_each(|organizer| organizer.recents_requested(display));
+    }
+
+    fn doom_client_of(&mut self, window: WindowId, asker: SessionId) -> Result<(), Refusal> {
+        self.model.wm.permissions(asker).require(Permission::ManageTasks, "ending an app")?;
+        let missing = || Refusal::new(ResultCode::InvalidParams, format!("there is no window {window}"));
+        self.notices.push(Notice::Kill(self.model.wm.window(window).ok_or_else(missing)?.session));
+        Ok(())
     }
 
     pub(super) fn organizers(&self) -> impl Iterator<Item = &FanlightOrganizerV1> {

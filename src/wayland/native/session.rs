@@ -4,7 +4,7 @@ use std::os::fd::{AsFd, OwnedFd};
 
 use fanlight_protocol::server::fanlight_session_v1::{Error, FanlightSessionV1, Request};
 use fanlight_protocol::server::fanlight_window_v1::FanlightWindowV1;
-use fanlight_protocol::{InputFeatures, Refusal, ResultCode, Visibility, to_millionths};
+use fanlight_protocol::{DisplayFlags, InputFeatures, Refusal, ResultCode, Visibility, to_millionths};
 use smithay::wayland::compositor;
 use wayland_server::backend::ClientId;
 
@@ -81,7 +81,17 @@ impl Frontend {
     fn describe_display(&self, id: DisplayId, session: SessionId, resource: &FanlightSessionV1) {
         if let Ok(display) = self.model.wm.check_display(id, session) {
             let info = &display.info;
-            resource.display(id.0 as u32, info.name.clone(), info.size.width, info.size.height, info.density);
+            let mut flags = DisplayFlags::empty();
+            flags.set(DisplayFlags::PRIVATE, info.private_to.is_some());
+            flags.set(DisplayFlags::VIRTUAL, info.is_virtual);
+            resource.display(
+                id.0 as u32,
+                info.name.clone(),
+                info.size.width,
+                info.size.height,
+                info.density,
+                flags.bits(),
+            );
         }
     }
 

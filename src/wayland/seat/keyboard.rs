@@ -61,6 +61,11 @@ impl Keyboard {
         self.resources.push(resource);
     }
 
+    pub fn tell_repeat(&self, (rate, delay): (i32, i32)) {
+        let able = self.resources.iter().filter(|resource| resource.version() >= wl_keyboard::EVT_REPEAT_INFO_SINCE);
+        able.for_each(|resource| resource.repeat_info(rate, delay));
+    }
+
     pub fn enter(&mut self, to: Addressee<'_>, state: &XkbState, file: &mut KeymapFile) {
         if let Some((window, _)) = self.focus {
             self.leave(window);

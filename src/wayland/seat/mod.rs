@@ -64,14 +64,19 @@ impl Seat {
         relative::offer(handle);
         tablet::offer(handle);
 
-        let rate = settings.repeat_interval.map_or(0, |interval| interval.as_secs_f64().recip().round() as i32);
         Self {
             clients: FxHashMap::default(),
             owners: FxHashMap::default(),
             hovered: None,
             handle: handle.clone(),
             keymap_file: KeymapFile::default(),
-            repeat: (rate, settings.repeat_delay.as_millis() as i32),
+            repeat: repeat_of(settings),
+        }
+    }
+
+    pub fn set_repeat(&mut self, settings: &Settings) {
+        if std::mem::replace(&mut self.repeat, repeat_of(settings)) != self.repeat {
+            self.clients.values().for_each(|client| client.keyboard.tell_repeat(self.repeat));
         }
     }
 
@@ -80,6 +85,7 @@ impl Seat {
         let client = self.clients.entry(session).or_default();
 
         match message {
+            Message::Ping => {}
             Message::Focus(true) => client.keyboard.enter(to, &keyboards.initial_state(), &mut self.keymap_file),
             Message::Focus(false) => client.keyboard.leave(to.window),
             Message::Key(key) => client.keyboard.key(to.window, key, &mut self.keymap_file),
@@ -129,6 +135,11 @@ impl Seat {
     pub fn forget_client(&mut self, session: SessionId) {
         self.clients.remove(&session);
     }
+}
+
+fn repeat_of(settings: &Settings) -> (i32, i32) {
+    let rate = settings.repeat_interval.map_or(0, |interval| interval.as_secs_f64().recip().round() as i32);
+    (rate, settings.repeat_delay.as_millis() as i32)
 }
 
 pub(super) fn next_serial() -> u32 {

@@ -59,7 +59,7 @@ impl Frontend {
             Some(window) => window.params.window_type == WindowType::APPLICATION,
             None => self.parent_window(toplevel).is_some(),
         };
-        let (is_freeform, is_maximized) = self.freedom_in(holder);
+        let (is_freeform, is_maximized) = self.freedom_in(holder, toplevel);
         let is_maximized = is_maximized || (window.is_none() && toplevel.wishes.is_maximized);
         let (is_fullscreen, is_free) = (toplevel.wishes.is_fullscreen, is_freeform && !is_maximized);
         let has_focus = window.is_none() || self.model.focus().map(|focus| wm.main_window(focus)) == toplevel.window;
@@ -111,21 +111,22 @@ impl Frontend {
         let awaiting = || self.model.activities.launch_awaiting(wm, &self.newcomer(toplevel));
 
         let activity = window.map(|window| window.token).or_else(awaiting);
-        activity.map_or_else(|| Container::Display(self.home_of(toplevel)), Container::Token)
+        let display = || self.model.activities.task_for(wm, &self.newcomer(toplevel)).display;
+        activity.map_or_else(|| Container::Display(display()), Container::Token)
     }
 
     /// Whether a window there has a freeform task to itself, and whether that is maximised.
-    fn freedom_in(&self, holder: Container) -> (bool, bool) {
+    fn freedom_in(&self, holder: Container, toplevel: &Toplevel) -> (bool, bool) {
         let wm = &self.model.wm;
         let task = if let Container::Token(activity) = holder { wm.activity_record(activity) } else { None };
 
         match task.and_then(|activity| wm.task(activity.task)) {
             Some(task) => (wm.configuration(holder).windowing_mode == WindowingMode::Freeform, task.is_maximized),
-            None => (
-                wm.display(wm.display_of(holder))
-                    .is_some_and(|display| display.default_mode == WindowingMode::Freeform),
-                false,
-            ),
+            None => {
+                let usual = wm.display(wm.display_of(holder)).map(|display| display.default_mode);
+                let mode = self.model.activities.task_for(wm, &self.newcomer(toplevel)).mode.or(usual);
+                (mode == Some(WindowingMode::Freeform), false)
+            }
         }
     }
 }

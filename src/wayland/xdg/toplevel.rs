@@ -141,6 +141,7 @@ impl Frontend {
             app_id: toplevel.names().0.unwrap_or(identity),
             activation: toplevel.activation.clone(),
             translucent: false,
+            stays_behind: false,
             caller: None,
             task: TaskRequest::new(self.home_of(toplevel), user),
         }
@@ -173,7 +174,7 @@ impl Frontend {
         {
             let (app_id, title) = toplevel.names();
             self.model.wm.set_names(window, app_id, title);
-            self.title_changes += 1;
+            self.window_changes += 1;
         }
     }
 
@@ -182,7 +183,7 @@ impl Frontend {
     }
 
     /// The display that a toplevel would be mapped on now.
-    pub(super) fn home_of(&self, toplevel: &Toplevel) -> DisplayId {
+    fn home_of(&self, toplevel: &Toplevel) -> DisplayId {
         let wm = &self.model.wm;
         let of_parent = self.parent_window(toplevel).map(|parent| wm.display_of(Container::Window(parent)));
         let mut choices = [of_parent, toplevel.wishes.display, Some(wm.focused_display())].into_iter().flatten();

@@ -212,8 +212,16 @@ impl World {
         translucent: bool,
     ) -> Option<String> {
         let (session, Model { wm, activities, .. }) = (pick(&self.sessions, session)?, &mut self.model);
-        let newcomer =
-            Newcomer { session, since: self.now, app_id: "app".into(), activation: None, translucent, caller, task };
+        let newcomer = Newcomer {
+            session,
+            since: self.now,
+            app_id: "app".into(),
+            activation: None,
+            stays_behind: false,
+            translucent,
+            caller,
+            task,
+        };
 
         let token = activities.adopt(wm, newcomer, self.now).ok()?;
         let handle = wm.handle_of(token)?.to_string();

@@ -62,7 +62,7 @@ impl Guest {
             r#"rm -f $XDG_RUNTIME_DIR/answer; printf %s "$0" >/tmp/config.toml"#,
             config,
         ]);
-        self.ttyvm(&[&["session", "--", &self.fanlight, "--config", "/tmp/config.toml"], arguments].concat());
+        self.ttyvm(&[&["session", "--", &self.fanlight, "--bare", "--config", "/tmp/config.toml"], arguments].concat());
     }
 
     #[track_caller]

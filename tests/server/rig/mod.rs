@@ -196,7 +196,7 @@ impl Rig {
     }
 
     pub fn dump(&self, subject: Subject) -> Value {
-        self.call(move |compositor| dump::dump(&compositor.server.frontend, subject, false))
+        self.call(move |compositor| dump::dump(&compositor.server.frontend, &Default::default(), subject, false))
     }
 
     pub fn windows(&self) -> Vec<Value> {

@@ -1,0 +1,112 @@
+//! All that the system UI has on one display.
+
+use fanlight_client::{Display, Error, Event, TaskInfo, WindowingMode};
+
+use super::Context;
+use super::gestures::EdgeGestures;
+use super::launcher::Launcher;
+use super::navigation::{Destination, NavigationBar};
+use super::recents::Recents;
+use super::status_bar::StatusBar;
+use super::wallpaper::Wallpaper;
+use crate::decorator::unless_overtaken;
+
+pub(super) struct Shell {
+    display: u32,
+    wallpaper: Wallpaper,
+    status_bar: Option<StatusBar>,
+    navigation_bar: Option<NavigationBar>,
+    gestures: Option<EdgeGestures>,
+    launcher: Option<Launcher>,
+    recents: Option<Recents>,
+}
+
+/// A part that is refused, as a bar is when another program has brought one, is done without.
+fn part<T>(is_wanted: bool, add: impl FnOnce() -> Result<T, Error>) -> Result<Option<T>, Error> {
+    let added = is_wanted.then(add).transpose();
+    Ok(unless_overtaken(added.inspect_err(|error| tracing::warn!("the system UI lacks a part: {error}")))?.flatten())
+}
+
+impl Shell {
+    pub fn new(display: &Display, context: &Context) -> Result<Self, Error> {
+        let (session, wishes) = (&context.session, &context.settings.system_ui);
+
+        let mut shell = Self {
+            display: display.id,
+            status_bar: part(wishes.status_bar, || StatusBar::add(session, display))?,
+            navigation_bar: part(wishes.navigation_bar, || NavigationBar::add(session, display))?,
+            gestures: part(wishes.edge_gestures, || EdgeGestures::add(session, display))?,
+            wallpaper: Wallpaper::add(session, display.id)?,
+            launcher: part(context.settings.home.is_none(), || Launcher::add(display.id, context))?,
+            recents: None,
+        };
+        shell.follow_tasks(context);
+        Ok(shell)
+    }
+
+    pub fn follow_display(&mut self, display: &Display) -> Result<(), Error> {
+        self.status_bar.iter_mut().try_for_each(|status| status.bar.fit(display))?;
+        self.navigation_bar.iter_mut().try_for_each(|navigation| navigation.bar.fit(display))?;
+        self.gestures.iter_mut().for_each(|gestures| gestures.fit(display));
+        Ok(())
+    }
+
+    pub fn follow_apps(&mut self, context: &Context) {
+        self.launcher.iter_mut().for_each(|launcher| launcher.list_matches(context));
+    }
+
+    pub fn follow_clock(&self) {
+        self.status_bar.iter().for_each(|status| status.bar.window.invalidate());
+        self.launcher.iter().for_each(Launcher::invalidate);
+    }
+
+    pub fn handle(&mut self, event: &Event, context: &mut Context) -> Result<(), Error> {
+        self.wallpaper.handle(event, context)?;
+        self.status_bar.iter().try_for_each(|status| status.handle(event, context))?;
+        self.launcher.iter_mut().try_for_each(|launcher| launcher.handle(event, context))?;
+
+        if self.recents.as_mut().map(|recents| recents.handle(event, context)).transpose()? == Some(false) {
+            self.recents = None;
+        }
+        if matches!(event, Event::TasksChanged) {
+            self.follow_tasks(context);
+        }
+
+        let pressed = self.navigation_bar.as_mut().map(|navigation| navigation.handle(event, context)).transpose()?;
+        let swiped = self.gestures.as_mut().map(|gestures| gestures.handle(event, context)).transpose()?;
+        let is_asked = matches!(event, Event::RecentsRequested(display) if *display == self.display);
+
+        match pressed.flatten().or(swiped.flatten()).or(is_asked.then_some(Destination::Recents)) {
+            Some(destination) => self.go(destination, context),
+            None => Ok(()),
+        }
+    }
+
+    fn go(&mut self, destination: Destination, context: &mut Context) -> Result<(), Error> {
+        if destination != Destination::Recents {
+            self.launcher.iter_mut().for_each(|launcher| launcher.end_search(context));
+        }
+
+        match destination {
+            Destination::Back => context.organizer.go_back(),
+            Destination::Home => context.organizer.go_home(),
+            Destination::Recents if self.recents.take().is_some() => Ok(()),
+            Destination::Recents => Recents::open(self.display, context).map(|recents| self.recents = recents),
+        }
+    }
+
+    /// The bars are clear over the wallpaper, and solid over an app.
+    fn follow_tasks(&mut self, context: &Context) {
+        let is_an_apps = |task: &&TaskInfo| task.app_id != super::IDENTITY;
+        let fills =
+            |task: &TaskInfo| matches!(task.windowing_mode, WindowingMode::Fullscreen | WindowingMode::MultiWindow);
+        let apps = || context.tasks_in_sight(self.display).filter(is_an_apps);
+        let (is_solid, front) = (apps().any(fills), apps().find(|task| task.windowing_mode != WindowingMode::Pinned));
+
+        self.navigation_bar.iter_mut().for_each(|navigation| navigation.bar.set_solid(is_solid));
+        if let Some(status) = &mut self.status_bar {
+            status.bar.set_solid(is_solid);
+            status.name_app(front.map_or("", |task| &task.label));
+        }
+    }
+}
