@@ -86,7 +86,10 @@ impl Painter {
     /// The icon with this name or path, or else the label's first letter on a disc.
     pub fn icon(&mut self, sheet: &mut Sheet<'_>, area: Rect, name: &str, label: &str) {
         let load = || Picture::load(&find_icon(name, &self.theme.icons, area.width())?, area.size(), Fit::Within).ok();
-        if let Some(icon) = kept(&mut self.icons, (name.into(), area.width()), load) {
+
+        // Text in an SVG is not drawn, and some icons are nothing else.
+        let is_visible = |icon: &Picture| icon.pixels().iter().any(|pixel| *pixel != 0);
+        if let Some(icon) = kept(&mut self.icons, (name.into(), area.width()), || load().filter(is_visible)) {
             return sheet.picture(icon, area.left, area.top);
         }
 

@@ -165,10 +165,16 @@ impl Server {
     }
 
     fn wanted_programs(&self) -> Vec<Program> {
-        let autostarted =
-            self.config.autostart.iter().filter_map(|entry| {
-                Some(Program::new(entry.run.as_ref()?.words(), entry.id.as_deref(), entry.restart))
-            });
+        let kiosk_apps = self.kiosk_identities();
+        let autostarted = self.config.autostart.iter().filter_map(|entry| {
+            let mut program = Program::new(entry.run.as_ref()?.words(), entry.id.as_deref(), entry.restart);
+
+            // Running the same file must not make it a part of the kiosk's app.
+            if entry.id.is_none() && kiosk_apps.contains(&program.app) {
+                program.app = format!("{}-autostart", program.app).into();
+            }
+            Some(program)
+        });
         self.kiosk_programs().into_iter().chain(self.system_ui_program()).chain(autostarted).collect()
     }
 

@@ -159,9 +159,11 @@ impl Dialog {
         painter.icon(sheet, icon, &self.icon, &self.label);
         painter.text(sheet, heading, &self.label, Type::new(scale.px(20), palette.text).bold());
 
-        let advice = "This app is not responding. If you close it, anything unsaved is lost.";
-        let style = Type::new(scale.px(14), palette.faint).in_lines(2);
-        painter.text(sheet, Rect { top: icon.bottom + scale.px(14), ..content }, advice, style);
+        for (line, advice) in (0..).zip(["This app is not responding.", "Closing it loses what is unsaved."]) {
+            let top = icon.bottom + scale.px(12 + 21 * line);
+            let area = Rect { top, bottom: top + scale.px(21), ..content };
+            painter.text(sheet, area, advice, Type::new(scale.px(14), palette.faint));
+        }
 
         for (index, (area, label)) in self.buttons().into_iter().zip(BUTTONS).enumerate() {
             let (paper, ink) = match index == self.selected {

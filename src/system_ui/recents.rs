@@ -147,7 +147,7 @@ impl Recents {
 
         let cell_for = |columns: i32| {
             let width = (room / columns).min(scale.px(WIDEST_CARD));
-            let picture = ((width - frame) * content.height() / content.width().max(1)).min(width);
+            let picture = ((width - frame) * content.height() / content.width().max(1)).min(width * 3 / 5);
             Size::new(width, (picture + frame + Card::header_height(scale)).min(viewport.height()))
         };
         let height_for = |columns: i32| (count + columns - 1) / columns * cell_for(columns).height;

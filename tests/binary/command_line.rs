@@ -108,10 +108,8 @@ fn the_config_is_found_by_the_xdg_rules_and_can_be_checked() {
     fs::create_dir_all(place.file(".config/fanlight")).unwrap();
     fs::write(place.file(".config/fanlight/config.toml"), "[[display]]\nscale = 2\n").unwrap();
     fs::write(place.file("bad.toml"), "[keyboard]\nlayout = 'nowhere'\n").unwrap();
-    assert!(
-        complaint(place.command(FANLIGHT).args(["check-config", "bad.toml"]))
-            .contains("no keyboard layout \"nowhere\"")
-    );
+    let refusal = output_of(place.command(FANLIGHT).args(["check-config", "bad.toml"])).stderr;
+    assert!(String::from_utf8_lossy(&refusal).contains("line 2: xkb has no keyboard layout \"nowhere\""));
 
     let mut command = place.command(FANLIGHT);
     command.args(["--backend", "headless"]);

@@ -87,13 +87,13 @@ fn the_state_and_its_changes_add_up_to_the_dump() {
 fn a_reader_that_stops_holds_nothing_up_and_is_told_what_it_missed() {
     let fanlight = Running::headless(&[]);
     let (probe, mut follower) = (open_window(&fanlight, "app"), Follower::new(&fanlight));
-    let names = Vec::from_iter((0..40).map(|index| format!("panel-{index}")));
-    for name in &names {
-        ask(&probe, json!({ "cmd": "add", "name": name, "params": { "token": "app", "title": "x".repeat(900) } }));
+    let params = json!({ "token": "app", "title": "x".repeat(900), "width": 9, "height": 9 });
+    for name in (0..40).map(|index| format!("panel-{index}")) {
+        ask(&probe, json!({ "cmd": "add", "name": name, "color": "#ffffff", "params": params }));
     }
 
     follower.events.signal(Signal::STOP);
-    for side in 300..360 {
+    for side in (300..420).step_by(2) {
         fanlight.tell(&format!("wm size {side}x{side}"));
     }
     follower.events.signal(Signal::CONT);
@@ -148,5 +148,5 @@ fn a_trace_shows_each_moment_in_chromium_and_titles_stay_text() {
     let slices = timings["traceEvents"].as_array().unwrap();
     let has =
         |name: &str| slices.iter().any(|slice| slice["name"] == name && slice["ph"] == "X" && slice["ts"].is_number());
-    assert!(has("draw") && has("touch down"), "{timings}");
+    assert!(has("draw") && has("finger down"), "{timings}");
 }

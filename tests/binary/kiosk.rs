@@ -71,10 +71,12 @@ fn an_app_that_never_shows_a_window_is_restarted() {
 #[test]
 fn no_shortcut_or_other_app_takes_the_screen_but_a_keyboard_and_a_chosen_overlay_lie_above() {
     let fanlight = kiosk(&format!(
-        "[[autostart]]\nrun = 'wvkbd-mobintl -L 200'\n[[autostart]]\nrun = '{}'\n[[app]]\nid = 'badge'\npermissions = ['overlays']",
+        "[[autostart]]\nrun = 'wvkbd-mobintl'\n[[autostart]]\nrun = '{}'\n[[app]]\nid = 'badge'\npermissions = ['overlays']",
         plain_app("other", BLUE)
     ));
-    fanlight.await_frame("shop", [0, 0, 1024, 400]);
+    let keyboard_top = fanlight.await_window("wvkbd-mobintl")["frame"][1].as_i64().unwrap();
+    fanlight.await_frame("shop", [0, 0, 1024, keyboard_top as i32]);
+    wait_until("the other app", || fanlight.windows().iter().any(|window| window["app_id"] == "other"));
 
     let badge = fanlight.spawn(FANLIGHT, &["run-as", "badge", "--", FANLIGHT, "probe", "--stay"]);
     let params = json!({ "type": "application_overlay", "width": 40, "height": 40, "flags": ["not_focusable"] });

@@ -64,13 +64,13 @@ fn a_new_theme_reaches_the_screen() {
 
 #[test]
 fn autostarted_programs_open_where_their_rules_say_and_follow_the_config() {
-    let rule = "[[app]]\nid = 'radio'\ndisplay = 'headless-2'\nwindowing = 'Freeform'\nbounds = [10, 20, 310, 220]";
+    let rule = "[[app]]\nid = 'radio'\ndisplay = 'headless-2'\nwindowing = 'Freeform'\nbounds = [10, 50, 310, 250]";
     let config = format!("{rule}\n[[autostart]]\nid = 'radio'\nrun = '{}'\nrestart = true", plain_app("radio", 0));
     let fanlight = Running::configured(&config, &["--bare", "--output", "640x480"]);
 
     let radio = fanlight.await_window("radio");
     let activity = &fanlight.activities()[0];
-    assert_eq!(json!([activity["display"], activity["bounds"]]), json!([1, [10, 20, 310, 220]]));
+    assert_eq!(json!([activity["display"], activity["bounds"]]), json!([1, [10, 50, 310, 250]]));
 
     fanlight.am("force-stop radio");
     let radio = fanlight.await_successor("radio", &radio);

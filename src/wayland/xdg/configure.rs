@@ -52,13 +52,16 @@ impl Frontend {
 
         let frames =
             window.map_or_else(|| wm.preview_frames(holder, &toplevel.params(false)), |window| window.layout.frames);
-        let Size { width, height } = size_in_units(frames.parent_frame.size(), scale);
-        let room = (width, height).into();
-
         let is_dialog = match window {
             Some(window) => window.params.window_type == WindowType::APPLICATION,
             None => self.parent_window(toplevel).is_some(),
         };
+
+        let placed = || self.model.activities.task_for(wm, &self.newcomer(toplevel)).bounds;
+        let prescribed = (window.is_none() && !is_dialog).then(placed).flatten();
+        let Size { width, height } = size_in_units(prescribed.unwrap_or(frames.parent_frame).size(), scale);
+        let room = (width, height).into();
+
         let (is_freeform, is_maximized) = self.freedom_in(holder, toplevel);
         let is_maximized = is_maximized || (window.is_none() && toplevel.wishes.is_maximized);
         let (is_fullscreen, is_free) = (toplevel.wishes.is_fullscreen, is_freeform && !is_maximized);
@@ -78,7 +81,7 @@ impl Frontend {
         let fits = window.is_none_or(|window| {
             !toplevel.wishes.was_sized && room == (window.requested_size.width, window.requested_size.height).into()
         });
-        let picks_its_size = !is_fullscreen && (is_dialog || (is_free && fits));
+        let picks_its_size = !is_fullscreen && (is_dialog || (is_free && fits && prescribed.is_none()));
 
         let surface = toplevel.surface.clone();
         surface.with_pending_state(|pending| {
