@@ -150,6 +150,7 @@ fn describe(entry: &DesktopEntry, app_id: &str, name: &str) -> Result<ActivityIn
         icon,
         window_class: optional("StartupWMClass"),
         command,
+        typed_command: Vec::new(),
         directory: optional("Path"),
     };
 

@@ -1,9 +1,10 @@
 //! Where the time comes from.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rustix::time::{ClockId, clock_gettime};
 
+use crate::mutex::Unpoisoned;
 use crate::time::Time;
 
 #[derive(Clone, Debug, Default)]
@@ -18,7 +19,7 @@ impl Clock {
     pub fn now(&self) -> Time {
         match self {
             Self::Monotonic => clock_gettime(ClockId::Monotonic).try_into().unwrap_or_default(),
-            Self::Manual(time) => *time.lock().unwrap_or_else(PoisonError::into_inner),
+            Self::Manual(time) => *time.locked(),
         }
     }
 

@@ -77,7 +77,8 @@ impl Default for Counter {
 /// Values by id. Indexing is for ids that an invariant keeps alive, and `get` for all others.
 #[derive(Debug)]
 pub struct Arena<I, T> {
-    values: FxHashMap<I, T>,
+    /// Boxed, so that the table stays small enough to grow cheaply.
+    values: FxHashMap<I, Box<T>>,
     ids: Counter,
 }
 
@@ -90,29 +91,29 @@ impl<I, T> Default for Arena<I, T> {
 impl<I: Copy + Eq + Hash + From<u64>, T> Arena<I, T> {
     pub fn insert(&mut self, value: T) -> I {
         let id = self.ids.issue();
-        self.values.insert(id, value);
+        self.values.insert(id, Box::new(value));
         id
     }
 
     pub fn remove(&mut self, id: I) -> Option<T> {
-        self.values.remove(&id)
+        self.values.remove(&id).map(|value| *value)
     }
 
     pub fn get(&self, id: I) -> Option<&T> {
-        self.values.get(&id)
+        self.values.get(&id).map(Box::as_ref)
     }
 
     pub fn get_mut(&mut self, id: I) -> Option<&mut T> {
-        self.values.get_mut(&id)
+        self.values.get_mut(&id).map(Box::as_mut)
     }
 
     /// In no particular order.
     pub fn iter(&self) -> impl Iterator<Item = (I, &T)> {
-        self.values.iter().map(|(id, value)| (*id, value))
+        self.values.iter().map(|(id, value)| (*id, &**value))
     }
 
     pub fn iter_mut(&mut self) -> impl Iterator<Item = (I, &mut T)> {
-        self.values.iter_mut().map(|(id, value)| (*id, value))
+        self.values.iter_mut().map(|(id, value)| (*id, &mut **value))
     }
 }
 

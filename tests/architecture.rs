@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A module may use only those before it.
-const ORDER: [&str; 28] = [
+const ORDER: [&str; 30] = [
     "id",
     "time",
     "geometry",
@@ -15,6 +15,8 @@ const ORDER: [&str; 28] = [
     "wm",
     "activity",
     "model",
+    "heap",
+    "mutex",
     "keyboard",
     "config",
     "watch",

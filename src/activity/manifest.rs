@@ -15,6 +15,8 @@ pub struct AppInfo {
     /// It is empty for an app that we did not launch.
     pub command: Vec<String>,
     pub directory: Option<String>,
+    /// The plain words that `command` was made from, for an app with no desktop entry that has been revived.
+    pub typed_command: Vec<String>,
 }
 
 impl AppInfo {

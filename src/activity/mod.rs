@@ -13,6 +13,7 @@ mod placement;
 mod processes;
 mod record;
 mod report;
+mod revival;
 mod start;
 #[cfg(test)]
 mod tests;
@@ -28,6 +29,7 @@ pub use kiosk::KioskApp;
 pub use manifest::{ActivityInfo, AppInfo, LaunchMode};
 pub use placement::Placement;
 pub use record::{Host, Record, State};
+pub use revival::Revenant;
 use rustc_hash::FxHashMap;
 pub use start::{StartRequest, Started};
 
@@ -157,7 +159,7 @@ impl ActivityManager {
     }
 
     /// A task's activities that are not finishing, from the bottom to the top.
-    fn running_in(&self, wm: &WindowManager, task: TaskId) -> Vec<TokenId> {
+    pub fn running_in(&self, wm: &WindowManager, task: TaskId) -> Vec<TokenId> {
         let mut activities = wm.activities_in(task);
         activities.retain(|activity| self.records.get(activity).is_some_and(|record| !record.is_finishing));
         activities

@@ -122,7 +122,7 @@ impl ActivityManager {
         let deadline = now + self.launch_timeout;
         let Some(record) = self.stir(activity) else { return };
         (record.host, record.activation) = (attached.map_or(Host::Awaited, Host::Attached), activation);
-        record.launch.get_or_insert(Launch { since: now, deadline, has_exited: false });
+        record.launch.get_or_insert(Launch { since: now, deadline, has_exited: false, is_unasked: false });
     }
 
     /// Ends a launch, one way or the other, once that is due.
@@ -149,7 +149,9 @@ impl ActivityManager {
                 // The user has gone elsewhere. It keeps its place, and draws when it is next wanted.
                 record.launch = None;
                 let message = format!("{:?} was covered before it had drawn", record.info.app.id);
-                return self.effects.push(Effect::Fault { launch: Some(activity), message });
+                return self
+                    .effects
+                    .extend((!launch.is_unasked).then_some(Effect::Fault { launch: Some(activity), message }));
             }
         };
         self.fail(wm, activity, &cause, now);

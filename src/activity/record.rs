@@ -57,6 +57,8 @@ pub(super) struct Launch {
     pub deadline: Time,
     /// The process that was started has ended without a fault, perhaps leaving the work to another.
     pub has_exited: bool,
+    /// Nobody is waiting to see it.
+    pub is_unasked: bool,
 }
 
 #[derive(Debug)]
@@ -69,7 +71,7 @@ pub struct Record {
     pub saved_state: Option<Bundle>,
     /// Its app draws no title bar of its own.
     pub wants_title_bar: bool,
-    pub(super) intent: Intent,
+    pub intent: Intent,
     pub(super) handles_back: bool,
     /// Whom its result goes to, and under which request code.
     pub(super) result_to: Option<(TokenId, i32)>,

@@ -93,8 +93,9 @@ impl ActivityManager {
 
         wm.prepare_transition(!flags.contains(IntentFlags::NO_ANIMATION));
         let deadline = now + self.launch_timeout;
-        self.stir(activity)
-            .map(|record| record.launch.get_or_insert(Launch { since: now, deadline, has_exited: false }));
+        self.stir(activity).map(|record| {
+            record.launch.get_or_insert(Launch { since: now, deadline, has_exited: false, is_unasked: false })
+        });
         Ok(Started { result, activity })
     }
 

@@ -19,7 +19,7 @@ impl Screen for MemoryScreen {
             self.0 = vec![0; width * height];
         }
 
-        painter.paint(painter.damage, &mut Canvas { pixels: &mut self.0, stride: width, is_write_only: false });
+        painter.paint(painter.damage, &mut Canvas { pixels: &mut self.0, stride: width });
         Ok(Vec::new())
     }
 

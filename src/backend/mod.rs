@@ -20,7 +20,7 @@ use crate::id::{DeviceId, DisplayId, ScreenId};
 use crate::keyboard::Leds;
 use crate::time::Time;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
 pub enum Kind {
     /// Nested in a desktop, tty on a virtual terminal, and otherwise headless
     #[default]
@@ -31,6 +31,14 @@ pub enum Kind {
     Nested,
     /// Memory only, for remote use and tests
     Headless,
+}
+
+impl Kind {
+    pub fn takes_seat(self) -> bool {
+        // Connecting to a host that was handed over as a descriptor would use it up.
+        let has_host = || std::env::var_os("WAYLAND_SOCKET").is_some() || Backend::find_host().is_some();
+        self == Self::Tty || (self == Self::Auto && tty::is_on_virtual_terminal() && !has_host())
+    }
 }
 
 /// What a backend is started with.
@@ -88,6 +96,14 @@ impl Backend {
             Kind::Headless => Ok(Self::Headless),
             Kind::Nested => Self::find_host().context(no_host),
             Kind::Auto => Ok(Self::find_host().unwrap_or_else(Self::without_host)),
+        }
+    }
+
+    pub fn kind(&self) -> Kind {
+        match self {
+            Self::Tty => Kind::Tty,
+            Self::Wayland(_) | Self::X11(_) => Kind::Nested,
+            Self::Headless => Kind::Headless,
         }
     }
 

@@ -8,6 +8,7 @@ mod probe;
 mod screencap;
 mod serve;
 mod service;
+mod supervisor;
 mod trace;
 mod wm;
 
@@ -119,6 +120,7 @@ pub fn main() -> ExitCode {
 
     match arguments.subcommand.map_or_else(|| serve::run(arguments.serve), run) {
         Ok(()) => ExitCode::SUCCESS,
+        Err(error) if error.is::<supervisor::AlreadyReported>() => ExitCode::FAILURE,
         // Whoever was reading, such as `head`, has seen enough.
         Err(error) if error.downcast_ref::<print::OutputClosed>().is_some() => ExitCode::SUCCESS,
         Err(error) => {

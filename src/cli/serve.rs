@@ -11,14 +11,15 @@ use tempfile::TempDir;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
-use super::service;
+use super::{service, supervisor};
 use crate::backend::{Host, Kind};
 use crate::catalog::Catalog;
 use crate::clock::Clock;
-use crate::config::Source;
+use crate::config::{Config, Source};
 use crate::geometry::Mode;
 use crate::render::Choice;
-use crate::server::{Compositor, Options};
+use crate::server::supervision::Supervision;
+use crate::server::{Compositor, Options, StateFiles};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Arguments {
@@ -43,6 +44,12 @@ pub(super) struct Arguments {
     /// Lock the screen to COMMAND, with no permissions, system UI or shortcuts, and keep it running
     #[arg(long)]
     kiosk: bool,
+    /// Bring the compositor and its tasks back if it crashes or hangs, as is usual on a TTY
+    #[arg(long, overrides_with = "no_supervise")]
+    supervise: bool,
+    /// Do not, even on a TTY
+    #[arg(long)]
+    no_supervise: bool,
     /// The first app, and its arguments
     #[arg(last = true)]
     command: Vec<OsString>,
@@ -51,16 +58,23 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     start_log()?;
 
+    let (source, supervision) = (Source::new(arguments.config.clone()), Supervision::from_env()?);
+    let (runtime_dir, _private_dir) = runtime_dir()?;
+    let files = supervision.as_ref().map(|supervision| StateFiles::new(&runtime_dir, &supervision.name));
+    let config = load_config(&source, files)?;
+
+    let Arguments { backend, renderer, output: outputs, socket, bare, kiosk, command, supervise, no_supervise, .. } =
+        arguments;
+    if supervision.is_none() && (supervise || (!no_supervise && backend.takes_seat())) {
+        return supervisor::run(backend, &runtime_dir, socket.as_deref(), config.security.public_socket);
+    }
+
     // Before any thread starts, so that all of them leave these signals to the loop.
     let signals = Signals::new(&[Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP])?;
-    let source = Source::new(arguments.config.clone());
-    let config = source.load()?;
     let own_ui = vec![std::env::current_exe().unwrap_or_else(|_| "fanlight".into()).into(), "system-ui".into()];
-    let (runtime_dir, _private_dir) = runtime_dir()?;
-
-    let Arguments { backend, renderer, output: outputs, socket, bare, kiosk, command, .. } = arguments;
     let options = Options {
-        backend,
+        backend: supervision.as_ref().map_or(backend, |supervision| supervision.backend),
+        supervision,
         renderer,
         outputs,
         config,
@@ -83,6 +97,17 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     drop(handle);
 
     compositor.run()
+}
+
+/// A fault in a config that was saved during the session must not keep that session from coming back.
+fn load_config(source: &Source, files: Option<StateFiles>) -> Result<Config> {
+    let Some(files) = files else { return source.load() };
+
+    source.load().and_then(|config| config.layout().map(|_| config)).or_else(|error| {
+        let Some(config) = files.last_good_config() else { return Err(error) };
+        tracing::warn!("the config from before the crash stays in effect: {error:#}");
+        Ok(config)
+    })
 }
 
 pub(super) fn start_log() -> Result<()> {

@@ -1,8 +1,12 @@
 //! What a service manager hears from us, if one listens: that we are ready, and that the loop still turns.
 
+use std::os::fd::OwnedFd;
+use std::time::Duration;
+
 use anyhow::Result;
-use calloop::LoopHandle;
-use calloop::timer::{TimeoutAction, Timer};
+use calloop::generic::{Generic, NoIoDrop};
+use calloop::{Interest, LoopHandle, Mode, PostAction};
+use rustix::time::{Itimerspec, TimerfdClockId, TimerfdFlags, TimerfdTimerFlags, timerfd_create, timerfd_settime};
 use sd_notify::NotifyState;
 
 pub(super) fn report_ready<D>(handle: &LoopHandle<'static, D>) -> Result<()> {
@@ -12,11 +16,21 @@ pub(super) fn report_ready<D>(handle: &LoopHandle<'static, D>) -> Result<()> {
 
     // Three notices fit in each of its waits, so that one late turn of the loop is not taken for a hang.
     if let Some(interval) = sd_notify::watchdog_enabled().map(|wait| wait / 3).filter(|interval| !interval.is_zero()) {
-        let on_time = move |_, (): &mut (), _: &mut D| {
-            _ = sd_notify::notify(&[NotifyState::Watchdog]);
-            TimeoutAction::ToDuration(interval)
-        };
-        handle.insert_source(Timer::immediate(), on_time).map_err(|error| error.error)?;
+        repeat(handle, interval, || _ = sd_notify::notify(&[NotifyState::Watchdog]))?;
     }
+    Ok(())
+}
+
+fn repeat<D>(handle: &LoopHandle<'static, D>, interval: Duration, action: impl Fn() + 'static) -> Result<()> {
+    let timer = timerfd_create(TimerfdClockId::Monotonic, TimerfdFlags::CLOEXEC | TimerfdFlags::NONBLOCK)?;
+    let times = Itimerspec { it_interval: interval.try_into()?, it_value: interval.try_into()? };
+    timerfd_settime(&timer, TimerfdTimerFlags::empty(), &times)?;
+
+    let on_time = move |_, timer: &mut NoIoDrop<OwnedFd>, _: &mut D| {
+        _ = rustix::io::read(&**timer, &mut [0; 8]);
+        action();
+        Ok(PostAction::Continue)
+    };
+    handle.insert_source(Generic::new(timer, Interest::READ, Mode::Level), on_time).map_err(|error| error.error)?;
     Ok(())
 }

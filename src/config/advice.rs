@@ -2,7 +2,9 @@
 
 use crate::spelling::likeliest;
 
-const SECTIONS: [&str; 15] = [
+const SECTIONS: [&str; 17] = [
+    "[supervisor]",
+    "[x11]",
     "[input]",
     "[keyboard]",
     "[launch]",

@@ -75,8 +75,12 @@ impl Config {
             .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
             .with_context(|| format!("cannot read the config {}", path.display()))?;
         ensure!(bytes.len() as u64 <= MAX_BYTES, "{} is over 1 MiB, which no config is", path.display());
+        Self::from_bytes(&bytes, path)
+    }
 
-        let parsed = text::decode(&bytes).and_then(|text| Self::parse(&text));
+    /// For what was read from `path`.
+    pub fn from_bytes(bytes: &[u8], path: &Path) -> Result<Self> {
+        let parsed = text::decode(bytes).and_then(|text| Self::parse(&text));
         let mut config = parsed.map_err(|fault| anyhow!("{}, {fault}", path.display()))?;
         for picture in [&mut config.theme.wallpaper, &mut config.kiosk.splash].into_iter().flatten() {
             *picture = resolved(picture, path);

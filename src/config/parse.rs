@@ -44,6 +44,7 @@ impl Line {
 impl Config {
     /// The error starts with the line, and ends by quoting it.
     pub fn parse(text: &str) -> Result<Self, String> {
+        let text = &super::text::with_plain_spaces(text);
         read(text).map_err(|Fault { span, cause }| {
             let is_key_of = |section: &str, key: &str| {
                 !read(&format!("{section}\n{key} = 0")).is_err_and(|fault| fault.cause.starts_with("unknown field"))
@@ -62,7 +63,7 @@ fn read(text: &str) -> Result<Config, Fault> {
     let layout_line = layout.map(|layout| Line::at(text, layout.span().start));
 
     let mut config = Config::deserialize(Deserializer::from(root))?;
-    config.layout_line = layout_line;
+    (config.layout_line, config.text) = (layout_line, text.into());
     Ok(config)
 }
 

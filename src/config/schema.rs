@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde::de::Error;
@@ -47,10 +48,13 @@ pub struct Config {
     pub theme: Theme,
     pub system_ui: SystemUi,
     pub kiosk: Kiosk,
+    pub supervisor: Supervisor,
 
     /// The file that it was read from.
     #[serde(skip)]
     pub path: Option<PathBuf>,
+    #[serde(skip)]
+    pub text: Arc<str>,
     #[serde(skip)]
     pub(super) layout_line: Option<Line>,
 }
@@ -209,6 +213,18 @@ impl Default for Launch {
 #[serde(default, deny_unknown_fields)]
 pub struct X11 {
     pub enabled: bool,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Supervisor {
+    pub stuck_ms: Bounded<0, 3_600_000>,
+}
+
+impl Default for Supervisor {
+    fn default() -> Self {
+        Self { stuck_ms: Bounded(5000) }
+    }
 }
 
 impl Default for X11 {

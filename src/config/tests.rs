@@ -23,7 +23,8 @@ fn the_shipped_file_states_the_defaults() {
                 config.launch,
                 config.theme,
                 config.system_ui,
-                config.kiosk
+                config.kiosk,
+                config.supervisor
             )
         )
     };
@@ -103,6 +104,8 @@ fn a_version_1_session_opens_whole() {
     assert_eq!([ui.enabled, ui.status_bar, ui.navigation_bar, ui.edge_gestures], [false; 4]);
     assert_eq!((&ui.run, &*ui.clock_format), (&command(&["my-shell", "two words"]), "%I:%M %p"));
 
+    assert_eq!(config.supervisor.stuck_ms.0, 900);
+
     let kiosk = &config.kiosk;
     assert_eq!((&kiosk.splash, kiosk.splash_color), (&Some("logo.svg".into()), Some(Color(0))));
     assert_eq!([kiosk.unresponsive_ms.0, kiosk.windowless_ms.0, kiosk.exit_taps.0], [1000, 0, 7]);
@@ -175,6 +178,12 @@ fn a_file_means_the_same_however_an_editor_saved_it() {
         marked.into(),
     ];
     encodings.iter().for_each(|bytes| assert_eq!(text::decode(bytes).unwrap(), plain));
+}
+
+#[test]
+fn a_no_break_space_is_a_space_unless_it_is_in_a_string() {
+    let config = Config::parse("[theme]\nfont\u{a0}=\u{a0}'A\u{a0}B'\u{a0}# c").unwrap();
+    assert_eq!(config.theme.font.as_deref(), Some("A\u{a0}B"));
 }
 
 #[test]

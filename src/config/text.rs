@@ -16,6 +16,23 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
     Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
 }
 
+/// Text that is copied from a web page has no-break spaces. Outside strings, they can only be meant as spaces.
+pub(super) fn with_plain_spaces(mut rest: &str) -> String {
+    const NO_BREAK_SPACE: char = '\u{a0}';
+    let mut plain = String::new();
+
+    // What follows one is misread, so reading starts anew after each.
+    loop {
+        let mut bare =
+            Source::new(rest).lex().filter(|token| token.kind() == TokenKind::Atom).map(|token| token.span());
+        let found = bare.find_map(|span| Some(span.start() + rest[span.start()..span.end()].find(NO_BREAK_SPACE)?));
+        let Some(place) = found else { return plain + rest };
+
+        plain.extend([&rest[..place], " "]);
+        rest = &rest[place + NO_BREAK_SPACE.len_utf8()..];
+    }
+}
+
 /// A comment in a legacy encoding does no harm. In a key or a value, we would have to guess.
 fn utf8(bytes: &[u8]) -> Result<String, String> {
     let Cow::Owned(text) = String::from_utf8_lossy(bytes) else { return Ok(String::from_utf8_lossy(bytes).into()) };

@@ -8,12 +8,29 @@ use std::ffi::c_void;
 use std::io;
 use std::os::fd::BorrowedFd;
 use std::ptr::{self, NonNull};
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering, compiler_fence};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering, compiler_fence};
+use std::sync::{Arc, OnceLock};
 
 use rustix::mm::{MapFlags, MremapFlags, ProtFlags, mmap, mmap_anonymous, mremap, munmap};
 
 const READ_WRITE: ProtFlags = ProtFlags::READ.union(ProtFlags::WRITE);
+
+/// What some mappings add up to, for as long as each lasts.
+#[derive(Debug, Default)]
+pub struct Usage {
+    count: AtomicU64,
+    bytes: AtomicU64,
+}
+
+impl Usage {
+    pub fn count(&self) -> u64 {
+        self.count.load(Ordering::Relaxed)
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.bytes.load(Ordering::Relaxed)
+    }
+}
 
 #[derive(Debug)]
 pub struct Mapping {
@@ -21,6 +38,7 @@ pub struct Mapping {
     length: usize,
     writable: bool,
     truncated: AtomicBool,
+    charged_to: Vec<Arc<Usage>>,
 }
 
 // SAFETY: the mapping is plain memory that belongs to no thread, and lives until it is dropped.
@@ -55,7 +73,14 @@ impl Mapping {
 
     fn new(start: *mut c_void, length: usize, writable: bool) -> io::Result<Self> {
         let start = NonNull::new(start).ok_or(io::ErrorKind::OutOfMemory)?;
-        Ok(Self { start, length, writable, truncated: AtomicBool::new(false) })
+        Ok(Self { start, length, writable, truncated: AtomicBool::new(false), charged_to: Vec::new() })
+    }
+
+    pub fn charged_to(mut self, usage: &Arc<Usage>) -> Self {
+        usage.count.fetch_add(1, Ordering::Relaxed);
+        usage.bytes.fetch_add(self.length as u64, Ordering::Relaxed);
+        self.charged_to.push(usage.clone());
+        self
     }
 
     pub fn length(&self) -> usize {
@@ -78,6 +103,11 @@ impl Mapping {
 
 impl Drop for Mapping {
     fn drop(&mut self) {
+        for usage in &self.charged_to {
+            usage.count.fetch_sub(1, Ordering::Relaxed);
+            usage.bytes.fetch_sub(self.length as u64, Ordering::Relaxed);
+        }
+
         // SAFETY: this is exactly what was mapped, and every borrow of it has ended.
         _ = unsafe { munmap(self.start.as_ptr(), self.length) };
     }

@@ -10,7 +10,7 @@ mod renderer;
 mod tests;
 
 pub use gles::Gpu;
-pub use memory::Mapping;
+pub use memory::{Mapping, Usage};
 pub use pixels::{Canvas, Pixels};
 pub use plan::to_buffer;
 pub use renderer::{Choice, Renderer};

@@ -136,6 +136,4 @@ pub struct Canvas<'a> {
     pub pixels: &'a mut [u32],
     /// In pixels.
     pub stride: usize,
-    /// Scan-out memory is often uncached, so that reading it is a hundred times slower than writing.
-    pub is_write_only: bool,
 }

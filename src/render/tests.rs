@@ -19,7 +19,7 @@ const SCREEN: Size = Size::new(150, 140);
 const ROOT: LayerId = LayerId(100);
 
 /// How far a channel that GLES draws may be from the CPU's, of 255. Scaled noise is the worst case, as
-/// pixman and Mesa round their filters' weights differently.
+/// the two round their filters' weights differently.
 const TOLERANCE: u8 = 10;
 
 /// Each renderer, with how far it may be from the exact result.
@@ -28,10 +28,10 @@ fn renderers() -> [(RefCell<Renderer>, u8); 2] {
     [(Renderer::new(None).into(), 0), (Renderer::new(gpu.as_ref()).into(), TOLERANCE)]
 }
 
-fn draw(renderer: &RefCell<Renderer>, artwork: Artwork<'_>, damage: &Region, pixels: &mut [u32], is_write_only: bool) {
+fn draw(renderer: &RefCell<Renderer>, artwork: Artwork<'_>, damage: &Region, pixels: &mut [u32]) {
     let (mut renderer, stride) = (renderer.borrow_mut(), artwork.picture.stored_size().width as usize);
     let had_gpu = renderer.gpu().is_some();
-    renderer.draw(artwork, damage, &mut Canvas { pixels, stride, is_write_only });
+    renderer.draw(artwork, damage, &mut Canvas { pixels, stride });
     assert_eq!(renderer.gpu().is_some(), had_gpu, "GLES has failed");
 }
 
@@ -141,15 +141,9 @@ fn scene_with(layers: u64, size: Size) -> Scene {
     scene
 }
 
-fn draw_next_frame(
-    renderer: &RefCell<Renderer>,
-    scene: &mut Scene,
-    sources: &Sources,
-    pixels: &mut [u32],
-    is_write_only: bool,
-) {
+fn draw_next_frame(renderer: &RefCell<Renderer>, scene: &mut Scene, sources: &Sources, pixels: &mut [u32]) {
     let (frame, _) = scene.latch(DisplayId::DEFAULT, Time::ZERO).unwrap();
-    draw(renderer, Artwork { picture: &frame.picture, sources }, &frame.damage, pixels, is_write_only);
+    draw(renderer, Artwork { picture: &frame.picture, sources }, &frame.damage, pixels);
 }
 
 fn oracle(sheets: &[Sheet]) -> Vec<u32> {
@@ -185,7 +179,7 @@ fn drawing_only_the_damage_matches_pixman_drawing_everything() {
 }
 
 fn compare_with_pixman(renderer: &RefCell<Renderer>, tolerance: u8) {
-    check(24, (vec(vec((0..4_usize, edit()), 1..5), 1..12), any::<bool>()), |(frames, is_write_only)| {
+    check(24, vec(vec((0..4_usize, edit()), 1..5), 1..12), |frames| {
         let size = Size::new(90, 90);
         let sheet = |index| Sheet {
             at: (index * 20, index * 15),
@@ -218,7 +212,7 @@ fn compare_with_pixman(renderer: &RefCell<Renderer>, tolerance: u8) {
             }
 
             scene.apply(transaction);
-            draw_next_frame(renderer, &mut scene, &sources, &mut screen, is_write_only);
+            draw_next_frame(renderer, &mut scene, &sources, &mut screen);
             assert_eq!(worst_beyond(tolerance, &screen, &oracle(&sheets)), None);
         }
     });
@@ -234,7 +228,7 @@ fn assert_draws(buffer: Buffer, pixels: Pixels, expected: &[u32]) {
 
         let (mut screen, sources) =
             (noise(buffer.layer_size, 3), Sources::from_iter([(buffer.id, Image::Memory(pixels.clone()))]));
-        draw_next_frame(&renderer, &mut scene, &sources, &mut screen, false);
+        draw_next_frame(&renderer, &mut scene, &sources, &mut screen);
         assert_eq!(worst_beyond(0, &screen, expected), None, "{buffer:?}");
     }
 }
@@ -322,7 +316,7 @@ fn drawing_only_the_damage_always_equals_a_full_redraw_by_the_cpu() {
     let renderers = renderers();
     let frames = vec(vec((0..6_u64, any_change()), 1..6), 1..12);
 
-    check(32, (frames, 0..8_u32, any::<bool>(), any::<bool>()), |(frames, transform, is_scaled, is_write_only)| {
+    check(32, (frames, 0..8_u32, any::<bool>()), |(frames, transform, is_scaled)| {
         let (mut scene, orientation) = (scene_with(6, SCREEN), Orientation::from_wire(transform));
         let panel = orientation.turn_size(if is_scaled { Size::new(131, 101) } else { SCREEN });
         let sources = (0..3)
@@ -347,10 +341,10 @@ fn drawing_only_the_damage_always_equals_a_full_redraw_by_the_cpu() {
 
             let (frame, _) = scene.latch(DisplayId::DEFAULT, Time::from_millis(16 * index)).unwrap();
             let (artwork, mut whole) = (Artwork { picture: &frame.picture, sources: &sources }, noise(panel, 8));
-            draw(&renderers[0].0, artwork, &Rect::from(panel).into(), &mut whole, false);
+            draw(&renderers[0].0, artwork, &Rect::from(panel).into(), &mut whole);
 
             for ((renderer, tolerance), screen) in renderers.iter().zip(&mut screens) {
-                draw(renderer, artwork, &frame.damage, screen, is_write_only);
+                draw(renderer, artwork, &frame.damage, screen);
                 let wrong = worst_beyond(*tolerance, screen, &whole).map(|(at, by)| (at % stride, at / stride, by));
                 assert_eq!(wrong, None, "in frame {index}, with a tolerance of {tolerance}");
             }

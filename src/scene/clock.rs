@@ -42,7 +42,8 @@ enum State {
 pub struct FrameClock {
     pacing: Pacing,
     period: Duration,
-    last_vsync: Time,
+    /// A screen has no beat until its first frame, which therefore waits for none.
+    last_vsync: Option<Time>,
     /// Vsyncs since the clock started.
     sequence: u64,
     /// Rises at once with a slow frame, and falls gradually.
@@ -51,10 +52,8 @@ pub struct FrameClock {
 }
 
 impl FrameClock {
-    pub fn new(pacing: Pacing, period: Duration, now: Time) -> Self {
-        // The first vsync is nearly due, so that the first frame need not wait a period for it.
-        let last_vsync = (now + SLACK).saturating_sub(period);
-        Self { pacing, period, last_vsync, sequence: 0, drawing_time: Duration::ZERO, state: State::Idle }
+    pub fn new(pacing: Pacing, period: Duration) -> Self {
+        Self { pacing, period, last_vsync: None, sequence: 0, drawing_time: Duration::ZERO, state: State::Idle }
     }
 
     pub fn period(&self) -> Duration {
@@ -87,6 +86,7 @@ impl FrameClock {
             return;
         }
 
+        self.last_vsync.get_or_insert((now + SLACK).saturating_sub(self.period));
         let target = self.first_vsync_from(now + self.drawing_time);
         let latch = match self.pacing {
             Pacing::Host => now,
@@ -102,13 +102,14 @@ impl FrameClock {
         }
     }
 
-    pub fn poll(&mut self, now: Time) -> Option<Step> {
+    /// A beat of our own is known beforehand, so unless someone `awaits_beat` the loop need not wake for it.
+    pub fn poll(&mut self, now: Time, awaits_beat: bool) -> Option<Step> {
         match self.state {
             State::Scheduled { latch, target } if latch <= now => {
                 self.state = State::Drawing { since: now, target };
                 Some(Step::Latch { due: latch, target })
             }
-            State::AwaitingBeat(vsync) if vsync <= now => {
+            State::AwaitingBeat(vsync) if vsync <= now || !awaits_beat => {
                 self.complete(vsync);
                 Some(Step::Presented(vsync))
             }
@@ -151,17 +152,16 @@ impl FrameClock {
     }
 
     fn complete(&mut self, vsync: Time) {
-        let elapsed = vsync.saturating_sub(self.last_vsync);
+        let elapsed = vsync.saturating_sub(self.last_vsync.replace(vsync).unwrap_or(vsync));
         self.sequence += elapsed.div_duration_f64(self.period).round().max(1.0) as u64;
-        self.last_vsync = vsync;
         self.state = State::Idle;
     }
 
     /// The first vsync that is no earlier than `time`, and later than the last one.
     fn first_vsync_from(&self, time: Time) -> Time {
-        let period = self.period.as_nanos();
-        let beats = time.saturating_sub(self.last_vsync).as_nanos().div_ceil(period).max(1);
-        self.last_vsync + Duration::from_nanos((beats * period) as u64)
+        let (period, last) = (self.period.as_nanos(), self.last_vsync.unwrap_or_default());
+        let beats = time.saturating_sub(last).as_nanos().div_ceil(period).max(1);
+        last + Duration::from_nanos((beats * period) as u64)
     }
 }
 
@@ -174,12 +174,12 @@ mod tests {
     /// Runs frames back to back for ten seconds, and counts them.
     fn frames_in_ten_seconds(pacing: Pacing, drawing_time: Duration) -> u32 {
         let (start, mut frames) = (Duration::from_secs(1), 0);
-        let (mut clock, mut now) = (FrameClock::new(pacing, PERIOD, start), start);
+        let (mut clock, mut now) = (FrameClock::new(pacing, PERIOD), start);
 
         while now < start + Duration::from_secs(10) {
             clock.request(now);
             now = now.max(clock.next_deadline().unwrap());
-            if let Some(Step::Latch { .. }) = clock.poll(now) {
+            if let Some(Step::Latch { .. }) = clock.poll(now, false) {
                 now += drawing_time;
                 clock.drawn(now);
                 if pacing == Pacing::Vblank {
@@ -193,7 +193,7 @@ mod tests {
 
     #[test]
     fn an_idle_clock_has_no_deadline() {
-        assert_eq!(FrameClock::new(Pacing::Timer, PERIOD, Duration::ZERO).next_deadline(), None);
+        assert_eq!(FrameClock::new(Pacing::Timer, PERIOD).next_deadline(), None);
     }
 
     #[test]
@@ -212,10 +212,11 @@ mod tests {
 
     #[test]
     fn the_latch_comes_just_before_vsync() {
-        let mut clock = FrameClock::new(Pacing::Timer, PERIOD, Duration::from_secs(1));
+        let mut clock = FrameClock::new(Pacing::Timer, PERIOD);
+        clock.last_vsync = Some(Duration::from_secs(1));
         clock.request(Duration::from_millis(1004));
 
         let latch = clock.next_deadline().unwrap();
-        assert_eq!(clock.poll(latch), Some(Step::Latch { due: latch, target: latch + SLACK }));
+        assert_eq!(clock.poll(latch, true), Some(Step::Latch { due: latch, target: latch + SLACK }));
     }
 }

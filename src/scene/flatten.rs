@@ -1,6 +1,9 @@
 //! The walk that turns a tree into flat lists, with all that is inherited resolved.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
+
+use rustc_hash::FxBuildHasher;
 
 use super::layer::{Buffer, Content, Input, Layer};
 use super::picture::{Item, ItemKey, Part, Rounded, Source};
@@ -263,6 +266,7 @@ impl<'a> Walk<'a> {
             visible: Region::default(),
             secure: own.secure,
             cursor: own.cursor,
+            owner: own.window.map_or(0, |info| FxBuildHasher.hash_one(&info.app)),
         });
     }
 }

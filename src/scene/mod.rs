@@ -11,6 +11,7 @@ mod explain;
 mod flatten;
 mod layer;
 mod leash;
+mod overdraw;
 mod picture;
 mod timeline;
 mod transaction;

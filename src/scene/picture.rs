@@ -1,5 +1,6 @@
 //! What a renderer is given: an immutable list of things to draw, with the hidden parts cut away.
 
+use super::overdraw::Overdraw;
 use crate::geometry::{Insets, Orientation, Point, Rect, RectF, Region, Size};
 use crate::id::{BufferId, LayerId};
 
@@ -135,6 +136,8 @@ pub struct Item {
     pub visible: Region,
     pub secure: bool,
     pub cursor: bool,
+    /// It is the same for all of one app's windows.
+    pub owner: u64,
 }
 
 impl Item {
@@ -167,9 +170,13 @@ pub struct Picture {
 impl Picture {
     pub fn new(size: Size, mut items: Vec<Item>) -> Self {
         let (mut uncovered, mut blurs) = (Region::from(Rect::from(size)), 0);
+        let mut overdraw = Overdraw::new(uncovered.area());
 
         for item in items.iter_mut().rev() {
             item.visible = uncovered.clipped(item.bounds);
+            if !overdraw.admits(item) {
+                item.visible = Region::default();
+            }
 
             match item.source {
                 _ if item.visible.is_empty() => {}

@@ -68,7 +68,7 @@ impl Transaction {
     }
 
     pub fn append(&mut self, mut later: Self) {
-        self.0.append(&mut later.0);
+        if self.0.is_empty() { *self = later } else { self.0.append(&mut later.0) }
     }
 
     pub fn create(&mut self, layer: LayerId, parent: Option<LayerId>) -> &mut Self {

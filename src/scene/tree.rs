@@ -8,7 +8,8 @@ use crate::id::{BufferId, LayerId};
 
 #[derive(Debug, Default)]
 pub(super) struct LayerTree {
-    layers: FxHashMap<LayerId, Layer>,
+    /// Boxed, so that the table stays small enough to grow cheaply.
+    layers: FxHashMap<LayerId, Box<Layer>>,
     /// What each mirror shows.
     mirrors: FxHashMap<LayerId, LayerId>,
     /// How many layers show each buffer.
@@ -18,25 +19,25 @@ pub(super) struct LayerTree {
 
 impl LayerTree {
     pub fn get(&self, id: LayerId) -> Option<&Layer> {
-        self.layers.get(&id)
+        self.layers.get(&id).map(Box::as_ref)
     }
 
     pub fn get_mut(&mut self, id: LayerId) -> Option<&mut Layer> {
-        self.layers.get_mut(&id)
+        self.layers.get_mut(&id).map(Box::as_mut)
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (LayerId, &Layer)> {
-        self.layers.iter().map(|(id, layer)| (*id, layer))
+        self.layers.iter().map(|(id, layer)| (*id, &**layer))
     }
 
     /// Those of these layers that are not hidden.
     pub fn shown<'a>(&'a self, ids: &'a [LayerId]) -> impl Iterator<Item = (LayerId, &'a Layer)> {
-        ids.iter().map(|id| (*id, &self.layers[id])).filter(|(_, layer)| !layer.hidden)
+        ids.iter().map(|id| (*id, &*self.layers[id])).filter(|(_, layer)| !layer.hidden)
     }
 
     /// The layer, then its ancestors.
     pub fn lineage(&self, id: LayerId) -> impl Iterator<Item = (LayerId, &Layer)> {
-        let entry = |id| Some((id, self.layers.get(&id)?));
+        let entry = |id| Some((id, self.get(id)?));
         std::iter::successors(entry(id), move |(_, layer)| entry(layer.parent?))
     }
 
@@ -49,7 +50,7 @@ impl LayerTree {
     }
 
     pub fn create(&mut self, id: LayerId) {
-        self.layers.insert(id, Layer::default());
+        self.layers.insert(id, Box::default());
     }
 
     pub fn set_content(&mut self, id: LayerId, content: Content, damage: Vec<Rect>) {

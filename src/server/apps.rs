@@ -59,7 +59,7 @@ impl Server {
         let had_activities = activities.activities_of(app).next().is_some();
         let hosts = activities.force_stop(wm, app, self.frontend.clock.now());
 
-        let is_known = self.kill_app(app, hosts) || had_activities || self.frontend.is_installed(app);
+        let is_known = self.kill_app(app, hosts) || had_activities || self.frontend.catalog().find(app, "").is_ok();
         ensure!(
             is_known,
             "{app:?} is not running, and has no desktop entry; `fanlight am recents` lists the apps that run"

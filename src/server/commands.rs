@@ -29,6 +29,11 @@ use crate::wm::{AnimationScales, UserId};
 /// The longest that a caller waits for things to stop moving. Animations that have been slowed beyond it are not waited for.
 const PATIENCE: Duration = Duration::from_millis(750);
 
+const MAX_CALLERS_OF_APP: usize = 128;
+
+/// How many of one caller's requests are served before the rest of the loop gets a turn.
+const BATCH: usize = 4;
+
 pub(super) struct Caller {
     pub line: Line,
     pub identity: Identity,
@@ -41,6 +46,8 @@ pub(super) struct Caller {
     lost_key: Option<String>,
     start: Option<Start>,
     awaits_rest_until: Option<Time>,
+    /// Its turn ended with requests unread, which its socket will not tell of again.
+    has_backlog: bool,
 }
 
 /// An activity that a caller has started, and has yet to hear of.
@@ -72,7 +79,13 @@ impl Server {
     pub(super) fn add_caller(&mut self, stream: UnixStream, launched_as: Option<Arc<str>>) -> io::Result<()> {
         let (identity, device) = (Identity::of(&stream, launched_as)?, self.frontend.devices.add());
         let source = Generic::new(stream.try_clone()?, Interest::BOTH, Mode::Edge);
-        let line = Line::new(stream)?;
+        let mut line = Line::new(stream)?;
+
+        let app = identity.app();
+        if self.callers.all().filter(|other| other.identity.app() == app).count() >= MAX_CALLERS_OF_APP {
+            line.reply(Err(anyhow!("an app can run {MAX_CALLERS_OF_APP} commands at once")), &[]);
+            return Ok(());
+        }
 
         let on_ready = move |_, _: &mut _, server: &mut Self| {
             if server.serve(device.0).is_ok() {
@@ -94,9 +107,16 @@ impl Server {
             lost_key: None,
             start: None,
             awaits_rest_until: None,
+            has_backlog: false,
         };
         self.callers.0.insert(device.0, caller);
         Ok(())
+    }
+
+    /// One that has hung up is let go when its socket says so.
+    pub(super) fn serve_backlogs(&mut self) {
+        let behind = self.callers.0.iter().filter(|(_, caller)| caller.has_backlog).map(|(id, _)| *id);
+        Vec::from_iter(behind).into_iter().for_each(|id| _ = self.serve(id));
     }
 
     pub(super) fn key_settled(&mut self, id: u64, outcome: &Outcome) {
@@ -147,7 +167,14 @@ impl Server {
     pub(super) fn next_answer_due(&self) -> Option<Time> {
         self.callers
             .all()
-            .filter_map(|caller| self.rest_time(caller).or_else(|| caller.feed.as_ref()?.next_deadline()))
+            .flat_map(|caller| {
+                [
+                    self.rest_time(caller),
+                    caller.feed.as_ref().and_then(Feed::next_deadline),
+                    caller.has_backlog.then_some(Time::ZERO),
+                ]
+            })
+            .flatten()
             .min()
     }
 
@@ -175,8 +202,9 @@ impl Server {
 
     /// Fails once the caller has hung up.
     fn serve(&mut self, id: u64) -> io::Result<()> {
-        loop {
+        for _ in 0..BATCH {
             let caller = self.callers.0.get_mut(&id).ok_or(io::ErrorKind::NotConnected)?;
+            caller.has_backlog = false;
             caller.line.exchange()?;
             let Some(request) = (!caller.is_waiting).then(|| caller.line.take_request()).flatten() else {
                 return Ok(());
@@ -189,6 +217,9 @@ impl Server {
                 self.reply(id, outcome, &[]);
             }
         }
+
+        self.callers.0.entry(id).and_modify(|caller| caller.has_backlog = true);
+        Ok(())
     }
 
     fn reply(&mut self, id: u64, outcome: Result<Value>, attachment: &[u8]) {

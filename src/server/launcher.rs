@@ -12,17 +12,20 @@ use anyhow::{Context, Result, anyhow};
 use calloop::LoopHandle;
 use calloop::channel::{self, Sender};
 use rustix::process::{
-    Pid, Resource, Rlimit, Signal, getrlimit, kill_process, kill_process_group, setrlimit, test_kill_process_group,
+    Pid, Resource, Rlimit, Signal, getrlimit, kill_process, kill_process_group, set_parent_process_death_signal,
+    setrlimit, test_kill_process_group,
 };
 
 use super::Server;
 use crate::id::TokenId;
+use crate::permission::XWAYLAND;
 
 /// The kernel gives no notice of a process group becoming empty.
 const GROUP_POLL: Duration = Duration::from_millis(50);
 
 /// These lead to the desktop that we are nested in, or to the service manager that watches us.
-const OUR_OWN_VARIABLES: [&str; 5] = ["WAYLAND_SOCKET", "DISPLAY", "NOTIFY_SOCKET", "WATCHDOG_PID", "WATCHDOG_USEC"];
+const OUR_OWN_VARIABLES: [&str; 6] =
+    [super::supervision::VARIABLE, "WAYLAND_SOCKET", "DISPLAY", "NOTIFY_SOCKET", "WATCHDOG_PID", "WATCHDOG_USEC"];
 
 /// What a program is started for. All but a plain one get a process group.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,6 +38,8 @@ pub(super) enum Role {
 struct Child {
     app: Arc<str>,
     role: Role,
+    /// For a plain one, if its words are all text.
+    command: Option<Vec<String>>,
 }
 
 pub(super) struct Launcher {
@@ -65,6 +70,13 @@ impl Launcher {
         _ = setrlimit(Resource::Nofile, Rlimit { current: descriptor_limit.maximum, ..descriptor_limit });
         Ok(Self { exits, running: HashMap::new(), descriptor_limit })
     }
+
+    /// The typed command that a client came from, and its process: the client itself, or else one of the same app.
+    pub fn command_behind(&self, app: &str, client: i32) -> Option<(i32, &[String])> {
+        let of_app = self.running.iter().filter(|(_, child)| *child.app == *app && app != XWAYLAND);
+        let typed = of_app.filter_map(|(pid, child)| Some((pid.as_raw_pid(), child.command.as_deref()?)));
+        typed.min_by_key(|(pid, _)| (*pid != client, *pid))
+    }
 }
 
 impl Server {
@@ -91,9 +103,12 @@ impl Server {
         let undo_our_settings = move || {
             // SAFETY: all zeroes is the empty set of signals, and the call only reads it.
             unsafe { libc::sigprocmask(libc::SIG_SETMASK, &std::mem::zeroed(), std::ptr::null_mut()) };
+
+            // If we crash, our successor starts another.
+            set_parent_process_death_signal((role == Role::Kept).then_some(Signal::TERM))?;
             Ok(setrlimit(Resource::Nofile, descriptor_limit)?)
         };
-        // SAFETY: between fork and exec, the closure makes two system calls and nothing else.
+        // SAFETY: between fork and exec, the closure makes three system calls and nothing else.
         unsafe { process.pre_exec(undo_our_settings) };
 
         let mut child = process.spawn().map_err(|error| {
@@ -101,7 +116,10 @@ impl Server {
         })?;
         let (pid, exits) = (Pid::from_child(&child), self.launcher.exits.clone());
         let patience = if matches!(role, Role::Host(_)) { self.config.launch.timeout() } else { Duration::ZERO };
-        self.launcher.running.insert(pid, Child { app, role });
+        let words = [process.get_program()].into_iter().chain(process.get_args());
+        let command =
+            (role == Role::Plain).then(|| words.map(|word| word.to_str().map(String::from)).collect()).flatten();
+        self.launcher.running.insert(pid, Child { app, role, command });
 
         let reap = move || {
             let (started, status) = (Instant::now(), child.wait());
@@ -126,7 +144,7 @@ impl Server {
     }
 
     fn app_exited(&mut self, pid: Pid, status: ExitStatus) {
-        let Some(Child { app, role }) = self.launcher.running.remove(&pid) else { return };
+        let Some(Child { app, role, .. }) = self.launcher.running.remove(&pid) else { return };
         tracing::info!("{app:?} has ended ({status})");
 
         let fault = || format!("exited before it opened a window ({status})");

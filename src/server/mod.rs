@@ -10,23 +10,30 @@ mod duties;
 mod feeds;
 mod kiosk;
 mod launcher;
+mod listener;
 mod modes;
 mod pipeline;
+mod priority;
 mod programs;
+mod remembering;
+mod restoring;
+mod saved;
 mod screens;
 mod settings;
 mod sockets;
+pub mod supervision;
 mod trial;
 mod worker;
 mod xwayland;
 
 use std::ffi::OsString;
+use std::os::fd::AsFd;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use calloop::generic::Generic;
-use calloop::{EventLoop, Interest, LoopHandle, PostAction};
+use calloop::{EventLoop, LoopHandle};
 use wayland_server::Display;
 
 use self::back_off::BackOff;
@@ -34,10 +41,14 @@ use self::commands::Callers;
 use self::decor::Decorator;
 use self::kiosk::Kiosk;
 use self::launcher::Launcher;
+pub use self::listener::Listener;
 use self::programs::Programs;
+use self::remembering::Memory;
+pub use self::saved::StateFiles;
 use self::screens::Screens;
 use self::settings::Reloads;
 use self::sockets::Sockets;
+use self::supervision::{Alarm, Supervision};
 use self::trial::Trial;
 use crate::access::Access;
 use crate::activity::{ActivityManager, Command};
@@ -55,7 +66,10 @@ use crate::time::{Time, earliest};
 use crate::wayland::{Apps, Frontend, Notice};
 use crate::wm::{DisplayInfo, WindowManager};
 
-#[derive(Clone, Debug, Default)]
+/// A screen's thread may wait for a monitor, so it is given this many times as long as the loop before it counts as stuck.
+const SCREEN_PATIENCE: u32 = 4;
+
+#[derive(Debug, Default)]
 pub struct Options {
     pub backend: backend::Kind,
     pub renderer: Choice,
@@ -78,6 +92,7 @@ pub struct Options {
     pub decorates: bool,
     /// Whether X11 apps are served, if the config agrees and Xwayland is installed.
     pub serves_x11: bool,
+    pub supervision: Option<Supervision>,
     pub clock: Clock,
 }
 
@@ -98,6 +113,9 @@ pub struct Server {
     reloads: Reloads,
     decorator: Decorator,
     home: BackOff,
+    /// Both are there under a supervisor.
+    memory: Option<Memory>,
+    alarm: Option<Alarm>,
     /// By `ShortcutId`.
     actions: Vec<Action>,
     trial: Option<Trial>,
@@ -115,7 +133,7 @@ pub struct Compositor {
 }
 
 impl Compositor {
-    pub fn start(options: Options) -> Result<Self> {
+    pub fn start(mut options: Options) -> Result<Self> {
         let has_app = !options.command.is_empty() || !options.config.kiosk.app.is_empty();
         ensure!(has_app || !options.kiosk, "--kiosk needs an app; name it after `--`, or in a [[kiosk.app]]");
         let backend = Backend::choose(options.backend)?;
@@ -123,9 +141,18 @@ impl Compositor {
         let handle = event_loop.handle();
 
         let mut server = Server::new(handle.clone(), &options)?;
+        server.frontend.watch_host(event_loop.as_fd())?;
         server.apply_config();
-        let public_socket =
-            server.config.security.public_socket.then(|| server.listen_publicly(options.socket.as_deref()));
+        let (public_socket, readiness) = match options.supervision.take() {
+            Some(Supervision { name, listener, alarm, readiness, .. }) => {
+                (server.memory, server.alarm) =
+                    (Some(Memory::new(StateFiles::new(&options.runtime_dir, &name))), Some(alarm));
+                (listener.map(|listener| server.listen(listener, None)), Some(readiness))
+            }
+            None => {
+                (server.config.security.public_socket.then(|| server.listen_publicly(options.socket.as_deref())), None)
+            }
+        };
         let public_socket = public_socket.transpose()?;
 
         let settings = backend::Settings { outputs: &options.outputs, devices: &options.config.device };
@@ -140,11 +167,16 @@ impl Compositor {
         server.start_session(&options)?;
         server.catch_up();
 
+        // A source may have something to send before it first sleeps.
+        server.screens.bell.ping();
+
+        readiness.iter().for_each(|counter| _ = rustix::io::write(counter, &1_u64.to_ne_bytes()));
         public_socket.iter().for_each(|name| tracing::info!("ready, on WAYLAND_DISPLAY={name}"));
         Ok(Self { server, event_loop })
     }
 
     pub fn run(mut self) -> Result<()> {
+        priority::answer_promptly();
         loop {
             if let Some(outcome) = self.server.outcome.take() {
                 return outcome;
@@ -154,12 +186,25 @@ impl Compositor {
     }
 
     /// Waits until there is something to do, or for `limit`, and does it.
+    ///
+    /// The wait is on the clients' descriptors, with calloop's as one more among them. Waiting in calloop would add five
+    /// system calls to every request and every frame. So calloop's own timers never fire, and none may be used.
     pub fn turn(&mut self, limit: Option<Duration>) -> Result<()> {
-        let timeout = earliest([limit, self.server.frontend.clock.timeout_until(self.server.next_deadline())]);
-        self.event_loop
-            .dispatch(timeout, &mut self.server)
-            .context("lost the host compositor, the seat or a device")?;
-        self.server.catch_up();
+        let server = &mut self.server;
+        let timeout = earliest([limit, server.frontend.clock.timeout_until(server.next_deadline())]);
+
+        server.set_alarm(false);
+        let ready = server.frontend.wait(timeout, server.screens.next_deadline());
+        server.set_alarm(true);
+
+        server.retry_doors();
+        server.serve_backlogs();
+        if server.frontend.serve(&mut server.display, ready) {
+            let dispatched = self.event_loop.dispatch(Duration::ZERO, server);
+            dispatched.context("lost the host compositor, the seat or a device")?;
+            server.frontend.hasten_input();
+        }
+        server.catch_up();
         Ok(())
     }
 }
@@ -184,12 +229,6 @@ impl Server {
         let apps = Apps { catalog: options.catalog.clone(), home: config.launch.home.clone() };
         let frontend =
             Frontend::new(&display, model, Devices::new(layout), access, apps, &config.cursor, options.clock.clone())?;
-        let clients = Generic::new(frontend.poll_fd().try_clone_to_owned()?, Interest::READ, calloop::Mode::Level);
-        let on_requests = |_, _: &mut _, server: &mut Self| {
-            server.frontend.dispatch(&mut server.display);
-            Ok(PostAction::Continue)
-        };
-        handle.insert_source(clients, on_requests).map_err(|error| error.error)?;
 
         Ok(Self {
             screens: Screens::new(&handle, options.renderer)?,
@@ -202,6 +241,8 @@ impl Server {
             reloads: Reloads::default(),
             decorator: if options.decorates { Decorator::Unneeded } else { Decorator::Absent },
             home: BackOff::default(),
+            memory: None,
+            alarm: None,
             trial: None,
             x_display: None,
             seat: None,
@@ -216,10 +257,13 @@ impl Server {
     }
 
     fn start_session(&mut self, options: &Options) -> Result<()> {
-        if self.config.launch.home.is_some() && !options.kiosk {
+        let is_restored = self.restore_session();
+        if self.config.launch.home.is_some() && !options.kiosk && !is_restored {
             self.command_for_user(Command::Home);
         }
-        if !options.command.is_empty() && !options.kiosk {
+
+        let is_back = |app: Arc<str>| self.frontend.model.activities.activities_of(&app).next().is_some();
+        if launcher::app_name(&options.command).is_some_and(|app| !is_back(app)) && !options.kiosk {
             self.launch(&options.command)?;
         }
 
@@ -230,7 +274,9 @@ impl Server {
             Err(error) if typed.is_some_and(|app| !self.programs.is_up(&app)) => return Err(error),
             started => started.unwrap_or_else(|error| tracing::warn!("{error:#}")),
         }
-        self.autostart_entries(&Config::default());
+        if !is_restored {
+            self.autostart_entries(&Config::default());
+        }
         Ok(())
     }
 
@@ -244,6 +290,8 @@ impl Server {
             self.programs.next_deadline(),
             self.kiosk.as_ref().and_then(Kiosk::next_deadline),
             self.reloads.due,
+            self.sockets.next_deadline(),
+            self.memory.as_ref().and_then(Memory::next_deadline),
         ])
     }
 
@@ -254,6 +302,7 @@ impl Server {
     /// Does all that follows from the events so far. Input goes out before any frame is begun.
     fn catch_up(&mut self) {
         self.reload_if_due();
+        self.take_answers();
 
         loop {
             if self.is_session_stale {
@@ -262,6 +311,7 @@ impl Server {
             self.tend_programs();
             self.watch_kiosk();
             self.frontend.settle();
+            self.remember_lock();
             self.frontend.flush();
 
             let notices = self.frontend.take_notices();
@@ -276,11 +326,22 @@ impl Server {
             if !has_changed {
                 self.update_leds();
                 self.start_decorator_if_needed();
+                self.remember_tasks();
                 self.advance_feeds();
                 self.answer_starts();
                 return self.answer_if_at_rest();
             }
         }
+    }
+
+    /// Tells the supervisor by when the work in hand will be done.
+    fn set_alarm(&self, is_working: bool) {
+        let Some(alarm) = &self.alarm else { return };
+        let patience = self.config.supervisor.stuck_ms.unless_zero();
+        let of_loop = patience.filter(|_| is_working).map(|patience| self.frontend.clock.now() + patience);
+        let of_screens =
+            patience.zip(self.screens.busy_since()).map(|(patience, since)| since + patience * SCREEN_PATIENCE);
+        alarm.set(earliest([of_loop, of_screens]));
     }
 
     fn update_leds(&mut self) {

@@ -6,14 +6,20 @@ use std::time::Duration;
 use anyhow::Result;
 
 use super::modes::Modes;
-use super::worker::{Job, Worker};
+use super::worker::{Answer, Job, Worker};
 use crate::backend::{ModeRefused, ScreenInfo, ScreenLost};
 use crate::geometry::{Mode, Size};
-use crate::id::{BufferId, DisplayId};
+use crate::id::DisplayId;
 use crate::render::Pixels;
 use crate::scene::{FrameClock, FrameRecord, Pacing, Step};
-use crate::time::Time;
+use crate::time::{Time, earliest};
 use crate::wayland::{Beat, ClientCapture, Feedback, Frontend, Loan, Subject};
+
+/// How long the first frame waits for something to show. Until then a monitor keeps its boot picture.
+const OPENING_WAIT: Duration = Duration::from_millis(100);
+
+/// How long after its time a frame's flip is waited for, before its thread is asked about it.
+const FLIP_GRACE: Duration = Duration::from_millis(2);
 
 /// A copy that someone is waiting for.
 pub(super) enum Capture {
@@ -66,6 +72,10 @@ pub(super) struct Pipeline {
     record: FrameRecord,
     /// A flip can be reported before the worker's own answer has been read.
     early_flip: Option<Time>,
+    pub busy_since: Option<Time>,
+    opens_at: Option<Time>,
+    /// When the frame that is being drawn is next looked in on, if nothing else wakes the loop first.
+    check_at: Option<Time>,
     /// Whether the last frame failed, so that a run of failures is logged once.
     is_failing: bool,
 }
@@ -83,7 +93,7 @@ impl Pipeline {
             modes: Modes::default(),
             is_covered: false,
             is_lit: true,
-            clock: FrameClock::new(info.pacing, period_of(info.mode), now),
+            clock: FrameClock::new(info.pacing, period_of(info.mode)),
             info,
             flipping: None,
             scanned_out: Loan::default(),
@@ -93,6 +103,9 @@ impl Pipeline {
             feedback: Feedback::default(),
             record: FrameRecord::default(),
             early_flip: None,
+            opens_at: Some(now + OPENING_WAIT),
+            busy_since: None,
+            check_at: None,
             is_failing: false,
         }
     }
@@ -108,6 +121,10 @@ impl Pipeline {
     pub fn set_mode(&mut self, mode: Mode) {
         self.mode = mode;
         self.clock.set_period(period_of(mode));
+    }
+
+    pub fn next_deadline(&self) -> Option<Time> {
+        earliest([self.clock.next_deadline(), self.opens_at, self.check_at])
     }
 
     pub fn is_busy(&self) -> bool {
@@ -135,11 +152,13 @@ impl Pipeline {
         }
 
         let needs_frame = display.is_some_and(|display| frontend.model.scene.needs_frame(display));
-        if needs_frame && is_active && !self.is_drawing() {
+        self.opens_at
+            .take_if(|time| *time <= now || frontend.model.wm.has_visible_window() || !self.captures.is_empty());
+        if needs_frame && is_active && !self.is_drawing() && self.opens_at.is_none() {
             self.clock.request(now);
         }
 
-        let step = self.clock.poll(now);
+        let step = self.clock.poll(now, !self.feedback.is_empty());
         match (step, display) {
             (Some(Step::Latch { due, target }), Some(display)) => self.latch(frontend, display, due, target),
             (Some(Step::Latch { .. }), None) => self.clock.skipped(),
@@ -157,14 +176,23 @@ impl Pipeline {
         has_acted
     }
 
+    /// A frame's answer can wait for the flip, unless a newer buffer has come and a client may want the older one back.
+    pub fn take_answer(&mut self, frontend: &Frontend) -> Option<Answer> {
+        self.busy_since = self.is_busy().then(|| self.busy_since.unwrap_or_else(|| frontend.clock.now()));
+        let is_overtaken = self.display.is_some_and(|display| frontend.model.scene.needs_frame(display));
+        self.check_at.take_if(|time| is_overtaken || self.pending.len() != 1 || *time <= frontend.clock.now());
+        self.is_busy().then(|| self.worker.take_answer(self.check_at.is_none()))?
+    }
+
     /// Takes the worker's answer to its oldest job.
-    pub fn job_done(&mut self, frontend: &mut Frontend, outcome: Result<Vec<BufferId>>) -> Sequel {
+    pub fn job_done(&mut self, frontend: &mut Frontend, Answer { outcome, time }: Answer) -> Sequel {
+        (self.check_at, self.busy_since) = (None, None);
         match (self.pending.pop_front(), outcome) {
             (Some(Pending::Draw(loan, mode)), Ok(direct)) => {
                 self.modes.proven = Some(mode);
                 self.record.direct_buffers = direct.len();
                 self.flipping = Some(loan.keep_only(&direct));
-                self.drawn(frontend);
+                self.drawn(frontend, time);
             }
             (Some(Pending::Draw(_, mode)), Err(error)) => return self.failed(frontend, mode, &error),
             (Some(Pending::Capture(loan, capture, pixels)), outcome) => {
@@ -246,6 +274,7 @@ impl Pipeline {
 
         let (sources, loan) = frontend.lend(&frame.picture);
         self.give(Job::Draw { frame, sources, mode: self.mode }, Pending::Draw(loan, self.mode));
+        self.check_at = Some(if self.info.pacing == Pacing::Timer { expected } else { expected + FLIP_GRACE });
     }
 
     /// After a change of mode, frames keep the old size until apps have redrawn. A monitor cannot show those.
@@ -253,9 +282,9 @@ impl Pipeline {
         size == self.mode.size || self.info.panel.modes.is_empty() || self.info.pacing == Pacing::Host
     }
 
-    fn drawn(&mut self, frontend: &mut Frontend) {
+    fn drawn(&mut self, frontend: &mut Frontend, time: Time) {
         self.is_failing = false;
-        self.record.drawn = frontend.clock.now();
+        self.record.drawn = time;
         self.clock.drawn(self.record.drawn);
         self.early_flip.take().into_iter().for_each(|time| self.flipped(frontend, time));
     }

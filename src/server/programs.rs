@@ -85,6 +85,10 @@ impl Programs {
         earliest(restarts.chain([self.poll_at, self.ui_frozen_since.map(|since| since + SYSTEM_UI_PATIENCE)]))
     }
 
+    pub fn keeps(&self, app: &str) -> bool {
+        self.kept.iter().any(|kept| *kept.program.app == *app)
+    }
+
     pub fn is_up(&self, app: &str) -> bool {
         let is_up = |kept: &Kept| matches!(kept.state, State::Running(_) | State::HandedOver(_));
         self.kept.iter().any(|kept| *kept.program.app == *app && is_up(kept))

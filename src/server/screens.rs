@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use anyhow::{Result, anyhow};
 use calloop::LoopHandle;
-use calloop::channel::{self, Sender};
+use calloop::ping::{Ping, make_ping};
 use smithay::backend::drm::DrmDeviceFd;
 
 use super::Server;
@@ -13,7 +13,7 @@ use super::pipeline::{Capture, Pipeline, Sequel};
 use super::worker::{Answer, Panicked, Worker};
 use crate::backend::{Host, Screen, ScreenInfo};
 use crate::devices::{DeviceInfo, Report, Switch};
-use crate::id::{BufferId, Counter, DeviceId, DisplayId, ScreenId};
+use crate::id::{Counter, DeviceId, DisplayId, ScreenId};
 use crate::render::{Choice, Gpu, Pixels};
 use crate::time::{Time, earliest};
 use crate::wayland::Subject;
@@ -22,7 +22,8 @@ pub(super) struct Screens {
     pub pipelines: BTreeMap<ScreenId, Pipeline>,
     screen_ids: Counter,
     pub display_ids: Counter,
-    answers: Sender<Answer>,
+    /// Makes the event loop take a turn.
+    pub bell: Ping,
     pub is_active: bool,
     renderer: Choice,
     gpu: Option<Gpu>,
@@ -31,19 +32,14 @@ pub(super) struct Screens {
 
 impl Screens {
     pub fn new(handle: &LoopHandle<'static, Server>, renderer: Choice) -> Result<Self> {
-        let (answers, inbox) = channel::channel();
-        let on_answer = |event, (): &mut (), server: &mut Server| {
-            if let channel::Event::Msg((screen, outcome)) = event {
-                server.job_done(screen, outcome);
-            }
-        };
-        handle.insert_source(inbox, on_answer).map_err(|error| error.error)?;
+        let (bell, ringing) = make_ping()?;
+        handle.insert_source(ringing, |(), (), _| {}).map_err(|error| error.error)?;
 
         Ok(Self {
             pipelines: BTreeMap::new(),
             screen_ids: Counter::default(),
             display_ids: Counter::default(),
-            answers,
+            bell,
             is_active: true,
             renderer,
             gpu: None,
@@ -52,7 +48,12 @@ impl Screens {
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
-        earliest(self.pipelines.values().map(|pipeline| pipeline.clock.next_deadline()))
+        earliest(self.pipelines.values().map(Pipeline::next_deadline))
+    }
+
+    /// When the screen's thread that has been silent longest was last heard from, of those that have work.
+    pub fn busy_since(&self) -> Option<Time> {
+        self.pipelines.values().filter_map(|pipeline| pipeline.busy_since).min()
     }
 
     pub fn is_virtual(&self, name: &str) -> bool {
@@ -89,7 +90,22 @@ impl Server {
 
         let lost: Vec<Capture> = pipelines.values_mut().flat_map(|pipeline| pipeline.lost_captures.drain(..)).collect();
         lost.into_iter().for_each(|capture| self.finish_capture(capture, Err(anyhow!("it shows nothing, or is gone"))));
-        has_acted
+        self.take_answers() || has_acted
+    }
+
+    /// Returns whether the screens' threads had any.
+    pub(super) fn take_answers(&mut self) -> bool {
+        let next = |server: &mut Self| {
+            let mut pipelines = server.screens.pipelines.iter_mut();
+            pipelines.find_map(|(screen, pipeline)| Some((*screen, pipeline.take_answer(&server.frontend)?)))
+        };
+
+        let mut found = false;
+        while let Some((screen, answer)) = next(self) {
+            self.job_done(screen, answer);
+            found = true;
+        }
+        found
     }
 
     pub(super) fn queue_capture(&mut self, subject: Subject, capture: Capture) {
@@ -109,13 +125,13 @@ impl Server {
         self.arrange_screens();
     }
 
-    fn job_done(&mut self, screen: ScreenId, outcome: Result<Vec<BufferId>>) {
-        if outcome.as_ref().is_err_and(|error| error.is::<Panicked>()) {
+    fn job_done(&mut self, screen: ScreenId, answer: Answer) {
+        if answer.outcome.as_ref().is_err_and(|error| error.is::<Panicked>()) {
             self.quit(Err(Panicked.into()));
         }
 
         let Some(pipeline) = self.screens.pipelines.get_mut(&screen) else { return };
-        match pipeline.job_done(&mut self.frontend, outcome) {
+        match pipeline.job_done(&mut self.frontend, answer) {
             Sequel::Nothing => {}
             Sequel::Deliver(capture, outcome) => self.finish_capture(capture, outcome),
             Sequel::ChooseAnotherMode => self.arrange_screens(),
@@ -133,7 +149,13 @@ impl Server {
     /// It shows nothing until the screens are arranged.
     pub(super) fn start_screen(&mut self, info: ScreenInfo, screen: Box<dyn Screen>) -> Result<ScreenId> {
         let id = self.screens.screen_ids.issue();
-        let worker = Worker::spawn(id, screen, self.screens.gpu.clone(), self.screens.answers.clone())?;
+        let worker = Worker::spawn(
+            id,
+            screen,
+            self.screens.gpu.clone(),
+            self.frontend.clock.clone(),
+            self.screens.bell.clone(),
+        )?;
         self.screens.pipelines.insert(id, Pipeline::new(worker, info, self.now()));
         Ok(id)
     }

@@ -22,7 +22,7 @@ const SETTLING: Duration = Duration::from_millis(100);
 pub(super) struct Reloads {
     source: Option<Source>,
     pub due: Option<Time>,
-    count: u64,
+    pub count: u64,
     /// Why the file is not what is in effect.
     fault: Option<String>,
 }
@@ -129,6 +129,7 @@ impl Server {
         }
         if old.device != config.device {
             self.seat.iter().for_each(|seat| seat.set_device_rules(&config.device));
+            self.screens.bell.ping();
         }
 
         let fixed = [

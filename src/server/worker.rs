@@ -2,17 +2,20 @@
 
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::mpsc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
 use std::thread::{self, JoinHandle};
 
 use anyhow::{Result, ensure};
-use calloop::channel::Sender;
+use calloop::ping::Ping;
 
 use crate::backend::{Painter, Screen};
+use crate::clock::Clock;
 use crate::geometry::{Mode, Rect, Region};
 use crate::id::{BufferId, ScreenId};
 use crate::render::{Artwork, Canvas, Gpu, Pixels, Renderer, Sources};
 use crate::scene::{Frame, Picture};
+use crate::time::Time;
 use crate::wayland::View;
 
 pub(super) enum Job {
@@ -23,7 +26,10 @@ pub(super) enum Job {
 }
 
 /// Every job is answered, in order. A frame's answer lists the buffers that the screen goes on reading.
-pub(super) type Answer = (ScreenId, Result<Vec<BufferId>>);
+pub(super) struct Answer {
+    pub outcome: Result<Vec<BufferId>>,
+    pub time: Time,
+}
 
 #[derive(Debug, thiserror::Error)]
 #[error("a screen's thread has panicked")]
@@ -31,22 +37,43 @@ pub(super) struct Panicked;
 
 pub(super) struct Worker {
     jobs: Option<mpsc::Sender<Job>>,
+    answers: mpsc::Receiver<Answer>,
+    is_awaited: Arc<AtomicBool>,
     thread: Option<JoinHandle<()>>,
 }
 
 impl Worker {
-    pub fn spawn(id: ScreenId, screen: Box<dyn Screen>, gpu: Option<Gpu>, answers: Sender<Answer>) -> io::Result<Self> {
-        let (jobs, queue) = mpsc::channel();
+    pub fn spawn(
+        id: ScreenId,
+        screen: Box<dyn Screen>,
+        gpu: Option<Gpu>,
+        clock: Clock,
+        bell: Ping,
+    ) -> io::Result<Self> {
+        let ((jobs, queue), (replies, answers)) = (mpsc::channel(), mpsc::channel());
+        let is_awaited = Arc::new(AtomicBool::new(false));
+        let must_ring = is_awaited.clone();
+
         let work = move || {
             let mut studio = Studio { screen, renderer: Renderer::new(gpu.as_ref()) };
             for job in queue {
                 let outcome = catch_unwind(AssertUnwindSafe(|| studio.perform(job)));
-                _ = answers.send((id, outcome.unwrap_or_else(|_| Err(Panicked.into()))));
+                _ = replies
+                    .send(Answer { outcome: outcome.unwrap_or_else(|_| Err(Panicked.into())), time: clock.now() });
+                if must_ring.swap(false, Ordering::SeqCst) {
+                    bell.ping();
+                }
             }
         };
 
         let thread = thread::Builder::new().name(format!("screen {id}")).spawn(work)?;
-        Ok(Self { jobs: Some(jobs), thread: Some(thread) })
+        Ok(Self { jobs: Some(jobs), answers, is_awaited, thread: Some(thread) })
+    }
+
+    /// If there is none yet, the next one wakes the loop only if it `is_awaited`. A wake-up costs more than a small frame.
+    pub fn take_answer(&self, is_awaited: bool) -> Option<Answer> {
+        self.is_awaited.swap(is_awaited, Ordering::SeqCst);
+        self.answers.try_recv().ok()
     }
 
     pub fn give(&self, job: Job) {
@@ -98,7 +125,7 @@ impl Studio {
         }
 
         let mut pixels = vec![0; stride * rows];
-        let mut canvas = Canvas { pixels: &mut pixels, stride, is_write_only: false };
+        let mut canvas = Canvas { pixels: &mut pixels, stride };
         self.renderer.draw(Artwork { picture, sources }, &(*area).into(), &mut canvas);
         target.fit_from(&pixels, stride, *area)
     }

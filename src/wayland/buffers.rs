@@ -20,7 +20,7 @@ use super::object::Object;
 use super::poller::{Origin, Poller, Watched};
 use crate::geometry::Size;
 use crate::id::{BufferId, Counter};
-use crate::render::{Image, Pixels, Sources};
+use crate::render::{Image, Pixels, Sources, Usage};
 use crate::scene::Picture;
 
 pub(super) struct ShmBuffer {
@@ -107,6 +107,8 @@ pub(super) struct Attached {
 }
 
 pub(super) struct Buffers {
+    /// All clients' pools.
+    pub mapped: Arc<Usage>,
     uses: FxHashMap<BufferId, Arc<Use>>,
     leases: FxHashMap<ObjectId, Weak<Lease>>,
     /// Of the buffers that are still being drawn.
@@ -117,8 +119,8 @@ pub(super) struct Buffers {
 
 impl Buffers {
     pub fn new(poller: Poller) -> Self {
-        let (uses, leases, fences, ids) = Default::default();
-        Self { uses, leases, fences, poller, ids }
+        let (mapped, uses, leases, fences, ids) = Default::default();
+        Self { mapped, uses, leases, fences, poller, ids }
     }
 
     /// Starts a use of a client's buffer, which lasts until its id is forgotten.

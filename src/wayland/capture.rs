@@ -105,6 +105,16 @@ impl Frontend {
 
     /// Gives nothing for a subject that is gone. Keep the loan until the drawing is done.
     pub fn view(&self, subject: Subject) -> Option<(View, Loan)> {
+        let (mut view, loan) = self.unguarded_view(subject)?;
+
+        // A display shows the lock screen, but tasks and layers are still there behind it.
+        if self.model.wm.is_locked() && !matches!(subject, Subject::Display { .. }) {
+            view.picture = view.picture.blacked_out();
+        }
+        Some((view, loan))
+    }
+
+    fn unguarded_view(&self, subject: Subject) -> Option<(View, Loan)> {
         let wm = &self.model.wm;
 
         match subject {

@@ -1,7 +1,7 @@
 //! The connection layer: who each client is, whether its socket has room, and what goes when it dies.
 
 use std::io;
-use std::os::fd::{AsFd, BorrowedFd};
+use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::net::UnixStream;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -10,14 +10,17 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use rustc_hash::FxHashMap;
 use smithay::wayland::compositor::CompositorClientState;
 use wayland_server::backend::{ClientData, ClientId, DisconnectReason, Handle};
+use wayland_server::protocol::__interfaces::WL_DISPLAY_INTERFACE;
 use wayland_server::{Client, Display, DisplayHandle};
 
-use super::Frontend;
+use super::census::Census;
 use super::poller::{Origin, Poller, Watched};
+use super::{Frontend, turnstile};
 use crate::access::{Access, Identity};
 use crate::config::AppRule;
 use crate::id::SessionId;
 use crate::permission::{Permission, Permissions};
+use crate::render::Usage;
 use crate::time::Time;
 
 /// A client that leaves this much unread, on top of a full socket, is disconnected. Input does not
@@ -27,12 +30,15 @@ const MAX_UNREAD_BYTES: usize = 4 << 20;
 /// How many input events are written before the socket is tried again for room.
 const EVENTS_PER_FLUSH: u32 = 32;
 
+const MAX_CONNECTIONS_OF_APP: usize = 512;
+
 type Death = (SessionId, DisconnectReason);
 
 /// What the Wayland library keeps for each client.
 pub(super) struct Peer {
     pub session: SessionId,
     pub compositor: CompositorClientState,
+    pub mapped: Arc<Usage>,
     /// A copy of the session's, for the registry, which cannot reach the model.
     permissions: AtomicU32,
     deaths: Sender<Death>,
@@ -50,24 +56,30 @@ impl Peer {
 
 impl ClientData for Peer {
     fn disconnected(&self, _: ClientId, reason: DisconnectReason) {
+        turnstile::reopen_for(self.session);
         _ = self.deaths.send((self.session, reason));
     }
 }
 
-struct Link {
-    client: Client,
-    identity: Identity,
+pub(super) struct Link {
+    pub client: Client,
+    /// The library's descriptor.
+    pub descriptor: RawFd,
+    pub identity: Identity,
     since: Time,
     /// A duplicate of the library's descriptor.
-    socket: Watched,
+    pub socket: Watched,
     unflushed_events: u32,
+    census: Census,
 }
 
 pub(super) struct Clients {
     pub poller: Poller,
     backend: Handle,
     access: Access,
-    links: FxHashMap<SessionId, Link>,
+    pub links: FxHashMap<SessionId, Link>,
+    /// Those that have been written input since they were last flushed.
+    addressed: Vec<SessionId>,
     deaths: (Sender<Death>, Receiver<Death>),
 }
 
@@ -75,7 +87,14 @@ impl Clients {
     pub fn new(handle: &DisplayHandle, access: Access) -> io::Result<Self> {
         handle.set_default_max_buffer_size(MAX_UNREAD_BYTES);
         let backend = handle.backend_handle();
-        Ok(Self { poller: Poller::new()?, backend, access, links: FxHashMap::default(), deaths: channel() })
+        Ok(Self {
+            poller: Poller::new()?,
+            backend,
+            access,
+            links: FxHashMap::default(),
+            addressed: Vec::new(),
+            deaths: channel(),
+        })
     }
 
     /// When a client connected.
@@ -90,8 +109,38 @@ impl Clients {
             link.flush(&mut self.backend, &self.poller);
         }
 
+        if link.unflushed_events == 0 && !link.socket.is_full() {
+            self.addressed.push(session);
+        }
         link.unflushed_events += u32::from(!link.socket.is_full());
         !link.socket.is_full()
+    }
+
+    pub fn take_census(&mut self, session: SessionId, requests: usize) {
+        let Some(link) = self.links.get_mut(&session) else { return };
+        if let Err(limit) = link.census.note_requests(requests, &self.backend, link.client.id()) {
+            self.expel(session, &limit);
+        }
+    }
+
+    /// Ends a client that has passed a limit, and tells it which.
+    pub fn expel(&self, session: SessionId, limit: &str) {
+        const NO_MEMORY: u32 = 2;
+        let Some(link) = self.links.get(&session) else { return };
+
+        if let Ok(display) = self.backend.object_for_protocol_id(link.client.id(), &WL_DISPLAY_INTERFACE, 1) {
+            self.backend.post_error(display, NO_MEMORY, std::ffi::CString::new(limit).unwrap_or_default());
+        }
+    }
+
+    pub fn flush_one(&mut self, session: SessionId) {
+        self.links.entry(session).and_modify(|link| link.flush(&mut self.backend, &self.poller));
+    }
+
+    pub fn flush_input(&mut self) {
+        while let Some(session) = self.addressed.pop() {
+            self.flush_one(session);
+        }
     }
 }
 
@@ -105,11 +154,6 @@ impl Link {
 }
 
 impl Frontend {
-    /// Becomes readable when `dispatch` has something to do.
-    pub fn poll_fd(&self) -> BorrowedFd<'_> {
-        self.clients.poller.as_fd()
-    }
-
     /// Takes a new client. `launched_as` is the app whose socket it came through.
     pub fn connect(&mut self, stream: UnixStream, launched_as: Option<Arc<str>>) -> io::Result<SessionId> {
         let identity = Identity::of(&stream, launched_as)?;
@@ -143,39 +187,34 @@ impl Frontend {
         let peer = Peer {
             session,
             compositor: CompositorClientState::default(),
+            mapped: Arc::default(),
             permissions: AtomicU32::new(permissions.0),
             deaths: self.clients.deaths.0.clone(),
         };
         let link = stream.try_clone().and_then(|duplicate| {
             let socket = self.clients.poller.watch(duplicate.into(), Origin::Client(session))?;
+            let descriptor = stream.as_raw_fd();
             let client = self.handle.insert_client(stream, Arc::new(peer))?;
-            Ok(Link { client, identity, since: self.clock.now(), socket, unflushed_events: 0 })
+            Ok(Link {
+                client,
+                descriptor,
+                identity,
+                since: self.clock.now(),
+                socket,
+                unflushed_events: 0,
+                census: Census::default(),
+            })
         });
 
         let link = link.inspect_err(|_| self.model.wm.close_session(session, self.clock.now()))?;
         self.clients.links.insert(session, link);
-        Ok(session)
-    }
 
-    /// Serves the requests and acknowledgements that have arrived.
-    pub fn dispatch(&mut self, display: &mut Display<Self>) {
-        for origin in self.clients.poller.ready() {
-            match origin {
-                Origin::Channel(window) => self.read_channel(window),
-                Origin::Fence(buffer) => self.fence_signalled(buffer),
-                Origin::Client(session) => {
-                    let Some(link) = self.clients.links.get_mut(&session) else { continue };
-                    if link.socket.is_full() {
-                        link.flush(&mut self.clients.backend, &self.clients.poller);
-                    }
-
-                    let id = link.client.id();
-                    _ = display.backend().dispatch_single_client(self, id);
-                    // Another client's request would take a dead one's last picture off the scene.
-                    self.bury_dead_clients(display);
-                }
-            }
+        let wm = &self.model.wm;
+        let app = wm.session(session).map(|own| &own.app);
+        if wm.sessions().filter(|(_, other)| Some(&other.app) == app).count() > MAX_CONNECTIONS_OF_APP {
+            self.clients.expel(session, &format!("an app can have {MAX_CONNECTIONS_OF_APP} connections"));
         }
+        Ok(session)
     }
 
     /// Removes all trace of the clients that have died or been ended. Returns whether there were any.
@@ -200,6 +239,7 @@ impl Frontend {
             self.exchange.forget_client(session);
             self.drop_transactions_of(session);
             self.frames.excuse(session);
+            self.serving.pressure.forget_client(session);
             self.clients.poller.unwatch(link.socket);
             found = true;
         }
@@ -208,7 +248,8 @@ impl Frontend {
 
     /// Writes what is buffered for each client. A full socket is left until it has room.
     pub fn flush(&mut self) {
-        let Clients { links, backend, poller, .. } = &mut self.clients;
+        let Clients { links, backend, poller, addressed, .. } = &mut self.clients;
+        addressed.clear();
         links.values_mut().filter(|link| !link.socket.is_full()).for_each(|link| link.flush(backend, poller));
     }
 

@@ -41,6 +41,12 @@ pub struct Feedback {
     transactions: Vec<FanlightTransactionV1>,
 }
 
+impl Feedback {
+    pub fn is_empty(&self) -> bool {
+        self.surfaces.is_empty() && self.transactions.is_empty()
+    }
+}
+
 impl Drop for Feedback {
     fn drop(&mut self) {
         self.surfaces.drain(..).for_each(PresentationFeedbackCallback::discarded);

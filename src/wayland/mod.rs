@@ -5,6 +5,7 @@ mod activation;
 mod anchored;
 mod buffers;
 mod capture;
+mod census;
 mod clients;
 mod constraints;
 mod courier;
@@ -22,9 +23,11 @@ mod ordinary;
 mod output;
 mod output_power;
 mod poller;
+mod pressure;
 mod screencopy;
 mod seat;
 mod security_context;
+mod serving;
 mod shm;
 mod shortcuts_inhibit;
 mod single_pixel;
@@ -33,6 +36,7 @@ mod taskbar;
 mod tasks;
 mod text;
 mod toplevel_list;
+mod turnstile;
 mod virtual_keyboard;
 mod virtual_pointer;
 mod x11;
@@ -43,6 +47,7 @@ pub use capture::{ClientCapture, Subject, View};
 pub use frames::{Beat, Feedback};
 pub use heads::Proposal;
 pub use security_context::Sandbox;
+pub use serving::Ready;
 pub use tasks::{Apps, Launching};
 use wayland_server::{Display, DisplayHandle};
 
@@ -65,6 +70,7 @@ use self::output::Outputs;
 use self::output_power::OutputPower;
 use self::screencopy::Screencopy;
 use self::seat::Seat;
+use self::serving::Serving;
 use self::shortcuts_inhibit::ShortcutInhibitors;
 use self::surface::Surfaces;
 use self::taskbar::Taskbars;
@@ -102,6 +108,7 @@ pub struct Frontend {
     apps: Apps,
     handle: DisplayHandle,
     clients: Clients,
+    serving: Serving,
     surfaces: Surfaces,
     buffers: Buffers,
     device_buffers: DeviceBuffers,
@@ -157,6 +164,7 @@ impl Frontend {
         let clients = Clients::new(&handle, access)?;
         Ok(Self {
             buffers: Buffers::new(clients.poller.clone()),
+            serving: Serving::new()?,
             device_buffers: DeviceBuffers::default(),
             heads: Heads::new(&handle),
             inhibitors: Inhibitors::new(&handle),

@@ -1,12 +1,13 @@
 //! One descriptor that stands for all clients' sockets, all windows' channels and all buffers' fences.
 
 use std::io;
+use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::rc::Rc;
+use std::time::Duration;
 
-use rustix::buffer::spare_capacity;
-use rustix::event::Timespec;
 use rustix::event::epoll::{self, CreateFlags, EventData, EventFlags};
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use crate::id::{BufferId, SessionId, WindowId};
 
@@ -18,6 +19,8 @@ pub(super) enum Origin {
     Client(SessionId),
     Channel(WindowId),
     Fence(BufferId),
+    /// All that the server itself waits for.
+    Host,
 }
 
 impl Origin {
@@ -26,6 +29,7 @@ impl Origin {
             Self::Client(session) => session.0 << 2,
             Self::Channel(window) => window.0 << 2 | 1,
             Self::Fence(buffer) => buffer.0 << 2 | 2,
+            Self::Host => 3,
         })
     }
 
@@ -34,7 +38,8 @@ impl Origin {
         match data.u64() & 3 {
             0 => Self::Client(SessionId(id)),
             1 => Self::Channel(WindowId(id)),
-            _ => Self::Fence(BufferId(id)),
+            2 => Self::Fence(BufferId(id)),
+            _ => Self::Host,
         }
     }
 }
@@ -47,6 +52,7 @@ pub(super) struct Watched {
     socket: OwnedFd,
     origin: Origin,
     is_full: bool,
+    is_resting: bool,
 }
 
 impl Poller {
@@ -56,7 +62,7 @@ impl Poller {
 
     pub fn watch(&self, socket: OwnedFd, origin: Origin) -> io::Result<Watched> {
         epoll::add(&self.0, &socket, origin.to_data(), EventFlags::IN)?;
-        Ok(Watched { socket, origin, is_full: false })
+        Ok(Watched { socket, origin, is_full: false, is_resting: false })
     }
 
     /// Closing the socket is not enough while a duplicate of it is open.
@@ -66,15 +72,35 @@ impl Poller {
 
     pub fn set_full(&self, watched: &mut Watched, is_full: bool) {
         if std::mem::replace(&mut watched.is_full, is_full) != is_full {
-            let interest = if is_full { EventFlags::IN | EventFlags::OUT } else { EventFlags::IN };
-            _ = epoll::modify(&self.0, &watched.socket, watched.origin.to_data(), interest);
+            self.renew(watched);
         }
     }
 
-    pub fn ready(&self) -> Vec<Origin> {
-        let mut events = Vec::with_capacity(BATCH);
-        _ = epoll::wait(&self.0, spare_capacity(&mut events), Some(&Timespec::default()));
-        events.iter().map(|event| Origin::from_data(event.data)).collect()
+    /// A resting socket is not heard, even if it hangs up.
+    pub fn set_resting(&self, watched: &mut Watched, is_resting: bool) {
+        watched.is_resting = is_resting;
+        self.renew(watched);
+    }
+
+    fn renew(&self, watched: &Watched) {
+        let interest = match (watched.is_resting, watched.is_full) {
+            (true, _) => EventFlags::ONESHOT,
+            (false, true) => EventFlags::IN | EventFlags::OUT,
+            (false, false) => EventFlags::IN,
+        };
+        _ = epoll::modify(&self.0, &watched.socket, watched.origin.to_data(), interest);
+    }
+
+    pub fn wait(&self, timeout: Option<Duration>) -> Vec<Origin> {
+        // Before Linux 5.11, epoll counts only whole milliseconds.
+        let timeout = timeout.and_then(|timeout| Timespec::try_from(timeout).ok());
+        if timeout.is_some() && poll(&mut [PollFd::new(&self.0, PollFlags::IN)], timeout.as_ref()) != Ok(1) {
+            return Vec::new();
+        }
+
+        let mut events = [MaybeUninit::uninit(); BATCH];
+        let ready = epoll::wait(&self.0, &mut events, timeout.map(|_| Timespec::default()).as_ref());
+        ready.map(|(ready, _)| ready.iter().map(|event| Origin::from_data(event.data)).collect()).unwrap_or_default()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixListener;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rustix::net::sockopt::socket_acceptconn;
 use smithay::reexports::wayland_protocols::wp::security_context::v1::server::wp_security_context_manager_v1::{
@@ -15,6 +15,7 @@ use wayland_server::DisplayHandle;
 
 use super::object::{self, Call, Handled, Object, Violation, ensure, shortened};
 use super::{Frontend, Notice};
+use crate::mutex::Unpoisoned;
 use crate::permission::Permission;
 
 /// It can give a client any app's name, which is why it takes this permission.
@@ -55,7 +56,7 @@ impl Object<WpSecurityContextManagerV1> for () {
 
 impl Object<WpSecurityContextV1> for Draft {
     fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, WpSecurityContextV1>, request: Request) -> Handled {
-        let mut draft = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut draft = self.0.locked();
         let spent = || Violation::new(Error::AlreadyUsed, "the context was committed already");
 
         let (index, name) = match request {

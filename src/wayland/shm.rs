@@ -2,18 +2,28 @@
 //! thread, and a pool's resize must not wait for it.
 
 use std::os::fd::AsFd;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use wayland_server::protocol::wl_shm::{self, Error, Format, WlShm};
 use wayland_server::protocol::wl_shm_pool::{self, WlShmPool};
-use wayland_server::{DisplayHandle, WEnum};
+use wayland_server::{Client, DisplayHandle, WEnum};
 
 use super::Frontend;
 use super::buffers::ShmBuffer;
+use super::clients::Peer;
 use super::object::{self, Call, Handled, Object, Violation, ensure};
 use crate::geometry::Size;
 use crate::id::SessionId;
+use crate::mutex::Unpoisoned;
 use crate::render::{Mapping, Pixels};
+
+/// For one client. Most of a large pool is never touched, and costs only addresses.
+const MAX_MAPPINGS: u64 = 8192;
+const MAX_GIBIBYTES: u64 = 64;
+
+/// Linux allows a process 65,530 mappings. Past this many, each client may have only a few.
+const CROWDED: u64 = 40_000;
+const MAX_MAPPINGS_WHEN_CROWDED: u64 = 32;
 
 pub(super) fn offer(handle: &DisplayHandle) {
     object::offer::<WlShm>(handle, 2, None);
@@ -25,12 +35,12 @@ impl Object<WlShm> for () {
         shm.format(Format::Xrgb8888);
     }
 
-    fn request(&self, _: &mut Frontend, call: Call<'_, '_, WlShm>, request: wl_shm::Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, WlShm>, request: wl_shm::Request) -> Handled {
         let wl_shm::Request::CreatePool { id, fd, size } = request else { return Ok(()) };
         ensure(size > 0, Error::InvalidStride, "a pool's size must be positive")?;
 
-        let mapping = Mapping::of_file(fd.as_fd(), size as usize).map_err(unmappable)?;
-        call.init.init(id, Pool(Mutex::new(Arc::new(mapping))));
+        let mapping = frontend.charge(call.client, Mapping::of_file(fd.as_fd(), size as usize))?;
+        call.init.init(id, Pool(Mutex::new(mapping)));
         Ok(())
     }
 }
@@ -39,8 +49,13 @@ impl Object<WlShm> for () {
 struct Pool(Mutex<Arc<Mapping>>);
 
 impl Object<WlShmPool> for Pool {
-    fn request(&self, _: &mut Frontend, call: Call<'_, '_, WlShmPool>, request: wl_shm_pool::Request) -> Handled {
-        let mut mapping = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+    fn request(
+        &self,
+        frontend: &mut Frontend,
+        call: Call<'_, '_, WlShmPool>,
+        request: wl_shm_pool::Request,
+    ) -> Handled {
+        let mut mapping = self.0.locked();
 
         match request {
             wl_shm_pool::Request::CreateBuffer { id, offset, width, height, stride, format } => {
@@ -56,7 +71,7 @@ impl Object<WlShmPool> for Pool {
                 let length = usize::try_from(size).unwrap_or_default();
                 ensure(length >= mapping.length(), Error::InvalidFd, "a pool cannot shrink")?;
                 if length > mapping.length() {
-                    *mapping = Arc::new(mapping.extended(length).map_err(unmappable)?);
+                    *mapping = frontend.charge(call.client, mapping.extended(length))?;
                 }
             }
             _ => {}
@@ -65,6 +80,18 @@ impl Object<WlShmPool> for Pool {
     }
 }
 
-fn unmappable(error: std::io::Error) -> Violation {
-    Violation::new(Error::InvalidFd, format!("the pool cannot be mapped: {error}"))
+impl Frontend {
+    fn charge(&self, client: &Client, mapping: std::io::Result<Mapping>) -> Result<Arc<Mapping>, Violation> {
+        let (own, all) = (&Peer::of(client).mapped, &self.buffers.mapped);
+        let mapping =
+            mapping.map_err(|error| Violation::new(Error::InvalidFd, format!("the pool cannot be mapped: {error}")))?;
+        let mapping = mapping.charged_to(own).charged_to(all);
+
+        let most = if all.count() > CROWDED { MAX_MAPPINGS_WHEN_CROWDED } else { MAX_MAPPINGS };
+        if own.count() > most || own.bytes() > MAX_GIBIBYTES << 30 {
+            let limit = format!("a client can have {most} pools, of {MAX_GIBIBYTES} GiB in all");
+            return Err(Violation::new(Error::InvalidFd, limit));
+        }
+        Ok(Arc::new(mapping))
+    }
 }

@@ -53,8 +53,8 @@ impl Frontend {
         self.apps.home = app_id;
     }
 
-    pub fn is_installed(&self, app_id: &str) -> bool {
-        self.apps.catalog.find(app_id, "").is_ok()
+    pub fn catalog(&self) -> &Catalog {
+        &self.apps.catalog
     }
 
     pub fn command_tasks(&mut self, command: Command) -> Result<(), Refusal> {

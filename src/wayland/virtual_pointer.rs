@@ -1,7 +1,7 @@
 //! `zwlr_virtual_pointer_v1`: a mouse, for clients that may inject input.
 
 use std::collections::BTreeMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::Duration;
 
 use fanlight_protocol::{Scroll, ScrollSource};
@@ -21,6 +21,7 @@ use crate::devices::Report;
 use crate::geometry::Point;
 use crate::id::{DeviceId, DisplayId};
 use crate::input::{DeviceEvent, Position};
+use crate::mutex::Unpoisoned;
 use crate::permission::Permission;
 use crate::time::Time;
 
@@ -60,7 +61,7 @@ struct VirtualPointer {
 
 impl VirtualPointer {
     fn read(&self, request: Request) -> Result<Option<DeviceEvent>, Violation> {
-        let mut scroll = self.scroll.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut scroll = self.scroll.locked();
 
         match request {
             Request::Motion { dx, dy, .. } => return Ok(Some(DeviceEvent::MouseBy(Point::new(dx, dy)))),

@@ -123,7 +123,7 @@ impl WindowManager {
 
     /// An activity's own windows, from the bottom to the top, that their clients can still command.
     pub fn windows_in_activity(&self, token: TokenId) -> Vec<WindowId> {
-        let mut windows = self.tree.windows_in(Container::Token(token), &self.windows, &|_| true);
+        let mut windows = self.tree.windows_in(Container::Token(token), &self.windows, None);
         windows.retain(|id| !self.windows[*id].removed && !self.windows[*id].is_starting());
         windows
     }

@@ -38,10 +38,13 @@ enum Home {
 impl WindowManager {
     /// Adds a window, which has no surface and no frame until its first relayout.
     pub fn add_window(&mut self, request: AddRequest, now: Time) -> Result<WindowId, Refusal> {
-        let home = self.check_add(&request)?;
+        let (home, kind) = (self.check_add(&request)?, request.kind);
         let id = self.insert_window(request, home, now);
 
-        self.place_for_reply(id, now);
+        match kind {
+            WindowKind::Native => self.place_for_reply(id, now),
+            WindowKind::Ordinary => self.stir(id),
+        }
         Ok(id)
     }
 
@@ -68,7 +71,9 @@ impl WindowManager {
         };
         let display = self.check_display(display_id, request.session)?;
 
-        if session.windows.iter().any(|other| self.windows[*other].content == request.content) {
+        // An ordinary surface has a role, and that has one window.
+        let is_same = |other: &WindowId| self.windows[*other].content == request.content;
+        if request.kind == WindowKind::Native && session.windows.iter().any(is_same) {
             return refuse(ResultCode::DuplicateAdd, "this surface is a window already");
         }
 

@@ -101,6 +101,8 @@ pub struct DisplayContent {
     pub(super) wallpaper_deadline: Option<Time>,
     /// Hidden tasks that the next pass must look at all the same.
     pub(super) stirred_tasks: BTreeSet<TaskId>,
+    /// Whether the areas below the keyguard have been hidden.
+    pub(super) is_veiled: bool,
     /// All insets sources, as of the last pass.
     pub(super) sources: Vec<Source>,
     /// The dim layer of each task that has one, and of the display.
@@ -205,6 +207,7 @@ impl WindowManager {
                     transition_deadline: None,
                     wallpaper_deadline: None,
                     stirred_tasks: BTreeSet::new(),
+                    is_veiled: false,
                     sources: Vec::new(),
                     dims: BTreeMap::new(),
                 };

@@ -35,8 +35,10 @@ impl WindowManager {
         }
 
         // Windows are hidden one by one, but an area also holds dims, animations and organizers' layers.
-        for area in &self.displays[&display].leaves[..Anchoring::KEYGUARD_LAYER as usize] {
-            self.tree.set(Container::Area(*area), Change::Hidden(self.is_locked));
+        let is_locked = self.is_locked;
+        if std::mem::replace(&mut self.display_mut(display).is_veiled, is_locked) != is_locked {
+            let below_keyguard = &self.displays[&display].leaves[..Anchoring::KEYGUARD_LAYER as usize];
+            below_keyguard.iter().for_each(|area| self.tree.veil(*area, is_locked));
         }
 
         self.assign_z(natural);
@@ -87,6 +89,7 @@ impl WindowManager {
             }
         }
         for (id, index) in lifted.iter().zip(0..) {
+            self.tree.put_to_use(container);
             let anchor = Some(self.tree.layer(container));
             self.tree.set(Container::Window(*id), Change::RelativeTo(anchor));
             self.tree.set(Container::Window(*id), Change::Z(i32::MAX / 2 + index));

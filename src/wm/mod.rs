@@ -212,10 +212,14 @@ impl WindowManager {
         self.windows.iter().filter(move |(_, window)| keeps_on(window)).map(|(id, _)| id)
     }
 
+    pub fn has_visible_window(&self) -> bool {
+        self.windows.iter().any(|(_, window)| window.is_visible())
+    }
+
     /// Every window, topmost first within each display.
     pub fn all_windows(&self) -> Vec<WindowId> {
         let stack_of = |display: &DisplayId| {
-            let mut stack = self.tree.windows_in(Container::Display(*display), &self.windows, &|_| true);
+            let mut stack = self.tree.windows_in(Container::Display(*display), &self.windows, None);
             self.restack_for_ime(*display, &mut stack);
             stack.into_iter().rev()
         };

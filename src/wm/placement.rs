@@ -63,7 +63,7 @@ impl WindowManager {
         self.dirty = was_dirty;
 
         let tasks = self.take_live_tasks(display);
-        let natural = self.tree.windows_in(Container::Display(display), &self.windows, &|task| tasks.contains(&task));
+        let natural = self.tree.windows_in(Container::Display(display), &self.windows, Some(&tasks));
 
         self.update_wallpaper_target(display, &natural, now);
         self.update_ime(display, &natural, now);
@@ -78,6 +78,12 @@ impl WindowManager {
         self.update_layers(display, &tasks, &natural, &stack);
         self.update_dims(display, &stack, now);
         self.update_rotation(display);
+
+        // These are layers in an area, but no containers.
+        let content = &self.displays[&display];
+        if self.animator.ghosts.is_empty() && content.dims.is_empty() && content.ime.lifted_layers.is_empty() {
+            self.tree.retire_empty_areas(Container::Display(display));
+        }
 
         self.set_alarms(&stack, now);
         self.dismiss_starting_windows(&stack, now);

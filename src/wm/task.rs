@@ -31,7 +31,7 @@ pub struct Task {
     /// Its app draws its own, so no room is kept for one above its bounds.
     pub(super) lacks_title_bar: bool,
     /// The bounds that it was given, which apply unless it is fullscreen, split or maximised.
-    pub(super) wanted_bounds: Option<Rect>,
+    pub wanted_bounds: Option<Rect>,
     /// The freeform bounds that it goes back to, while its app has asked to fill the display.
     pub(super) bounds_before_filling: Option<Rect>,
     is_always_on_top: bool,

@@ -1,5 +1,7 @@
 //! The container tree: who holds whom, each container's layer, and the configuration that flows down.
 
+use std::collections::BTreeSet;
+
 use fanlight_protocol::{ActivityType, Configuration, WindowingMode};
 use rustc_hash::FxHashMap;
 
@@ -38,6 +40,26 @@ struct Node {
     children: Vec<Container>,
     layer: LayerId,
     overrides: Overrides,
+    area: Option<AreaState>,
+}
+
+/// Most of a display's 40 areas hold nothing. Such a one is hidden, and every walk leaves it out.
+#[derive(Clone, Copy, Debug)]
+struct AreaState {
+    display: DisplayId,
+    is_used: bool,
+    is_veiled: bool,
+}
+
+impl Node {
+    fn new(parent: Option<Container>, layer: LayerId) -> Self {
+        Self { parent, children: Vec::new(), layer, overrides: Overrides::default(), area: None }
+    }
+
+    /// The next container up that can have a say in its configuration.
+    fn holder(&self) -> Option<Container> {
+        self.area.map(|area| Container::Display(area.display)).or(self.parent)
+    }
 }
 
 #[derive(Debug)]
@@ -50,7 +72,7 @@ pub(super) struct Tree {
 
 impl Tree {
     pub fn new() -> Self {
-        let root = Node { parent: None, children: Vec::new(), layer: LayerId(0), overrides: Overrides::default() };
+        let root = Node::new(None, LayerId(0));
         Self {
             nodes: FxHashMap::from_iter([(Container::Root, root)]),
             // The even ids are left to clients' surfaces.
@@ -61,6 +83,11 @@ impl Tree {
 
     /// A layer that is no container's own: a window's surface, or a dim.
     pub fn create_layer(&mut self, parent: Container) -> LayerId {
+        self.put_to_use(parent);
+        self.create_layer_in(parent)
+    }
+
+    fn create_layer_in(&mut self, parent: Container) -> LayerId {
         let layer = self.layer_ids.issue();
         let parent = Some(self.layer(parent)).filter(|_| parent != Container::Root);
         self.transaction.create(layer, parent);
@@ -68,12 +95,49 @@ impl Tree {
     }
 
     pub fn insert(&mut self, container: Container, parent: Container, index: usize) {
-        let layer = self.create_layer(parent);
-        self.nodes.insert(
-            container,
-            Node { parent: Some(parent), children: Vec::new(), layer, overrides: Overrides::default() },
-        );
+        let is_area = matches!(container, Container::Area(_));
+        let layer = if is_area { self.create_layer_in(parent) } else { self.create_layer(parent) };
+        let area = is_area.then(|| AreaState { display: self.display_of(parent), is_used: false, is_veiled: false });
+
+        self.nodes.insert(container, Node { area, ..Node::new(Some(parent), layer) });
         self.node_mut(parent).children.insert(index, container);
+        if is_area {
+            self.set(container, Change::Hidden(true));
+        }
+    }
+
+    /// Readies an area, and those around it, for a layer to be put in it.
+    pub fn put_to_use(&mut self, mut container: Container) {
+        while let Some(Node { area: Some(area @ AreaState { is_used: false, .. }), layer, parent, .. }) =
+            self.nodes.get_mut(&container)
+        {
+            area.is_used = true;
+            self.transaction.set(*layer, Change::Hidden(area.is_veiled));
+            container = parent.unwrap_or(Container::Root);
+        }
+    }
+
+    /// Hides the areas under a container that hold no container any more. Returns whether it holds any itself.
+    pub fn retire_empty_areas(&mut self, container: Container) -> bool {
+        let Some(Node { area, children, .. }) = self.nodes.get(&container) else { return false };
+        if area.is_some_and(|area| !area.is_used) || !matches!(children.first(), Some(Container::Area(_)) | None) {
+            return !children.is_empty() && area.is_none_or(|area| area.is_used);
+        }
+
+        let is_used = children.clone().into_iter().fold(false, |any, child| self.retire_empty_areas(child) | any);
+        if let Some(area) = self.node_mut(container).area.as_mut().filter(|_| !is_used) {
+            area.is_used = false;
+            self.set(container, Change::Hidden(true));
+        }
+        is_used
+    }
+
+    /// Hides an area with all that is in it, or shows it again.
+    pub fn veil(&mut self, area: AreaId, is_veiled: bool) {
+        if let Some(Node { area: Some(area), layer, .. }) = self.nodes.get_mut(&Container::Area(area)) {
+            area.is_veiled = is_veiled;
+            self.transaction.set(*layer, Change::Hidden(is_veiled || !area.is_used));
+        }
     }
 
     pub fn push(&mut self, container: Container, parent: Container) {
@@ -83,6 +147,7 @@ impl Tree {
     /// Moves a container. `index` counts the new siblings without it.
     pub fn relocate(&mut self, container: Container, parent: Container, index: usize) {
         self.unlink(container);
+        self.put_to_use(parent);
         self.node_mut(parent).children.insert(index, container);
         self.node_mut(container).parent = Some(parent);
 
@@ -134,7 +199,7 @@ impl Tree {
     }
 
     pub fn display_of(&self, container: Container) -> DisplayId {
-        let mut lineage = std::iter::successors(Some(container), |held| self.parent(*held));
+        let mut lineage = std::iter::successors(Some(container), |held| self.nodes.get(held)?.holder());
         lineage
             .find_map(|held| if let Container::Display(id) = held { Some(id) } else { None })
             .unwrap_or(DisplayId::DEFAULT)
@@ -147,7 +212,11 @@ impl Tree {
     /// The parent's configuration, with this container's overrides on top.
     pub fn configuration(&self, container: Container) -> Configuration {
         let Some(node) = self.nodes.get(&container) else { return Configuration::default() };
-        let mut full = node.parent.map(|parent| self.configuration(parent)).unwrap_or_default();
+        let mut full = node
+            .holder()
+            .filter(|holder| *holder != Container::Root)
+            .map(|holder| self.configuration(holder))
+            .unwrap_or_default();
 
         full.bounds = node.overrides.bounds.unwrap_or(full.bounds);
         full.windowing_mode = node.overrides.windowing_mode.unwrap_or(full.windowing_mode);
@@ -162,28 +231,45 @@ impl Tree {
         full
     }
 
-    /// The windows under a container from bottom to top, leaving out the tasks that are not wanted.
+    /// The windows under a container from bottom to top. With `tasks`, only those tasks are looked in.
     pub fn windows_in(
         &self,
         container: Container,
         windows: &Arena<WindowId, WindowState>,
-        wanted: &impl Fn(TaskId) -> bool,
+        tasks: Option<&BTreeSet<TaskId>>,
     ) -> Vec<WindowId> {
         let mut stack = Vec::new();
-        let mut pending = vec![container];
-
-        while let Some(container) = pending.pop() {
-            if let Container::Window(parent) = container {
-                let (behind, in_front): (Vec<_>, Vec<_>) =
-                    self.child_windows(container).partition(|child| windows[*child].layer < 0);
-                stack.extend(behind.into_iter().chain([parent]).chain(in_front));
-                continue;
-            }
-
-            let is_wanted = |child: &&Container| !matches!(child, Container::Task(task) if !wanted(*task));
-            pending.extend(self.children(container).iter().rev().filter(is_wanted));
-        }
+        self.gather(container, windows, tasks, &mut stack);
         stack
+    }
+
+    /// The tree's depth is fixed by the kinds of container.
+    fn gather(
+        &self,
+        container: Container,
+        windows: &Arena<WindowId, WindowState>,
+        tasks: Option<&BTreeSet<TaskId>>,
+        stack: &mut Vec<WindowId>,
+    ) {
+        let Some(node) = self.nodes.get(&container).filter(|node| node.area.is_none_or(|area| area.is_used)) else {
+            return;
+        };
+
+        match (container, tasks, node.children.first()) {
+            (Container::Window(parent), ..) => {
+                stack.extend(self.child_windows(container).filter(|child| windows[*child].layer < 0));
+                stack.push(parent);
+                stack.extend(self.child_windows(container).filter(|child| windows[*child].layer >= 0));
+            }
+            // The wanted tasks are usually the top few, of however many.
+            (_, Some(wanted), Some(Container::Task(_))) => {
+                let found = self.child_tasks(container).rev().filter(|task| wanted.contains(task)).take(wanted.len());
+                for task in Vec::from_iter(found).into_iter().rev() {
+                    self.gather(Container::Task(task), windows, None, stack);
+                }
+            }
+            _ => node.children.iter().for_each(|child| self.gather(*child, windows, tasks, stack)),
+        }
     }
 
     fn unlink(&mut self, container: Container) {

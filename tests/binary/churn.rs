@@ -1,7 +1,5 @@
 //! Many short-lived clients.
 
-use std::os::unix::net::UnixStream;
-
 use wayland_client::globals::{GlobalListContents, registry_queue_init};
 use wayland_client::protocol::wl_data_device::WlDataDevice;
 use wayland_client::protocol::wl_data_device_manager::WlDataDeviceManager;
@@ -22,7 +20,7 @@ delegate_noop!(Passer: ignore WlDataDevice);
 delegate_noop!(Passer: WlDataDeviceManager);
 
 fn get_a_data_device_and_leave(fanlight: &Running) {
-    let socket = UnixStream::connect(fanlight.place.file("wayland-1")).unwrap();
+    let socket = fanlight.connect();
     let (globals, mut queue) = registry_queue_init(&Connection::from_socket(socket).unwrap()).unwrap();
     let events = queue.handle();
 
@@ -31,20 +29,14 @@ fn get_a_data_device_and_leave(fanlight: &Running) {
     queue.roundtrip(&mut Passer).unwrap();
 }
 
-fn heap_kib(fanlight: &Running) -> u64 {
-    let status = std::fs::read_to_string(format!("/proc/{}/status", fanlight.process.child.id())).unwrap();
-    let line = status.lines().find_map(|line| line.strip_prefix("RssAnon:")).unwrap();
-    line.trim().trim_end_matches(" kB").parse().unwrap()
-}
-
 #[test]
 fn ten_thousand_abandoned_data_devices_leave_memory_flat_and_the_clipboard_working() {
     let fanlight = Running::headless(&[]);
     (0..1000).for_each(|_| get_a_data_device_and_leave(&fanlight));
-    let before = heap_kib(&fanlight);
+    let before = fanlight.heap_kib();
 
     (0..9000).for_each(|_| get_a_data_device_and_leave(&fanlight));
-    let after = heap_kib(&fanlight);
+    let after = fanlight.heap_kib();
     assert!(after < before + 512, "{before} KiB grew to {after}");
 
     let _owner = fanlight.copy("still here");

@@ -8,13 +8,18 @@ mod examples;
 mod inspecting;
 mod kiosk;
 mod launching;
+mod limits;
 mod nested;
+mod permissions;
 mod probe;
 mod programs;
+mod recovery;
 mod running;
 mod service;
 mod settings;
+mod soak;
 #[path = "../support/mod.rs"]
 mod support;
 mod system_ui;
+mod wire;
 mod x11;

@@ -3,6 +3,7 @@
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
+use std::os::unix::net::UnixStream;
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
@@ -12,7 +13,7 @@ use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::support::{FANLIGHT, Screenshot, keepsake, output_of, run, wait_for, wait_until};
+use crate::support::{FANLIGHT, Screenshot, cargo_build, keepsake, output_of, run, wait_for, wait_until};
 
 /// A process that is ended when it is dropped.
 pub struct Process {
@@ -107,6 +108,30 @@ impl Running {
             place.read("log").contains("ready")
         });
         Self { process, place }
+    }
+
+    /// The release build, which may take no more than 640 MiB and 12,000 descriptors.
+    pub fn capped(limits: &[&str]) -> Self {
+        let place = Place::new();
+        let mut command = place.command("prlimit");
+        command.args(["--data=671088640", "--nofile=12000"]).args(limits);
+        command.arg(cargo_build(&["--release"]).join("release/fanlight"));
+        command.args(["--backend", "headless", "--output", "640x480", "--bare"]);
+        Self::start(place, command)
+    }
+
+    pub fn connect(&self) -> UnixStream {
+        UnixStream::connect(self.place.file("wayland-1")).unwrap()
+    }
+
+    pub fn heap_kib(&self) -> u64 {
+        let status = fs::read_to_string(format!("/proc/{}/status", self.process.child.id())).unwrap();
+        let line = status.lines().find_map(|line| line.strip_prefix("RssAnon:")).unwrap();
+        line.trim().trim_end_matches(" kB").parse().unwrap()
+    }
+
+    pub fn descriptors(&self) -> usize {
+        fs::read_dir(format!("/proc/{}/fd", self.process.child.id())).unwrap().count()
     }
 
     pub fn spawn(&self, program: impl AsRef<OsStr>, arguments: &[&str]) -> Process {

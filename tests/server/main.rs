@@ -2,6 +2,7 @@
 
 mod activities;
 mod composition;
+mod fuzz;
 mod hardware;
 mod native;
 mod ordinary;

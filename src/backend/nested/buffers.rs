@@ -138,14 +138,14 @@ impl Screen for WindowScreen {
 
         let (buffer, stale) = self.buffers.begin(index, damage);
         let pixels = bytemuck::cast_slice_mut(&mut buffer.memory);
-        painter.paint(&stale, &mut Canvas { pixels, stride: size.width as usize, is_write_only: false });
+        painter.paint(&stale, &mut Canvas { pixels, stride: size.width as usize });
 
         self.surface.attach(Some(&buffer.proxy), 0, 0);
         self.describe(damage);
         self.surface.frame(&self.events, self.index);
         self.surface.commit();
 
-        // What does not fit now is sent by the main loop, which also notices a lost connection.
+        // The main loop notices a lost connection.
         _ = self.connection.flush();
         Ok(Vec::new())
     }

@@ -43,7 +43,7 @@ impl Dumb {
     /// Scan-out memory is uncached, so reading it is very slow.
     pub fn canvas(&mut self) -> Canvas<'_> {
         let stride = self.buffer.pitch() as usize / 4;
-        Canvas { pixels: bytemuck::cast_slice_mut(&mut self.memory), stride, is_write_only: true }
+        Canvas { pixels: bytemuck::cast_slice_mut(&mut self.memory), stride }
     }
 }
 

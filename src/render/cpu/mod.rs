@@ -2,10 +2,10 @@
 //!
 //! Drawing layer by layer would carry the whole screen through the cache once per layer. So the
 //! screen is cut into bands of a few rows, and each band gets all its layers before the next begins.
+//! The screen's own memory is written once and never read, as scan-out memory is often uncached.
 
 mod blur;
 mod brush;
-mod kernels;
 mod shapes;
 mod turn;
 
@@ -13,16 +13,17 @@ use rustc_hash::FxHashMap;
 
 use self::blur::Patch;
 use self::brush::{Band, Brush};
+use super::pixels::OPAQUE;
 use super::plan::{self, Strokes};
 use super::{Artwork, Canvas, Image};
 use crate::geometry::{Rect, Region};
 use crate::scene::{Item, Picture};
 
-/// As many pixels as fit a first-level data cache.
-const BAND_PIXELS: i32 = 8192;
+/// Half of a first-level data cache, which leaves room for what is blended in.
+const BAND_PIXELS: i32 = 4096;
 
-/// A band's rows become columns on a turned panel, and this many fill a cache line there.
-const TURNED_BAND_ROWS: i32 = 16;
+/// A band's rows become columns on a turned panel, where each visit to a row should fill a few cache lines.
+const TURNED_BAND_ROWS: i32 = 64;
 
 struct Job<'a> {
     artwork: Artwork<'a>,
@@ -61,12 +62,12 @@ pub fn draw_sprite(artwork: Artwork<'_>, item: &Item, canvas: &mut Canvas<'_>) {
     let (mut patch, size) = (Patch::blank(item.bounds), item.bounds.size());
 
     artwork.guarded(|| {
-        let brush = Brush::new(item, artwork.image_of(item).and_then(Image::pixels), None);
-        brush.iter().for_each(|brush| brush.paint(&mut patch.band(), item.bounds, true));
+        let brush = Brush::new(item, item.bounds, artwork.image_of(item).and_then(Image::pixels), None);
+        brush.into_iter().for_each(|mut brush| brush.paint(&mut patch.band(), item.bounds, true));
     });
 
     let alone = Picture { size, orientation: artwork.picture.orientation, ..Picture::default() };
-    turn::store(&Band { left: 0, top: 0, ..patch.band() }, size.into(), &alone, canvas);
+    turn::store((&patch.pixels, size.width as usize), size.into(), &alone, canvas);
 }
 
 impl Job<'_> {
@@ -75,7 +76,8 @@ impl Job<'_> {
         let picture = self.artwork.picture;
         let brush_for = |Strokes { index, item, .. }: &Strokes<'_>| {
             let pixels = self.artwork.image_of(item).and_then(Image::pixels);
-            Brush::new(item, pixels, self.blurs.get(index)).unwrap_or(Brush::BLACK)
+            Brush::new(item, item.bounds.intersection(damage.bounds()), pixels, self.blurs.get(index))
+                .unwrap_or(Brush::Color(OPAQUE))
         };
 
         let items = plan::strokes(picture, count, damage).into_iter().map(|strokes| (brush_for(&strokes), strokes));
@@ -83,37 +85,49 @@ impl Job<'_> {
     }
 
     fn paint_patch(&self, count: usize, area: Rect) -> Patch {
-        let (coats, mut patch) = (self.coats(count, &area.into()), Patch::blank(area));
+        let (mut coats, mut patch) = (self.coats(count, &area.into()), Patch::blank(area));
         bands(area, band_rows(area)).for_each(|part| coats.paint(part, &mut patch.band()));
         patch
     }
 
     fn paint(&self, damage: &Region, canvas: &mut Canvas<'_>) {
         let picture = self.artwork.picture;
-        let (coats, bounds) = (self.coats(picture.items.len(), damage), damage.bounds());
-
-        if picture.orientation.is_upright() && !canvas.is_write_only {
-            let mut band = Band { pixels: canvas.pixels, stride: canvas.stride, left: 0, top: 0 };
-            return bands(bounds, band_rows(bounds)).for_each(|area| coats.paint(area, &mut band));
-        }
+        let (mut coats, bounds) = (self.coats(picture.items.len(), damage), damage.bounds());
 
         let is_sideways = picture.orientation.quarter_turns % 2 == 1;
-        let rows = band_rows(bounds).max(if is_sideways { TURNED_BAND_ROWS } else { 1 });
-        let mut scratch = vec![0; rows as usize * bounds.width() as usize];
+        let rows = if is_sideways { TURNED_BAND_ROWS } else { band_rows(bounds) };
+        let (mut scratch, stride) = (Vec::new(), bounds.width() as usize);
+
         for area in bands(bounds, rows) {
-            let mut band =
-                Band { pixels: &mut scratch, stride: bounds.width() as usize, left: area.left, top: area.top };
+            if let Some(pixels) = coats.ready_made(area) {
+                turn::store(pixels, area, picture, canvas);
+                continue;
+            }
+
+            scratch.resize(area.height() as usize * stride, 0);
+            let mut band = Band { pixels: &mut scratch, stride, left: area.left, top: area.top };
             coats.paint(area, &mut band);
-            damage.within(area).for_each(|rect| turn::store(&band, rect, picture, canvas));
+            damage.within(area).for_each(|rect| turn::store(band.starting_at(rect), rect, picture, canvas));
         }
     }
 }
 
-impl Coats<'_> {
-    fn paint(&self, area: Rect, band: &mut Band<'_>) {
-        self.background.within(area).for_each(|rect| Brush::BLACK.paint(band, rect, true));
+impl<'a> Coats<'a> {
+    /// Where one opaque image is all that shows, its pixels need not pass through a band.
+    fn ready_made(&self, area: Rect) -> Option<(&'a [u32], usize)> {
+        let touches = |strokes: &Strokes<'_>| {
+            [&strokes.replacing, &strokes.blending, &strokes.trimming]
+                .iter()
+                .any(|part| part.within(area).next().is_some())
+        };
+        let (brush, strokes) = self.items.iter().rfind(|(_, strokes)| touches(strokes))?;
+        strokes.replacing.rects().iter().any(|rect| rect.encloses(area)).then(|| brush.ready_made(area))?
+    }
 
-        for (brush, strokes) in &self.items {
+    fn paint(&mut self, area: Rect, band: &mut Band<'_>) {
+        self.background.within(area).for_each(|rect| Brush::Color(OPAQUE).paint(band, rect, true));
+
+        for (brush, strokes) in &mut self.items {
             strokes.replacing.within(area).for_each(|rect| brush.paint(band, rect, true));
             strokes.blending.within(area).for_each(|rect| brush.paint(band, rect, false));
 

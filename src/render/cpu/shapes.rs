@@ -1,6 +1,7 @@
 //! Rounded corners and shadows, both from a pixel's distance to a rounded rectangle.
 
-use super::kernels;
+use fanlight_kernels as kernels;
+
 use crate::render::pixels::OPAQUE;
 use crate::scene::{Rounded, SHADOW_ALPHA};
 

@@ -1,31 +1,36 @@
 //! From the upright picture to a panel that is turned, and the swing from one rotation to the next.
 
+use fanlight_kernels::View;
+
 use super::blur::Patch;
-use super::brush::Band;
-use crate::geometry::{Point, Rect};
+use crate::geometry::{Orientation, Point, Rect, Size};
 use crate::render::Canvas;
 use crate::scene::Picture;
 
-/// Copies a rectangle of a band to where the panel has it. Each write runs along a row of the panel.
-pub(super) fn store(band: &Band<'_>, rect: Rect, picture: &Picture, canvas: &mut Canvas<'_>) {
-    let (stored, inverse) = (picture.orientation.rect_to_stored(rect, picture.size), picture.orientation.inverse());
-    let index_of = |x: i32, y: i32| {
-        let (x, y) =
-            inverse.to_stored(Point::new(f64::from(x) + 0.5, f64::from(y) + 0.5), picture.stored_size()).pixel();
-        (y - band.top) as isize * band.stride as isize + (x - band.left) as isize
+/// The upright view of pixels that are stored, at this size, in an orientation.
+pub(super) fn view(pixels: &[u32], stride: usize, stored: Size, orientation: Orientation) -> View<'_> {
+    let upright = orientation.turn_size(stored);
+    let index_of = |x: f64, y: f64| {
+        let (x, y) = orientation.to_stored(Point::new(x + 0.5, y + 0.5), upright).pixel();
+        y as isize * stride as isize + x as isize
     };
 
-    let first = index_of(stored.left, stored.top);
-    let (across, down) = (index_of(stored.left + 1, stored.top) - first, index_of(stored.left, stored.top + 1) - first);
-
-    for (y, start) in (stored.top..stored.bottom).zip((0..).map(|row| first + row * down)) {
-        let row = &mut canvas.pixels[y as usize * canvas.stride..][stored.left as usize..stored.right as usize];
-        if across == 1 {
-            row.copy_from_slice(&band.pixels[start as usize..][..row.len()]);
-        } else {
-            row.iter_mut().zip(0..).for_each(|(pixel, step)| *pixel = band.pixels[(start + step * across) as usize]);
-        }
+    let (first, width, height) = (index_of(0.0, 0.0), upright.width as usize, upright.height as usize);
+    View {
+        pixels,
+        first: first as usize,
+        across: index_of(1.0, 0.0) - first,
+        down: index_of(0.0, 1.0) - first,
+        width,
+        height,
     }
+}
+
+/// Copies a rectangle of the picture, given as its pixels and their stride, to where the panel has it.
+pub(super) fn store((pixels, stride): (&[u32], usize), rect: Rect, picture: &Picture, canvas: &mut Canvas<'_>) {
+    let stored = picture.orientation.rect_to_stored(rect, picture.size);
+    let dest = &mut canvas.pixels[stored.top as usize * canvas.stride + stored.left as usize..];
+    fanlight_kernels::store(dest, canvas.stride, view(pixels, stride, rect.size(), picture.orientation.inverse()));
 }
 
 /// Draws the whole picture at its angle, shrunk to fit. It moves too fast for filtering to be missed.

@@ -15,10 +15,11 @@ use wayland_server::DisplayHandle;
 use wayland_server::backend::ClientId;
 
 use super::{Resource, Surface};
-use crate::id::{DisplayId, LayerId};
+use crate::id::{DisplayId, LayerId, SessionId};
 use crate::permission::Permission;
 use crate::time::Time;
 use crate::wayland::Frontend;
+use crate::wayland::clients::Peer;
 use crate::wayland::object::{self, Call, Handled, Object, ensure};
 use crate::wayland::surface::{Role, layer_of};
 use crate::wm::{Anchoring, KeyWish, Stratum};
@@ -61,6 +62,10 @@ impl Lock {
 }
 
 impl Frontend {
+    pub fn lock_holder(&self) -> Option<SessionId> {
+        Some(Peer::of(&wayland_server::Resource::client(self.anchored.lock.holder.as_ref()?)?).session)
+    }
+
     pub(in crate::wayland) fn confirm_lock(&mut self) {
         let (lock, is_dark) = (&mut self.anchored.lock, !self.model.power.is_awake());
         let is_due = |(displays, deadline): &mut (BTreeSet<_>, Time)| {

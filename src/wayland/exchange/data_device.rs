@@ -8,8 +8,9 @@ use wayland_server::protocol::wl_data_device_manager::{self as manager, WlDataDe
 use wayland_server::protocol::{wl_data_offer, wl_data_source};
 use wayland_server::{DisplayHandle, Resource};
 
-use super::{Board, Device, Goods, Provider, Source, lock, new_offer, serve_selections};
+use super::{Board, Device, Goods, Provider, Source, new_offer, serve_selections};
 use crate::id::SessionId;
+use crate::mutex::Unpoisoned;
 use crate::wayland::Frontend;
 use crate::wayland::object::{self, Call, Handled, Object, Violation, ensure};
 use crate::wayland::surface::{Role, layer_of};
@@ -94,7 +95,7 @@ impl Object<wl_data_source::WlDataSource> for Arc<Goods> {
             wl_data_source::Request::Offer { mime_type } => self.add_type(mime_type)?,
             wl_data_source::Request::SetActions { dnd_actions } => {
                 let invalid = |_| Violation::new(wl_data_source::Error::InvalidActionMask, "there is no such action");
-                *lock(&self.actions) = Some(dnd_actions.into_result().map_err(invalid)?.bits());
+                *self.actions.locked() = Some(dnd_actions.into_result().map_err(invalid)?.bits());
             }
             _ => {}
         }

@@ -8,11 +8,12 @@ use wayland_server::protocol::wl_data_device_manager::DndAction;
 use wayland_server::protocol::wl_data_offer::{self, Error, Request, WlDataOffer};
 use wayland_server::protocol::wl_data_source::{self, WlDataSource};
 
-use super::{MAX_MIME_TYPE_BYTES, Source, lock, new_offer};
+use super::{MAX_MIME_TYPE_BYTES, Source, new_offer};
 use crate::geometry::{Placement, Point};
 use crate::id::{LayerId, SessionId};
 use crate::input::Spot;
 use crate::model::{DragStep, DragTarget};
+use crate::mutex::Unpoisoned;
 use crate::scene::Change;
 use crate::time::wrapping_millis;
 use crate::wayland::Frontend;
@@ -120,9 +121,9 @@ impl Frontend {
         icon.into_iter().for_each(|(icon, _)| self.change_layer(icon, [Change::Parent(None)]));
 
         let is_agreed = |terms: &Terms| source.is_none() || (terms.is_accepted && terms.action != 0);
-        match visit.as_ref().filter(|visit| is_dropped && is_agreed(&lock(&visit.terms))) {
+        match visit.as_ref().filter(|visit| is_dropped && is_agreed(&visit.terms.locked())) {
             Some(visit) => {
-                lock(&visit.terms).stage = Stage::Dropped;
+                visit.terms.locked().stage = Stage::Dropped;
                 self.sites_of(visit.session).for_each(WlDataDevice::drop);
                 source.iter().filter(|source| has_actions(source)).for_each(WlDataSource::dnd_drop_performed);
             }
@@ -202,7 +203,7 @@ impl Frontend {
     }
 
     fn end_visit(&self, visit: &Visit) {
-        let stage = &mut lock(&visit.terms).stage;
+        let stage = &mut visit.terms.locked().stage;
         *stage = if *stage == Stage::Dropped { Stage::Dropped } else { Stage::Over };
         self.sites_of(visit.session).for_each(WlDataDevice::leave);
     }
@@ -214,7 +215,7 @@ impl Frontend {
 
 impl Offer {
     fn offered(&self) -> u32 {
-        lock(&self.source.goods.actions).unwrap_or(DndAction::Copy.bits())
+        self.source.goods.actions.locked().unwrap_or(DndAction::Copy.bits())
     }
 
     /// The target's preference, or else the first that both can do.
@@ -222,7 +223,7 @@ impl Offer {
         let shared = possible & self.offered();
         let action = if preferred & shared != 0 { preferred } else { shared & shared.wrapping_neg() };
 
-        if std::mem::replace(&mut lock(&self.terms).action, action) != action {
+        if std::mem::replace(&mut self.terms.locked().action, action) != action {
             if offer.version() >= wl_data_offer::EVT_ACTION_SINCE {
                 offer.action(DndAction::from_bits_truncate(action));
             }
@@ -233,7 +234,7 @@ impl Offer {
     }
 
     fn conclude(&self, has_succeeded: bool) {
-        let stage = &mut lock(&self.terms).stage;
+        let stage = &mut self.terms.locked().stage;
         if *stage == Stage::Dropped && has_actions(&self.resource) {
             *stage = Stage::Over;
             if has_succeeded { self.resource.dnd_finished() } else { self.resource.cancelled() }
@@ -243,11 +244,11 @@ impl Offer {
 
 impl Object<WlDataOffer> for Offer {
     fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, WlDataOffer>, request: Request) -> Handled {
-        let stage = lock(&self.terms).stage;
+        let stage = self.terms.locked().stage;
         match request {
             _ if stage == Stage::Over => {}
             Request::Accept { mime_type, .. } => {
-                lock(&self.terms).is_accepted = mime_type.is_some();
+                self.terms.locked().is_accepted = mime_type.is_some();
                 self.resource.target(mime_type.filter(|mime_type| mime_type.len() <= MAX_MIME_TYPE_BYTES));
             }
             Request::Receive { mime_type, fd } => frontend.receive(&self.source, mime_type, fd),

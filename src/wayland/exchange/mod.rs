@@ -8,7 +8,7 @@ mod primary;
 mod x11;
 
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 use wayland_server::backend::ObjectId;
@@ -18,6 +18,7 @@ use self::drag::Drag;
 use super::Frontend;
 use super::object::{Handled, Violation};
 use crate::id::SessionId;
+use crate::mutex::Unpoisoned;
 use crate::permission::Permission;
 use crate::xwm::Board;
 
@@ -47,17 +48,13 @@ impl Goods {
     }
 
     fn add_type(&self, mime_type: String) -> Handled {
-        let mut types = lock(&self.types);
+        let mut types = self.types.locked();
         if types.len() == MAX_MIME_TYPES {
             return Err(Violation::uncoded(format!("a source can offer {MAX_MIME_TYPES} types")));
         }
         types.extend(Some(mime_type).filter(|mime_type| mime_type.len() <= MAX_MIME_TYPE_BYTES));
         Ok(())
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// It is also the data of every offer that is made of it.
@@ -74,7 +71,7 @@ impl Source {
     }
 
     pub fn types(&self) -> Vec<String> {
-        lock(&self.goods.types).clone()
+        self.goods.types.locked().clone()
     }
 
     fn is(&self, goods: &Arc<Goods>) -> bool {

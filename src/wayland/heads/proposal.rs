@@ -1,7 +1,7 @@
 //! `zwlr_output_configuration_v1`: gathering what a tool wants, and finding what of that is a change.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use smithay::reexports::wayland_protocols_wlr::output_management::v1::server::zwlr_output_configuration_head_v1::{
     self as entry, ZwlrOutputConfigurationHeadV1,
@@ -14,6 +14,7 @@ use wayland_server::Resource;
 use super::{Setting, State};
 use crate::geometry::{Mode, ModeWish, Orientation, Size};
 use crate::id::ScreenId;
+use crate::mutex::Unpoisoned;
 use crate::panel::HeadChange;
 use crate::permission::Permission;
 use crate::wayland::object::{Call, Handled, Object, Violation, ensure};
@@ -55,7 +56,7 @@ impl Draft {
     }
 
     fn lock(&self) -> MutexGuard<'_, Option<Wishes>> {
-        self.wishes.lock().unwrap_or_else(PoisonError::into_inner)
+        self.wishes.locked()
     }
 
     fn add(&self, screen: ScreenId, is_enabled: bool) -> Handled {

@@ -1,6 +1,6 @@
 //! `fanlight_layout_params_v1`: a bag of values. Ranges and rights are the window manager's to check.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use fanlight_protocol::server::fanlight_layout_params_v1::{Error, FanlightLayoutParamsV1, Request};
 use fanlight_protocol::{
@@ -9,6 +9,7 @@ use fanlight_protocol::{
 };
 use wayland_server::Resource;
 
+use crate::mutex::Unpoisoned;
 use crate::wayland::Frontend;
 use crate::wayland::object::{Call, Handled, Object, Violation, ensure};
 
@@ -28,7 +29,7 @@ fn known<T>(what: &str, value: u32, parse: fn(u32) -> Option<T>) -> Result<T, Vi
 
 impl Object<FanlightLayoutParamsV1> for Params {
     fn request(&self, _: &mut Frontend, _: Call<'_, '_, FanlightLayoutParamsV1>, request: Request) -> Handled {
-        let params = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let params = &mut *self.0.locked();
 
         match request {
             Request::SetType { window_type } => params.window_type = WindowType(window_type),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use fanlight_protocol::server::fanlight_surface_control_v1::FanlightSurfaceControlV1;
 use fanlight_protocol::server::fanlight_transaction_v1::{Error, FanlightTransactionV1, Request};
@@ -13,6 +13,7 @@ use wayland_server::backend::ClientId;
 use super::surface_control::Control;
 use crate::geometry::{Point, Rect};
 use crate::id::{BufferId, LayerId};
+use crate::mutex::Unpoisoned;
 use crate::scene::{Buffer, Change, Content};
 use crate::time::Time;
 use crate::wayland::Frontend;
@@ -87,7 +88,7 @@ impl Open {
     }
 
     fn lock(&self) -> MutexGuard<'_, Option<Draft>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.0.locked()
     }
 }
 

@@ -1,6 +1,7 @@
 //! From `wl_surface.commit` to changes in the scene.
 
 use smithay::wayland::compositor::{self, BufferAssignment, Damage, SurfaceAttributes, SurfaceData};
+use smithay::wayland::drm_syncobj::DrmSyncobjCachedState;
 use smithay::wayland::presentation::{PresentationFeedbackCachedState, PresentationFeedbackCallback};
 use smithay::wayland::viewporter::{ViewportCachedState, ensure_viewport_valid};
 use wayland_server::protocol::wl_callback::WlCallback;
@@ -12,9 +13,12 @@ use super::{Role, rect_of, shape_of};
 use crate::geometry::{Orientation, Point, Rect, RectF, Region, Shape, Size};
 use crate::id::LayerId;
 use crate::scene::{Buffer, Change, Content, Input};
+use crate::time::wrapping_millis;
 use crate::wayland::Frontend;
 use crate::wayland::buffers::{Attached, Buffers};
-use smithay::wayland::drm_syncobj::DrmSyncobjCachedState;
+
+/// A hidden app that asks for frames without waiting for them gets the oldest back, rather than pile them up.
+const MAX_CALLBACKS: usize = 1024;
 
 /// A surface's whole state at one commit, in the scene's terms.
 #[derive(Default)]
@@ -64,7 +68,6 @@ impl Frontend {
             commit.supersede(earlier);
 
             // A buffer that never reached the scene will not be reported as dropped by it.
-
             let kept = surface.buffer.map(|buffer| buffer.id);
             self.buffers.forget(replaced.filter(|id| ![surface.submitted, kept].contains(&Some(*id))));
         }
@@ -109,6 +112,8 @@ impl Frontend {
         let Some(surface) = self.surfaces.get_mut(layer) else { return };
         surface.size = size;
         surface.callbacks.extend(commit.callbacks);
+        let surplus = surface.callbacks.len().saturating_sub(MAX_CALLBACKS);
+        surface.callbacks.drain(..surplus).for_each(|callback| callback.done(wrapping_millis(self.clock.now())));
         std::mem::replace(&mut surface.feedback, commit.feedback)
             .into_iter()
             .for_each(PresentationFeedbackCallback::discarded);

@@ -17,6 +17,9 @@ use crate::wayland::object::{Call, Handled, Object, Violation, ensure};
 /// The most levels in one tree of surfaces. Every recursion over such a tree relies on this.
 const MAX_DEPTH: usize = 32;
 
+/// Each commit of a surface goes through all of its children.
+const MAX_CHILDREN: usize = 1024;
+
 #[derive(Debug)]
 pub(in crate::wayland) struct Subsurface {
     parent: LayerId,
@@ -148,6 +151,9 @@ impl Object<WlSubcompositor> for () {
         )?;
         if surfaces.lineage(parent).count() + surfaces.height(layer) > MAX_DEPTH {
             return Err(Violation::new(BadParent, format!("surfaces can be nested {MAX_DEPTH} deep")));
+        }
+        if surfaces.get(parent).is_some_and(|parent| parent.stack.len() > MAX_CHILDREN) {
+            return Err(Violation::new(BadParent, format!("a surface can have {MAX_CHILDREN} subsurfaces")));
         }
 
         surfaces.set_role(layer, Role::Subsurface(Subsurface { parent, synchronized: true, position: (0, 0) }));

@@ -52,7 +52,7 @@ fn check_ownership(wm: &WindowManager) {
 
 fn check_stacking(wm: &WindowManager) {
     for (display, _) in wm.displays() {
-        let stack = wm.tree.windows_in(Container::Display(display), &wm.windows, &|_| true);
+        let stack = wm.tree.windows_in(Container::Display(display), &wm.windows, None);
         assert!(stack.iter().map(|id| wm.tokens[wm.windows[*id].token].layer).is_sorted(), "layers are out of order");
 
         let status_bars = stack.iter().filter(|id| {

@@ -37,7 +37,7 @@ fn a_plain_driver_works_and_a_missing_seat_or_card_is_explained() {
 
 #[test]
 #[ignore = "a slow rig; scripts/test --all runs it"]
-fn clients_outlive_their_card_and_the_console_outlives_a_crash() {
+fn clients_outlive_their_card_and_the_session_outlives_a_crash() {
     let guest = Guest::start(&["--gpu", "bochs"]);
     guest.run_typed_command_in_foot("cpu", "tty-vanishing");
     guest.ttyvm(&["type", "while sleep 0.05; do printf .; done\n"]);
@@ -54,7 +54,14 @@ fn clients_outlive_their_card_and_the_console_outlives_a_crash() {
     });
 
     let parent = guest.shell(&format!("cut -d ' ' -f 4 /proc/{}/stat", guest.dump("windows")[0]["pid"]));
-    guest.shell(&format!("kill -ABRT {parent}"));
+    guest.shell(&format!("kill -KILL {parent}"));
+    wait_until("the restart", || guest.log().matches("ready, on").count() == 2);
+    guest.await_focus("foot");
+    guest.ttyvm(&["type", GREEN_COMMAND]);
+    wait_until("the app's return", || guest.screenshot("tty-recovered").is_mostly(GREEN));
+
+    let compositor = guest.shell(&format!("cut -d ' ' -f 4 /proc/{}/stat", guest.dump("windows")[0]["pid"]));
+    guest.shell(&format!("kill -KILL $(cut -d ' ' -f 4 /proc/{}/stat)", compositor.trim()));
     guest.assert_console_is_back("tty-crashed");
 }
 

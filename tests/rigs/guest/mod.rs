@@ -59,7 +59,7 @@ impl Guest {
             "--",
             "sh",
             "-c",
-            r#"rm -f $XDG_RUNTIME_DIR/answer; printf %s "$0" >/tmp/config.toml"#,
+            r#"rm -f $XDG_RUNTIME_DIR/answer; printf 'supervisor.stuck_ms = 120000\n%s' "$0" >/tmp/config.toml"#,
             config,
         ]);
         self.ttyvm(&[&["session", "--", &self.fanlight, "--bare", "--config", "/tmp/config.toml"], arguments].concat());

@@ -31,7 +31,7 @@ fn add(
 }
 
 /// A window over the whole display. Returns its channel.
-fn show(client: &Client<'_>) -> OwnedFd {
+pub fn show(client: &Client<'_>) -> OwnedFd {
     let surface = client.surface("raw");
     let window = add(client, &open_session(client), &surface);
     window.relayout(None, -1, -1, 0, 1);

@@ -1,7 +1,7 @@
 //! Apps that speak Fanlight's protocol. The numbered scenarios restate Android's behaviour.
 
 mod adding;
-mod channels;
+pub mod channels;
 mod displays;
 mod focus;
 mod input;

@@ -1,11 +1,10 @@
 //! Apps that speak only the standard protocols.
 
-mod anchored;
+pub mod anchored;
 mod bad_requests;
 mod drags;
 mod extensions;
 mod popups;
-mod random_requests;
 mod seat;
 mod sharing;
 mod surfaces;

@@ -303,6 +303,6 @@ fn come_to_rest(compositor: &mut Compositor) {
     compositor.turn(Some(Duration::ZERO)).unwrap();
     while compositor.server.is_drawing() || has_requests(compositor) {
         assert!(Instant::now() < deadline, "the server does not come to rest");
-        compositor.turn(Some(Duration::from_millis(10))).unwrap();
+        compositor.turn(Some(Duration::from_micros(200))).unwrap();
     }
 }

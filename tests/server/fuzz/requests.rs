@@ -6,18 +6,18 @@ use std::os::fd::{AsRawFd, OwnedFd};
 use std::sync::{Arc, Mutex};
 
 use fanlight::control::dump::Subject;
-use proptest::prelude::Rng;
-use proptest::test_runner::{RngAlgorithm, TestRng};
 use wayland_client::Proxy;
 use wayland_client::backend::protocol::{AllowNull, Argument, ArgumentType, Interface, Message};
 use wayland_client::backend::{Backend, ObjectData, ObjectId};
 use wayland_client::protocol::*;
 use wayland_protocols::{ext, wp, xdg};
 
+use super::{Dice, fuzz};
 use crate::rig::wayland::Client;
 use crate::rig::{KEY_A, Rig};
 
-const NUMBERS: [i32; 14] = [0, 0, 0, 1, 1, 1, 2, 4, 16, 100, 2038, -1, i32::MIN, i32::MAX];
+const NUMBERS: [i32; 20] =
+    [0, 0, 0, 1, 1, 1, 2, 3, 4, 16, 100, 256, 2038, 16_384, 1 << 30, -1, -256, -100_000, i32::MIN, i32::MAX];
 
 fn globals() -> [&'static Interface; 49] {
     use ext::image_capture_source::v1::client as sources;
@@ -106,9 +106,10 @@ impl ObjectData for Listener {
 }
 
 struct Monkey {
-    random: TestRng,
+    dice: Dice,
     backend: Backend,
     objects: Vec<ObjectId>,
+    neglected: Vec<ObjectId>,
     listener: Arc<Listener>,
     file: std::fs::File,
 }
@@ -127,7 +128,7 @@ impl Monkey {
         positioner.set_anchor_rect(0, 0, 1, 1);
 
         let mut monkey = Self {
-            random: TestRng::from_seed(RngAlgorithm::ChaCha, &seed.to_le_bytes().repeat(8)),
+            dice: Dice::new(seed),
             backend: client.seat.backend().upgrade().unwrap(),
             objects: vec![
                 window.surface.id(),
@@ -138,11 +139,19 @@ impl Monkey {
                 buffer.id(),
                 positioner.id(),
             ],
-            listener: Arc::new(Listener(Mutex::new(vec![c"text".into()]))),
+            listener: Arc::new(Listener(Mutex::new(vec![
+                c"text".into(),
+                c"".into(),
+                std::ffi::CString::new([0xff; 1900]).unwrap(),
+            ]))),
+            neglected: Vec::new(),
             file: tempfile::tempfile().unwrap(),
         };
         monkey.file.set_len(4096).unwrap();
         monkey.bind_all(client);
+        if monkey.dice.one_in(2) {
+            monkey.neglected = monkey.objects.clone().into_iter().filter(|_| !monkey.dice.one_in(5)).collect();
+        }
         monkey
     }
 
@@ -166,12 +175,15 @@ impl Monkey {
     }
 
     fn below(&mut self, count: usize) -> usize {
-        self.random.next_u32() as usize % count.max(1)
+        self.dice.below(count)
     }
 
-    /// Newer objects are likelier, so that requests build on each other.
+    /// Newer objects are likelier, so that requests build on each other. A monkey with a hobby keeps to a few globals.
     fn object(&mut self, interface: Option<&Interface>) -> Option<ObjectId> {
-        let fits = |object: &&ObjectId| interface.is_none_or(|interface| interface.name == object.interface().name);
+        let fits = |object: &&ObjectId| match interface {
+            Some(interface) => interface.name == object.interface().name,
+            None => !self.neglected.contains(object),
+        };
         let candidates: Vec<ObjectId> = self.objects.iter().filter(fits).cloned().collect();
         candidates.get(self.below(candidates.len()).max(self.below(candidates.len()))).cloned()
     }
@@ -230,32 +242,43 @@ impl Monkey {
 
 #[test]
 fn no_sequence_of_requests_harms_the_server_or_leaves_a_trace() {
-    let number = |name: &str, default: u32| std::env::var(name).map_or(default, |text| text.parse().unwrap());
-    let (first, count) = (number("FANLIGHT_TEST_SEED", 1) * 1_000_000, number("FANLIGHT_TEST_CASES", 150));
-
-    let rig = Rig::with("", &["120x120"]);
+    let rig = Rig::with("[animation]\nwindow_scale = 0.2\ntransition_scale = 0.2", &["120x120"]);
     let state = || [Subject::Tree, Subject::Layers, Subject::Clients].map(|subject| rig.dump(subject));
     let (before, mut tried) = (state(), BTreeSet::new());
 
-    for seed in first..first + count {
-        let client = rig.client("monkey");
-        let mut monkey = Monkey::new(&client, seed);
+    fuzz(100, |seed| {
+        // Two at once, with the same texts, can use each other's handles.
+        let clients = ["monkey", "ape"].map(|name| rig.client(name));
+        let (mut first, mut second) = (Monkey::new(&clients[0], seed), Monkey::new(&clients[1], !seed));
+        second.listener = first.listener.clone();
+        let mut living = Vec::from_iter(clients.iter().zip([&mut first, &mut second]));
 
         for round in 0..40 {
-            tried.extend((0..12).filter_map(|_| monkey.send_one()));
-            if client.sync().is_err() {
+            living.retain_mut(|(client, monkey)| {
+                tried.extend((0..12).filter_map(|_| monkey.send_one()));
+                client.sync().is_ok()
+            });
+            if living.is_empty() {
                 break;
             }
+
             rig.advance(20);
-            rig.tap(60, 60);
+            rig.mouse_to(50 + round, 60);
+            if round % 3 == 0 {
+                rig.down(0, 60, 60)
+            } else {
+                rig.up(0)
+            }
             rig.key(KEY_A, round % 2 == 0);
         }
 
-        drop((monkey, client));
+        drop((first, second));
+        drop(clients);
+        rig.up(0);
         // A lock is meant to outlast its client.
-        super::anchored::unlock(&rig);
-        rig.advance(200);
-        assert_eq!(state(), before, "after seed {seed}");
-    }
+        crate::ordinary::anchored::unlock(&rig);
+        rig.advance(400);
+        assert_eq!(state(), before);
+    });
     assert!(tried.len() > 120, "only {} kinds of request were tried", tried.len());
 }

@@ -1,0 +1,68 @@
+//! Hints to the cache, which have no portable form. A frame is far larger than any cache, so they are worth a quarter of its time.
+
+/// The processor's own prefetching stops at the end of each page, and a client's pages lie anywhere.
+const PREFETCH_PIXELS: usize = 1024;
+
+/// What lies beyond a narrower row than this is not likely to be wanted next.
+pub(crate) const WIDE_ROW: usize = 256;
+
+pub(crate) const LINE_PIXELS: usize = 16;
+
+#[inline(always)]
+pub(crate) fn prefetch_after(pixels: &[u32]) {
+    prefetch(pixels.as_ptr().wrapping_add(PREFETCH_PIXELS));
+}
+
+#[inline(always)]
+pub(crate) fn prefetch(_ahead: *const u32) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults, whatever its address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_ahead.cast());
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: a prefetch never faults, whatever its address.
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) _ahead, options(nostack, readonly, preserves_flags));
+    }
+}
+
+/// Writes rows past the cache, which spares reading what they replace. ARM cores notice such a run of writes by themselves.
+pub(crate) fn stream<'a>(rows: impl Iterator<Item = (&'a mut [u32], &'a [u32])>) {
+    for (dest, source) in rows {
+        let ragged = dest.as_ptr().align_offset(size_of::<[u32; LINE_PIXELS]>()).min(dest.len());
+        let ((dest_head, dest), (source_head, source)) = (dest.split_at_mut(ragged), source.split_at(ragged));
+        let ((dest, dest_tail), (source, source_tail)) = (dest.as_chunks_mut(), source.as_chunks());
+
+        dest_head.copy_from_slice(source_head);
+        for (dest, source) in dest.iter_mut().zip(source) {
+            prefetch_after(source);
+            // SAFETY: the line starts where `align_offset` said, and the fence below comes before any other use of it.
+            unsafe { stream_line(dest, source) };
+        }
+        dest_tail.copy_from_slice(source_tail);
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE.
+    unsafe {
+        std::arch::x86_64::_mm_sfence();
+    }
+}
+
+/// # Safety
+///
+/// `dest` must be aligned to 16 bytes, and not be used again before a store fence.
+#[inline(always)]
+unsafe fn stream_line(dest: &mut [u32; LINE_PIXELS], source: &[u32; LINE_PIXELS]) {
+    #[cfg(target_arch = "x86_64")]
+    for start in (0..LINE_PIXELS).step_by(4) {
+        use std::arch::x86_64::{_mm_loadu_si128, _mm_stream_si128};
+        // SAFETY: four pixels from `start` are inside both lines, and the caller vouches for the rest.
+        unsafe {
+            _mm_stream_si128(dest.as_mut_ptr().add(start).cast(), _mm_loadu_si128(source.as_ptr().add(start).cast()))
+        };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    dest.copy_from_slice(source);
+}

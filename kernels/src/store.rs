@@ -1,0 +1,90 @@
+//! Copying a rectangle to its final place, in any of the eight orientations.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, u32x4};
+
+use crate::{LANES, cache, copy, level};
+
+const TILE: usize = 4;
+
+/// Each row of a turned band is on a page of its own, where the processor would not think to look.
+const ROWS_AHEAD: usize = 12;
+
+/// Pixels as they are seen in one orientation: that at `(x, y)` is at `first + x * across + y * down`.
+#[derive(Clone, Copy, Debug)]
+pub struct View<'a> {
+    pub pixels: &'a [u32],
+    pub first: usize,
+    /// One of these is 1 or -1, and the other that times the stride.
+    pub across: isize,
+    pub down: isize,
+    pub width: usize,
+    pub height: usize,
+}
+
+impl<'a> View<'a> {
+    #[inline(always)]
+    pub(crate) fn index(&self, x: usize, y: usize) -> usize {
+        self.first.wrapping_add_signed(x as isize * self.across + y as isize * self.down)
+    }
+
+    /// In the order of memory, for a view whose rows lie along it.
+    pub(crate) fn row(&self, y: usize) -> &'a [u32] {
+        &self.pixels[self.index(if self.across == 1 { 0 } else { self.width - 1 }, y)..][..self.width]
+    }
+}
+
+/// Copies all of a view to the start of `dest`, which is never read.
+pub fn store(dest: &mut [u32], stride: usize, source: View<'_>) {
+    if source.width == 0 {
+        return;
+    }
+    let rows = dest.chunks_mut(stride).zip(0..source.height).map(|(row, y)| (&mut row[..source.width], y));
+
+    match source.across {
+        1 if source.width >= cache::WIDE_ROW => cache::stream(rows.map(|(row, y)| (row, source.row(y)))),
+        1 => rows.for_each(|(row, y)| copy(row, source.row(y))),
+        -1 => dispatch!(level(), simd => for (row, y) in rows {
+            mirror(simd, row, source.row(y));
+        }),
+        _ => dispatch!(level(), simd => transpose(simd, dest, stride, source)),
+    }
+}
+
+#[inline(always)]
+fn mirror<S: Simd>(simd: S, dest: &mut [u32], source: &[u32]) {
+    let ((blocks, rest), (source_rest, source)) = (dest.as_chunks_mut::<LANES>(), source.as_rchunks());
+    for (block, from) in blocks.iter_mut().zip(source.iter().rev()) {
+        fearless_simd::u32x8::load_array_ref(simd, from).reverse().store_array(block);
+    }
+    rest.iter_mut().zip(source_rest.iter().rev()).for_each(|(pixel, from)| *pixel = *from);
+}
+
+/// A quarter turn, in square tiles.
+#[inline(always)]
+fn transpose<S: Simd>(simd: S, dest: &mut [u32], stride: usize, source: View<'_>) {
+    let (columns, rows) = (source.width / TILE * TILE, source.height / TILE * TILE);
+    let order = if source.down == 1 { [0, 1, 2, 3] } else { [3, 2, 1, 0] };
+
+    for y in (0..rows).step_by(TILE) {
+        for x in (0..columns).step_by(TILE) {
+            cache::prefetch(dest.as_ptr().wrapping_add((y + ROWS_AHEAD + x / TILE % TILE) * stride + x));
+            let start = source.index(x, y + order[0]);
+            let column = |step: isize| &source.pixels[start.wrapping_add_signed(step * source.across)..][..TILE];
+            let (a, b) = (u32x4::from_slice(simd, column(0)), u32x4::from_slice(simd, column(1)));
+            let (c, d) = (u32x4::from_slice(simd, column(2)), u32x4::from_slice(simd, column(3)));
+
+            let ((ac_low, ac_high), (bd_low, bd_high)) = (a.interleave(c), b.interleave(d));
+            let ((first, second), (third, fourth)) = (ac_low.interleave(bd_low), ac_high.interleave(bd_high));
+            for (row, pixels) in order.into_iter().zip([first, second, third, fourth]) {
+                pixels.store_slice(&mut dest[(y + row) * stride + x..][..TILE]);
+            }
+        }
+    }
+
+    for y in if columns == source.width { rows } else { 0 }..source.height {
+        for x in if y < rows { columns } else { 0 }..source.width {
+            dest[y * stride + x] = source.pixels[source.index(x, y)];
+        }
+    }
+}
