@@ -27,22 +27,26 @@ pub(crate) fn prefetch(_ahead: *const u32) {
     }
 }
 
-/// Writes rows past the cache, which spares reading what they replace. ARM cores notice such a run of writes by themselves.
-pub(crate) fn stream<'a>(rows: impl Iterator<Item = (&'a mut [u32], &'a [u32])>) {
-    for (dest, source) in rows {
-        let ragged = dest.as_ptr().align_offset(size_of::<[u32; LINE_PIXELS]>()).min(dest.len());
-        let ((dest_head, dest), (source_head, source)) = (dest.split_at_mut(ragged), source.split_at(ragged));
-        let ((dest, dest_tail), (source, source_tail)) = (dest.as_chunks_mut(), source.as_chunks());
+/// Writes a row past the cache, which spares reading what it replaces. ARM cores notice such a run of writes by themselves.
+///
+/// # Safety
+///
+/// `dest` must not be read before [`end_streaming`].
+pub(crate) unsafe fn stream(dest: &mut [u32], source: &[u32]) {
+    let ragged = dest.as_ptr().align_offset(size_of::<[u32; LINE_PIXELS]>()).min(dest.len());
+    let ((dest_head, dest), (source_head, source)) = (dest.split_at_mut(ragged), source.split_at(ragged));
+    let ((dest, dest_tail), (source, source_tail)) = (dest.as_chunks_mut(), source.as_chunks());
 
-        dest_head.copy_from_slice(source_head);
-        for (dest, source) in dest.iter_mut().zip(source) {
-            prefetch_after(source);
-            // SAFETY: the line starts where `align_offset` said, and the fence below comes before any other use of it.
-            unsafe { stream_line(dest, source) };
-        }
-        dest_tail.copy_from_slice(source_tail);
+    dest_head.copy_from_slice(source_head);
+    for (dest, source) in dest.iter_mut().zip(source) {
+        prefetch_after(source);
+        // SAFETY: the line starts where `align_offset` said, and the caller vouches for the rest.
+        unsafe { stream_line(dest, source) };
     }
+    dest_tail.copy_from_slice(source_tail);
+}
 
+pub(crate) fn end_streaming() {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has SSE.
     unsafe {
@@ -52,7 +56,7 @@ pub(crate) fn stream<'a>(rows: impl Iterator<Item = (&'a mut [u32], &'a [u32])>)
 
 /// # Safety
 ///
-/// `dest` must be aligned to 16 bytes, and not be used again before a store fence.
+/// `dest` must be aligned to 16 bytes, and not be read before [`end_streaming`].
 #[inline(always)]
 unsafe fn stream_line(dest: &mut [u32; LINE_PIXELS], source: &[u32; LINE_PIXELS]) {
     #[cfg(target_arch = "x86_64")]

@@ -13,7 +13,7 @@ mod tests;
 
 pub use blend::{blend, blend_color, blend_faded, copy, fade, over};
 pub use scale::{Axis, Scaler};
-pub use store::{View, store};
+pub use store::{Target, View};
 
 /// How many pixels the loops take at a time.
 const LANES: usize = 8;

@@ -34,20 +34,42 @@ impl<'a> View<'a> {
     }
 }
 
-/// Copies all of a view to the start of `dest`, which is never read.
-pub fn store(dest: &mut [u32], stride: usize, source: View<'_>) {
-    if source.width == 0 {
-        return;
-    }
-    let rows = dest.chunks_mut(stride).zip(0..source.height).map(|(row, y)| (&mut row[..source.width], y));
+/// Memory that is only written. Its pixels are all in place once this is dropped.
+pub struct Target<'a> {
+    pixels: &'a mut [u32],
+    stride: usize,
+}
 
-    match source.across {
-        1 if source.width >= cache::WIDE_ROW => cache::stream(rows.map(|(row, y)| (row, source.row(y)))),
-        1 => rows.for_each(|(row, y)| copy(row, source.row(y))),
-        -1 => dispatch!(level(), simd => for (row, y) in rows {
-            mirror(simd, row, source.row(y));
-        }),
-        _ => dispatch!(level(), simd => transpose(simd, dest, stride, source)),
+impl<'a> Target<'a> {
+    pub fn new(pixels: &'a mut [u32], stride: usize) -> Self {
+        Self { pixels, stride }
+    }
+
+    /// Copies all of a view, with its corner here.
+    pub fn store(&mut self, left: usize, top: usize, source: View<'_>) {
+        if source.width == 0 {
+            return;
+        }
+        let dest = &mut self.pixels[top * self.stride + left..];
+        let rows = dest.chunks_mut(self.stride).zip(0..source.height).map(|(row, y)| (&mut row[..source.width], y));
+
+        match source.across {
+            // SAFETY: nothing can read the pixels while this borrows them, and dropping it ends the streaming.
+            1 if source.width >= cache::WIDE_ROW => {
+                rows.for_each(|(row, y)| unsafe { cache::stream(row, source.row(y)) })
+            }
+            1 => rows.for_each(|(row, y)| copy(row, source.row(y))),
+            -1 => dispatch!(level(), simd => for (row, y) in rows {
+                mirror(simd, row, source.row(y));
+            }),
+            _ => dispatch!(level(), simd => transpose(simd, dest, self.stride, source)),
+        }
+    }
+}
+
+impl Drop for Target<'_> {
+    fn drop(&mut self) {
+        cache::end_streaming();
     }
 }
 

@@ -78,7 +78,7 @@ fn a_view_is_stored_in_any_orientation_and_nothing_else_is_touched() {
     check((width, 1..14_usize, any::<[bool; 3]>(), 0..20_usize), |(width, height, orientation, margin)| {
         let (pixels, stride) = (noise((width + 3) * (height + 3)), width + margin);
         let (source, mut dest) = (view(&pixels, width, height, orientation), vec![7; stride * (height + 1)]);
-        store(&mut dest[margin..], stride, source);
+        Target::new(&mut dest, stride).store(margin, 0, source);
 
         for (index, pixel) in dest.into_iter().enumerate() {
             let inside = (index % stride).checked_sub(margin).filter(|_| index / stride < height);

@@ -102,14 +102,15 @@ impl FrameClock {
         }
     }
 
-    /// A beat of our own is known beforehand, so unless someone `awaits_beat` the loop need not wake for it.
+    /// A beat of our own is known beforehand, so unless someone `awaits_beat` the loop need not wake for it. Under
+    /// a host, frames start at once, so that wait is all that paces them.
     pub fn poll(&mut self, now: Time, awaits_beat: bool) -> Option<Step> {
         match self.state {
             State::Scheduled { latch, target } if latch <= now => {
                 self.state = State::Drawing { since: now, target };
                 Some(Step::Latch { due: latch, target })
             }
-            State::AwaitingBeat(vsync) if vsync <= now || !awaits_beat => {
+            State::AwaitingBeat(vsync) if vsync <= now || (!awaits_beat && self.pacing != Pacing::Host) => {
                 self.complete(vsync);
                 Some(Step::Presented(vsync))
             }
@@ -208,6 +209,23 @@ mod tests {
     fn flips_that_complete_at_once_keep_the_modes_pace() {
         let frames = frames_in_ten_seconds(Pacing::Vblank, Duration::from_millis(1));
         assert!((623..=632).contains(&frames), "{frames} frames");
+    }
+
+    #[test]
+    fn frames_that_change_nothing_keep_the_pace_too() {
+        for pacing in [Pacing::Timer, Pacing::Vblank, Pacing::Host] {
+            let (mut clock, mut now) = (FrameClock::new(pacing, PERIOD), Duration::from_secs(1));
+            for _ in 0..100 {
+                clock.request(now);
+                while !clock.is_idle() {
+                    match clock.poll(now, false) {
+                        Some(_) => clock.skipped(),
+                        None => now = clock.next_deadline().unwrap(),
+                    }
+                }
+            }
+            assert_eq!((now - Duration::from_secs(1)).div_duration_f32(PERIOD).round(), 99.0, "{pacing:?}");
+        }
     }
 
     #[test]

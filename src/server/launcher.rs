@@ -55,6 +55,12 @@ pub(super) fn app_name(command: &[OsString]) -> Option<Arc<str>> {
     Some(Path::new(program).file_name().unwrap_or(program).to_string_lossy().into())
 }
 
+/// Our own descriptors all close by themselves, but not those that we were started with, or that a library has opened.
+pub(super) fn close_all_on_exec() {
+    // SAFETY: it only sets a flag on each descriptor. Before Linux 5.11 it fails, and does nothing.
+    unsafe { libc::syscall(libc::SYS_close_range, 3, u32::MAX, libc::CLOSE_RANGE_CLOEXEC) };
+}
+
 impl Launcher {
     pub fn new(handle: &LoopHandle<'static, Server>) -> Result<Self> {
         let (exits, inbox) = channel::channel();
@@ -100,7 +106,11 @@ impl Server {
         }
 
         let descriptor_limit = self.launcher.descriptor_limit;
+        let inherits = *app == *XWAYLAND;
         let undo_our_settings = move || {
+            if !inherits {
+                close_all_on_exec();
+            }
             // SAFETY: all zeroes is the empty set of signals, and the call only reads it.
             unsafe { libc::sigprocmask(libc::SIG_SETMASK, &std::mem::zeroed(), std::ptr::null_mut()) };
 
@@ -108,7 +118,7 @@ impl Server {
             set_parent_process_death_signal((role == Role::Kept).then_some(Signal::TERM))?;
             Ok(setrlimit(Resource::Nofile, descriptor_limit)?)
         };
-        // SAFETY: between fork and exec, the closure makes three system calls and nothing else.
+        // SAFETY: between fork and exec, the closure makes system calls and nothing else.
         unsafe { process.pre_exec(undo_our_settings) };
 
         let mut child = process.spawn().map_err(|error| {

@@ -16,7 +16,7 @@ use rustix::net::{AddressFamily, SocketAddrUnix, SocketFlags, SocketType, bind, 
 use rustix::process::{Pid, test_kill_process};
 
 use super::Server;
-use super::launcher::Role;
+use super::launcher::{Role, close_all_on_exec};
 use crate::catalog::is_installed;
 use crate::permission::XWAYLAND;
 use crate::xwm::{self, News};
@@ -122,11 +122,12 @@ impl Server {
         let mut process = Command::new(PROGRAM);
         process.args([&display.name, "-rootless", "-listenfd", &listener, "-wm", &manager]);
         let keep_open = move || {
+            close_all_on_exec();
             // SAFETY: both descriptors are open, and the call only clears their close-on-exec flags.
             inherited.into_iter().for_each(|descriptor| _ = unsafe { libc::fcntl(descriptor, libc::F_SETFD, 0) });
             Ok(())
         };
-        // SAFETY: between fork and exec, the closure makes two system calls and nothing else.
+        // SAFETY: between fork and exec, the closure makes system calls and nothing else.
         unsafe { process.pre_exec(keep_open) };
         let pid = self.spawn(process, PROGRAM.into(), Role::Plain)?;
 

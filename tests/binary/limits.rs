@@ -239,7 +239,9 @@ fn floods_of_requests_commands_and_connections_do_not_keep_an_app_from_its_input
     std::thread::scope(|scope| {
         let syncing = scope.spawn(|| flood(&syncs, &message(DISPLAY, 0, &[2]).repeat(10_000), &is_over));
         scope.spawn(|| flood(&control, "\"x11_display\"\n".repeat(1000).as_bytes(), &is_over));
-        scope.spawn(|| std::iter::repeat_with(|| UnixStream::connect(&socket)).take_while(|_| !is_over.load(Relaxed)).count());
+        scope.spawn(|| {
+            std::iter::repeat_with(|| UnixStream::connect(&socket)).take_while(|_| !is_over.load(Relaxed)).count()
+        });
 
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
             fanlight.fanlight(&["input", "text", GREEN_COMMAND]);

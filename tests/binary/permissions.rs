@@ -96,8 +96,8 @@ const PRIVILEGED_REQUESTS: [(&str, Attempt); 17] = [
 fn privileged_commands() -> Vec<(&'static str, Value)> {
     let scales = json!({ "window": 1, "transition": 1, "animator": 1 });
     vec![
-        ("inspect", json!({ "dump": { "subject": "windows", "with_keys": false } })),
-        ("monitor-input", json!({ "dump": { "subject": "input", "with_keys": true } })),
+        ("inspect", json!({ "dump": { "subject": "Windows", "with_keys": false } })),
+        ("monitor-input", json!({ "dump": { "subject": "Input", "with_keys": true } })),
         ("inspect", json!({ "follow": "Events" })),
         ("monitor-input", json!({ "follow": "Trace" })),
         ("inject-input", json!({ "point": { "steps": [], "display": 0 } })),
@@ -287,8 +287,12 @@ fn handles_are_128_random_bits() {
 #[test]
 fn a_spawned_app_inherits_no_descriptor_and_typed_keys_reach_no_log() {
     let place = Place::new();
-    let mut command = place.command(FANLIGHT);
-    command.env("FANLIGHT_LOG", "trace").args(["--backend", "headless", "--supervise"]);
+    let mut command = place.command("sh");
+    command.env("FANLIGHT_LOG", "trace").args([
+        "-c",
+        r#"exec "$0" --backend headless --supervise 9</dev/null"#,
+        FANLIGHT,
+    ]);
     let fanlight = Running::start(place, command);
 
     let _terminal = fanlight.terminal();

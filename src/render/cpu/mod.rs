@@ -9,6 +9,7 @@ mod brush;
 mod shapes;
 mod turn;
 
+use fanlight_kernels::Target;
 use rustc_hash::FxHashMap;
 
 use self::blur::Patch;
@@ -50,7 +51,7 @@ pub(super) fn draw(artwork: Artwork<'_>, damage: &Region, canvas: &mut Canvas<'_
         }
 
         if picture.angle == 0.0 {
-            job.paint(&damage, canvas);
+            job.paint(&damage, &mut Target::new(canvas.pixels, canvas.stride));
         } else {
             turn::spin(&job.paint_patch(picture.items.len(), picture.size.into()), picture, canvas);
         }
@@ -67,7 +68,12 @@ pub fn draw_sprite(artwork: Artwork<'_>, item: &Item, canvas: &mut Canvas<'_>) {
     });
 
     let alone = Picture { size, orientation: artwork.picture.orientation, ..Picture::default() };
-    turn::store((&patch.pixels, size.width as usize), size.into(), &alone, canvas);
+    turn::store(
+        (&patch.pixels, size.width as usize),
+        size.into(),
+        &alone,
+        &mut Target::new(canvas.pixels, canvas.stride),
+    );
 }
 
 impl Job<'_> {
@@ -90,7 +96,7 @@ impl Job<'_> {
         patch
     }
 
-    fn paint(&self, damage: &Region, canvas: &mut Canvas<'_>) {
+    fn paint(&self, damage: &Region, target: &mut Target<'_>) {
         let picture = self.artwork.picture;
         let (mut coats, bounds) = (self.coats(picture.items.len(), damage), damage.bounds());
 
@@ -100,14 +106,14 @@ impl Job<'_> {
 
         for area in bands(bounds, rows) {
             if let Some(pixels) = coats.ready_made(area) {
-                turn::store(pixels, area, picture, canvas);
+                turn::store(pixels, area, picture, target);
                 continue;
             }
 
             scratch.resize(area.height() as usize * stride, 0);
             let mut band = Band { pixels: &mut scratch, stride, left: area.left, top: area.top };
             coats.paint(area, &mut band);
-            damage.within(area).for_each(|rect| turn::store(band.starting_at(rect), rect, picture, canvas));
+            damage.within(area).for_each(|rect| turn::store(band.starting_at(rect), rect, picture, target));
         }
     }
 }

@@ -1,6 +1,6 @@
 //! From the upright picture to a panel that is turned, and the swing from one rotation to the next.
 
-use fanlight_kernels::View;
+use fanlight_kernels::{Target, View};
 
 use super::blur::Patch;
 use crate::geometry::{Orientation, Point, Rect, Size};
@@ -27,10 +27,13 @@ pub(super) fn view(pixels: &[u32], stride: usize, stored: Size, orientation: Ori
 }
 
 /// Copies a rectangle of the picture, given as its pixels and their stride, to where the panel has it.
-pub(super) fn store((pixels, stride): (&[u32], usize), rect: Rect, picture: &Picture, canvas: &mut Canvas<'_>) {
+pub(super) fn store((pixels, stride): (&[u32], usize), rect: Rect, picture: &Picture, target: &mut Target<'_>) {
     let stored = picture.orientation.rect_to_stored(rect, picture.size);
-    let dest = &mut canvas.pixels[stored.top as usize * canvas.stride + stored.left as usize..];
-    fanlight_kernels::store(dest, canvas.stride, view(pixels, stride, rect.size(), picture.orientation.inverse()));
+    target.store(
+        stored.left as usize,
+        stored.top as usize,
+        view(pixels, stride, rect.size(), picture.orientation.inverse()),
+    );
 }
 
 /// Draws the whole picture at its angle, shrunk to fit. It moves too fast for filtering to be missed.

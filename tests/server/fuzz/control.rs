@@ -23,7 +23,7 @@ fn commands() -> Vec<Value> {
     let settings =
         json!([{ "Density": 200 }, { "Size": [64, 48] }, { "Rotation": { "quarter_turns": 1, "is_fixed": true } }]);
     let subjects =
-        ["tree", "windows", "activities", "displays", "input", "layers", "frames", "clients", "screens", "power"];
+        ["Tree", "Windows", "Activities", "Displays", "Input", "Layers", "Frames", "Clients", "Screens", "Power"];
 
     let plain = json!([
         { "point": { "steps": steps, "display": 0, "target": null } },

@@ -244,6 +244,8 @@ impl Monkey {
 fn no_sequence_of_requests_harms_the_server_or_leaves_a_trace() {
     let rig = Rig::with("[animation]\nwindow_scale = 0.2\ntransition_scale = 0.2", &["120x120"]);
     let state = || [Subject::Tree, Subject::Layers, Subject::Clients].map(|subject| rig.dump(subject));
+    rig.mouse_to(1, 1);
+    rig.frame();
     let (before, mut tried) = (state(), BTreeSet::new());
 
     fuzz(100, |seed| {
@@ -275,6 +277,7 @@ fn no_sequence_of_requests_harms_the_server_or_leaves_a_trace() {
         drop((first, second));
         drop(clients);
         rig.up(0);
+        rig.mouse_to(1, 1);
         // A lock is meant to outlast its client.
         crate::ordinary::anchored::unlock(&rig);
         rig.advance(400);
