@@ -54,8 +54,8 @@ impl<'a> Target<'a> {
         let rows = dest.chunks_mut(self.stride).zip(0..source.height).map(|(row, y)| (&mut row[..source.width], y));
 
         match source.across {
-            // SAFETY: nothing can read the pixels while this borrows them, and dropping it ends the streaming.
             1 if source.width >= cache::WIDE_ROW => {
+                // SAFETY: nothing can read the pixels while this borrows them, and dropping it ends the streaming.
                 rows.for_each(|(row, y)| unsafe { cache::stream(row, source.row(y)) })
             }
             1 => rows.for_each(|(row, y)| copy(row, source.row(y))),

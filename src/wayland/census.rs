@@ -25,6 +25,8 @@ fn limit_on(interface: &str) -> usize {
         | "zwp_pointer_gesture_swipe_v1"
         | "zwp_pointer_gesture_pinch_v1"
         | "zwp_pointer_gesture_hold_v1" => 256,
+        // Closing one goes through all of them, for each of its descendants.
+        "xdg_popup" => 256,
         "wl_output" | "zxdg_output_v1" => 1024,
         _ => MAX_OBJECTS,
     }

@@ -37,11 +37,13 @@ struct Draft(Mutex<Option<(Sandbox, [Option<String>; 3])>>);
 impl Object<WpSecurityContextManagerV1> for () {
     fn request(
         &self,
-        _: &mut Frontend,
+        frontend: &mut Frontend,
         call: Call<'_, '_, WpSecurityContextManagerV1>,
         request: manager::Request,
     ) -> Handled {
         let manager::Request::CreateListener { id, listen_fd, close_fd } = request else { return Ok(()) };
+        let is_sandboxed = frontend.clients.links.get(&call.session).is_some_and(|link| link.identity.is_sandboxed);
+        ensure(!is_sandboxed, manager::Error::Nested, "a sandbox cannot make another")?;
         ensure(
             socket_acceptconn(&listen_fd) == Ok(true),
             manager::Error::InvalidListenFd,

@@ -12,7 +12,7 @@ use smithay::reexports::wayland_protocols_wlr::foreign_toplevel::v1::server::zwl
 use wayland_server::{DisplayHandle, Resource};
 
 use super::Frontend;
-use super::object::{self, Call, Handled, Object, shortened};
+use super::object::{self, Call, Handled, Object, ensure, shortened};
 use crate::activity::Command;
 use crate::id::{DisplayId, SessionId, TaskId};
 use crate::permission::Permission;
@@ -139,6 +139,10 @@ impl Object<ZwlrForeignToplevelHandleV1> for TaskId {
         call: Call<'_, '_, ZwlrForeignToplevelHandleV1>,
         request: Request,
     ) -> Handled {
+        if let Request::SetRectangle { width, height, .. } = request {
+            const INVALID_RECTANGLE: u32 = 0;
+            ensure(width >= 0 && height >= 0, INVALID_RECTANGLE, "a size cannot be negative")?;
+        }
         if !frontend.may(call.session, Permission::ManageTasks) {
             return Ok(());
         }

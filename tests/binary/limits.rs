@@ -20,6 +20,7 @@ struct Glutton {
     compositor: u32,
     subcompositor: u32,
     shm: u32,
+    shell: u32,
     surface: u32,
     pool: u32,
     /// Whatever an excess wants to keep from one step to the next.
@@ -29,10 +30,10 @@ struct Glutton {
 impl Glutton {
     fn new(fanlight: &Running) -> Self {
         let mut wire = Wire::new(fanlight.connect()).unwrap();
-        let [compositor, subcompositor, shm] =
-            ["wl_compositor", "wl_subcompositor", "wl_shm"].map(|name| wire.bind(name, 1));
+        let [compositor, subcompositor, shm, shell] =
+            ["wl_compositor", "wl_subcompositor", "wl_shm", "xdg_wm_base"].map(|name| wire.bind(name, 1));
         let (surface, pool) = (wire.create(compositor, 0, &[]), wire.pool(shm, 4096));
-        Self { wire, compositor, subcompositor, shm, surface, pool, kept: 0 }
+        Self { wire, compositor, subcompositor, shm, shell, surface, pool, kept: 0 }
     }
 
     fn kept_or(&mut self, make: impl FnOnce(&mut Self) -> u32) -> u32 {
@@ -40,6 +41,11 @@ impl Glutton {
             self.kept = make(self);
         }
         self.kept
+    }
+
+    fn xdg_surface(&mut self) -> u32 {
+        let surface = self.wire.create(self.compositor, 0, &[]);
+        self.wire.create(self.shell, 2, &[surface])
     }
 
     fn subsurface_of(&mut self, parent: u32) -> u32 {
@@ -57,7 +63,22 @@ impl Glutton {
 
 type Excess = (&'static str, fn(&mut Glutton));
 
-const EXCESSES: [Excess; 15] = [
+const EXCESSES: [Excess; 17] = [
+    ("8192 of wl_surface", |own| {
+        let role = own.xdg_surface();
+        let toplevel = own.wire.create(role, 1, &[]);
+        if own.kept != 0 {
+            own.wire.send(own.kept, 1, &[toplevel]);
+        }
+        own.kept = toplevel;
+    }),
+    ("256 of xdg_popup", |own| {
+        let (role, positioner) = (own.xdg_surface(), own.wire.create(own.shell, 1, &[]));
+        own.wire.send(positioner, 1, &[1, 1]);
+        own.wire.send(positioner, 2, &[0, 0, 1, 1]);
+        own.wire.create(role, 2, &[own.kept, positioner]);
+        own.kept = role;
+    }),
     ("8192 of wl_surface", |own| _ = own.wire.create(own.compositor, 0, &[])),
     ("16384 of wl_buffer", |own| _ = own.wire.create(own.pool, 0, &[0, 1, 1, 4, 0])),
     ("256 of wl_registry", |own| _ = own.wire.create(DISPLAY, 1, &[])),

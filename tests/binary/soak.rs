@@ -38,7 +38,14 @@ fn ordinary(stream: UnixStream, steps: u32) -> Box<dyn Any> {
 
     let (surface, pool) = (wire.create(compositor, 0, &[]), wire.pool(shm, 64 * 64 * 4));
     let (buffer, role) = (wire.create(pool, 0, &[0, 64, 64, 256, 0]), wire.create(shell, 2, &[surface]));
-    wire.create(role, 1, &[]);
+    let toplevel = wire.create(role, 1, &[]);
+
+    let [decorator, viewporter, presentation] =
+        ["zxdg_decoration_manager_v1", "wp_viewporter", "wp_presentation"].map(|name| wire.bind(name, 1));
+    wire.create(decorator, 1, &[toplevel]);
+    wire.create(viewporter, 1, &[surface]);
+    let feedback = wire.new_id();
+    wire.send(presentation, 1, &[surface, feedback]);
 
     for step in 0..steps {
         if step > 0 {

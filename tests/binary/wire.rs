@@ -50,11 +50,16 @@ impl Wire {
         self.unsent.extend(message(object, opcode, arguments));
     }
 
+    pub fn new_id(&mut self) -> u32 {
+        self.last_id += 1;
+        self.last_id
+    }
+
     /// For a request whose first argument is a new object.
     pub fn create(&mut self, object: u32, opcode: u32, arguments: &[u32]) -> u32 {
-        self.last_id += 1;
-        self.send(object, opcode, &[&[self.last_id], arguments].concat());
-        self.last_id
+        let id = self.new_id();
+        self.send(object, opcode, &[&[id], arguments].concat());
+        id
     }
 
     pub fn bind(&mut self, interface: &str, version: u32) -> u32 {
@@ -62,9 +67,9 @@ impl Wire {
     }
 
     pub fn bind_name(&mut self, name: u32, interface: &str, version: u32) -> u32 {
-        self.last_id += 1;
-        self.send(REGISTRY, 0, &[&[name], &text(interface)[..], &[version, self.last_id]].concat());
-        self.last_id
+        let id = self.new_id();
+        self.send(REGISTRY, 0, &[&[name], &text(interface)[..], &[version, id]].concat());
+        id
     }
 
     /// A failure to write shows up in the next `sync`.

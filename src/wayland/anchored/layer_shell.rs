@@ -117,6 +117,9 @@ impl Object<ZwlrLayerSurfaceV1> for LayerId {
                     }
                 }
             }
+            Request::AckConfigure { serial } => {
+                frontend.anchored.check_acknowledgement(*self, serial, Error::InvalidSurfaceState)?
+            }
             Request::GetPopup { popup } => frontend.adopt_popup(&popup, *self),
             _ => {}
         }

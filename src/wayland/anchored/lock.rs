@@ -7,7 +7,9 @@ use fanlight_protocol::Sides;
 use smithay::reexports::wayland_protocols::ext::session_lock::v1::server::ext_session_lock_manager_v1::{
     self as manager, ExtSessionLockManagerV1,
 };
-use smithay::reexports::wayland_protocols::ext::session_lock::v1::server::ext_session_lock_surface_v1::ExtSessionLockSurfaceV1;
+use smithay::reexports::wayland_protocols::ext::session_lock::v1::server::ext_session_lock_surface_v1::{
+    self as lock_surface, ExtSessionLockSurfaceV1,
+};
 use smithay::reexports::wayland_protocols::ext::session_lock::v1::server::ext_session_lock_v1::{
     Error, ExtSessionLockV1, Request,
 };
@@ -167,6 +169,16 @@ impl Object<ExtSessionLockV1> for () {
 }
 
 impl Object<ExtSessionLockSurfaceV1> for LayerId {
+    fn request(
+        &self,
+        frontend: &mut Frontend,
+        _: Call<'_, '_, ExtSessionLockSurfaceV1>,
+        request: lock_surface::Request,
+    ) -> Handled {
+        let lock_surface::Request::AckConfigure { serial } = request else { return Ok(()) };
+        frontend.anchored.check_acknowledgement(*self, serial, lock_surface::Error::InvalidSerial)
+    }
+
     fn destroyed(&self, frontend: &mut Frontend, resource: &ExtSessionLockSurfaceV1, _: ClientId) {
         // The surface may belong to a later lock by now.
         if frontend

@@ -18,6 +18,7 @@ use crate::geometry::{Placement, Size, size_in_units};
 use crate::id::{DisplayId, LayerId, SessionId, WindowId};
 use crate::permission::Permission;
 use crate::scene::Change;
+use crate::wayland::object::{Handled, ensure};
 use crate::wm::{Anchoring, Stratum};
 
 enum Resource {
@@ -35,6 +36,8 @@ struct Surface {
     current: Anchoring,
     /// The size that it was last told. It has none until its first commit.
     told: Option<Size>,
+    /// Those of its first configure and its latest.
+    serials: Option<(u32, u32)>,
     window: Option<WindowId>,
 }
 
@@ -47,6 +50,12 @@ impl Anchored {
     pub fn new(handle: &DisplayHandle) -> Self {
         layer_shell::offer(handle);
         Self { surfaces: BTreeMap::new(), lock: Lock::new(handle) }
+    }
+
+    fn check_acknowledgement(&self, layer: LayerId, serial: u32, code: impl Into<u32>) -> Handled {
+        let was_sent = |(first, latest): (u32, u32)| serial.wrapping_sub(first) <= latest.wrapping_sub(first);
+        let is_valid = self.surfaces.get(&layer).is_none_or(|own| own.serials.is_some_and(was_sent));
+        ensure(is_valid, code, "no configure has had that serial")
     }
 
     pub fn window_of(&self, layer: LayerId) -> Option<WindowId> {
@@ -62,7 +71,17 @@ impl Surface {
         title: String,
         anchoring: Anchoring,
     ) -> Self {
-        Self { resource, session, display, title, pending: anchoring, current: anchoring, told: None, window: None }
+        Self {
+            resource,
+            session,
+            display,
+            title,
+            pending: anchoring,
+            current: anchoring,
+            told: None,
+            serials: None,
+            window: None,
+        }
     }
 
     fn close(&mut self) {
@@ -122,6 +141,7 @@ impl Frontend {
 
         if own.told.replace(size) != Some(size) {
             let (serial, width, height) = (next_serial(), size.width as u32, size.height as u32);
+            own.serials = Some((own.serials.map_or(serial, |(first, _)| first), serial));
             match &own.resource {
                 Resource::Layer(resource) => resource.configure(serial, width, height),
                 Resource::Lock(resource) => resource.configure(serial, width, height),

@@ -1,27 +1,54 @@
 //! What is checked before smithay sees a request of xdg-shell. It asserts that sizes are not
 //! negative, and adds a positioner's numbers without a thought for overflow.
 
-use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_popup::XdgPopup;
+use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_popup::{self, XdgPopup};
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_positioner::{self, XdgPositioner};
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_surface::{self, XdgSurface};
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::{self, XdgToplevel};
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_wm_base::{self, XdgWmBase};
 use smithay::wayland::compositor;
-use smithay::wayland::shell::xdg::{XDG_POPUP_ROLE, XDG_TOPLEVEL_ROLE};
+use smithay::wayland::shell::xdg::{XDG_POPUP_ROLE, XDG_TOPLEVEL_ROLE, XdgPopupSurfaceData, XdgToplevelSurfaceData};
 use smithay::wayland::shell::xdg::{
     XdgPositionerUserData, XdgShellState, XdgShellSurfaceUserData, XdgSurfaceUserData, XdgWmBaseUserData,
 };
 use wayland_server::Resource;
 use wayland_server::backend::ClientId;
 use wayland_server::protocol::wl_surface::WlSurface;
-use wayland_server::{Dispatch, delegate_dispatch, delegate_global_dispatch};
+use wayland_server::{Dispatch, WEnum, delegate_global_dispatch};
 
+use super::popup::Popup;
+use crate::mutex::Unpoisoned;
 use crate::wayland::Frontend;
 use crate::wayland::object::{Call, Handled, Object, ensure};
 use crate::wm::{MAX_LENGTH, MAX_OFFSET};
 
 delegate_global_dispatch!(Frontend: [XdgWmBase: ()] => XdgShellState);
-delegate_dispatch!(Frontend: [XdgPopup: XdgShellSurfaceUserData] => XdgShellState);
+
+/// A surface keeps its parent's data alive, so a long line of them would be freed by a recursion as deep.
+pub(in crate::wayland) fn forget_parent(surface: &WlSurface) {
+    compositor::with_states(surface, |states| {
+        states.data_map.get::<XdgToplevelSurfaceData>().into_iter().for_each(|data| data.locked().parent = None);
+        states.data_map.get::<XdgPopupSurfaceData>().into_iter().for_each(|data| data.locked().parent = None);
+    });
+}
+
+impl Object<XdgPopup> for XdgShellSurfaceUserData {
+    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, XdgPopup>, request: xdg_popup::Request) -> Handled {
+        if let xdg_popup::Request::Grab { .. } = request {
+            let is_mapped = |popup: &Popup| popup.surface.xdg_popup() == call.resource && popup.window.is_some();
+            ensure(
+                !frontend.shell.popups.values().any(is_mapped),
+                xdg_popup::Error::InvalidGrab,
+                "the popup is mapped already",
+            )?;
+        }
+        call.pass_to::<XdgShellState, _>(frontend, self, request)
+    }
+
+    fn destroyed(&self, frontend: &mut Frontend, popup: &XdgPopup, client: ClientId) {
+        <XdgShellState as Dispatch<XdgPopup, Self, Frontend>>::destroyed(frontend, client, popup, self);
+    }
+}
 
 /// Marks a `wl_surface` that has been given an `xdg_surface`.
 struct Claimed;
@@ -101,6 +128,8 @@ impl Object<XdgToplevel> for XdgShellSurfaceUserData {
         if let SetMinSize { width, height } | SetMaxSize { width, height } = request {
             ensure(width >= 0 && height >= 0, xdg_toplevel::Error::InvalidSize, "a size cannot be negative")?;
         }
+        let is_unknown = matches!(request, xdg_toplevel::Request::Resize { edges: WEnum::Unknown(_), .. });
+        ensure(!is_unknown, xdg_toplevel::Error::InvalidResizeEdge, "there is no such edge")?;
         call.pass_to::<XdgShellState, _>(frontend, self, request)
     }
 

@@ -19,7 +19,7 @@ pub(super) struct Popup {
     pub surface: PopupSurface,
     /// Unset once it has been dismissed.
     attachment: Option<Attachment>,
-    window: Option<WindowId>,
+    pub window: Option<WindowId>,
     /// From the corner of its toplevel's frame.
     origin: (i32, i32),
     grabs: bool,

@@ -182,3 +182,20 @@ fn the_dump_says_why_a_layer_is_not_visible() {
     stage.edit(&layer, |edit| edit.parent(None));
     assert_eq!(reason(), "it is on no display");
 }
+
+#[test]
+fn an_app_that_asks_for_too_much_drawing_loses_its_hindmost_layers_and_no_other_apps() {
+    let rig = Rig::with("", &["100x100"]);
+    let (_stage, greedy) = (Stage::new(&rig), rig.app("greedy"));
+    let window = greedy.show_in(crate::rig::app::pane("greedy", Rect::new(0, 0, 100, 100)).translucent(), 0);
+
+    let (layers, mut transaction) =
+        (Vec::from_iter((0..100).map(|_| window.create_layer().unwrap())), Transaction::new());
+    layers.iter().for_each(|layer| _ = transaction.edit(layer).color(BLUE).alpha(0.004));
+    transaction.edit(&layers[0]).color(RED).alpha(0.9);
+    greedy.session.apply(transaction).unwrap();
+    greedy.settle();
+
+    // Each of the 32 that are drawn takes one level off the white.
+    assert_eq!(rig.colors([(50, 50)]), [0xdf_dfff]);
+}

@@ -6,9 +6,12 @@ use wayland_client::protocol::wl_output::WlOutput;
 use wayland_client::protocol::wl_shm::Format;
 use wayland_client::protocol::wl_shm_pool::WlShmPool;
 use wayland_client::protocol::wl_subcompositor::WlSubcompositor;
+use wayland_client::{Proxy, WEnum};
 use wayland_protocols::wp::viewporter::client::wp_viewporter::WpViewporter;
 use wayland_protocols::xdg::foreign::zv2::client::zxdg_exporter_v2::ZxdgExporterV2;
+use wayland_protocols::xdg::shell::client::xdg_toplevel;
 use wayland_protocols::xdg::xdg_output::zv1::client::zxdg_output_manager_v1::ZxdgOutputManagerV1;
+use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_shell_v1::{Layer, ZwlrLayerShellV1};
 
 use crate::rig::Rig;
 use crate::rig::wayland::Client;
@@ -21,7 +24,15 @@ fn pool(client: &Client<'_>) -> WlShmPool {
 
 type Offence = fn(&Client<'_>);
 
-const OFFENCES: [(&str, Offence); 15] = [
+const OFFENCES: [(&str, Offence); 17] = [
+    ("no such edge", |client| {
+        let resize = xdg_toplevel::Request::Resize { seat: client.seat.clone(), serial: 0, edges: WEnum::Unknown(3) };
+        client.toplevel("").role.send_request(resize).unwrap()
+    }),
+    ("has had that serial", |client| {
+        let (shell, surface) = (client.bind::<ZwlrLayerShellV1>(4), client.surface(""));
+        shell.get_layer_surface(&surface, None, Layer::Top, "bar".into(), &client.events, "").ack_configure(7)
+    }),
     ("cannot shrink", |client| pool(client).resize(0)),
     ("ends at byte", |client| drop(pool(client).create_buffer(0, 100, 100, 400, Format::Argb8888, &client.events, ""))),
     ("do not suit", |client| {
