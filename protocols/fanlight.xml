@@ -529,7 +529,7 @@
         removed can be added again.
 
         A window added as visible can take focus at once, but has no frame and shows nothing
-        before its first relayout. A client can have 4096 windows.
+        before its first relayout. A client can have 512 windows.
       </description>
       <arg name="id" type="new_id" interface="fanlight_window_v1"/>
       <arg name="surface" type="object" interface="wl_surface"/>

@@ -215,9 +215,13 @@ fn command_of(main: &Group, label: &str, icon: &str, path: &Path) -> Result<Vec<
     let fill = |word: String| match word.as_str() {
         "%i" if icon.is_empty() => Vec::new(),
         "%i" => vec!["--icon".into(), literal(icon)],
-        "%c" => vec![literal(label)],
-        "%k" => vec![literal(&path.to_string_lossy())],
-        _ => vec![word],
+        "%d" | "%D" | "%n" | "%N" | "%v" | "%m" => Vec::new(),
+        _ => vec![expand_codes(&word, |code| match code {
+            'c' => Some(literal(label)),
+            'k' => Some(literal(&path.to_string_lossy())),
+            'd' | 'D' | 'n' | 'N' | 'v' | 'm' => Some(String::new()),
+            _ => None,
+        })],
     };
     let terminal = if flag(main, "Terminal")? { &TERMINAL[..] } else { &[] };
     Ok(terminal.iter().map(|word| word.to_string()).chain(words.into_iter().flat_map(fill)).collect())
@@ -229,19 +233,35 @@ pub fn command_line(app: &AppInfo, data: &str) -> Vec<String> {
 
     // A file must not pass for an option.
     let data = &if data.starts_with('-') { format!("./{data}") } else { data.to_owned() };
-    let fill_part = |part: &str| {
-        DATA_CODES[1..]
-            .iter()
-            .fold(part.to_owned(), |part, code| part.replace(code, DATA_CODES[0]))
-            .replace(DATA_CODES[0], data)
+    let file = file_named_by(data).unwrap_or_else(|| data.clone());
+    let meaning = |code| match code {
+        '%' => Some("%".to_owned()),
+        'f' | 'F' => Some(file.clone()),
+        'u' | 'U' => Some(data.clone()),
+        _ => None,
     };
     let is_void = |word: &&String| data.is_empty() && DATA_CODES.contains(&word.as_str());
 
-    app.command
-        .iter()
-        .filter(|word| !is_void(word))
-        .map(|word| word.split("%%").map(fill_part).collect::<Vec<_>>().join("%"))
-        .collect()
+    app.command.iter().filter(|word| !is_void(word)).map(|word| expand_codes(word, meaning)).collect()
+}
+
+/// Replaces each `%` and the letter after it with its meaning. One that has none is left as it is.
+fn expand_codes(word: &str, meaning: impl Fn(char) -> Option<String>) -> String {
+    let (mut expanded, mut letters) = (String::new(), word.chars());
+
+    while let Some(letter) = letters.next() {
+        match (letter == '%').then(|| letters.next()).flatten() {
+            Some(code) => expanded += &meaning(code).unwrap_or_else(|| format!("%{code}")),
+            None => expanded.push(letter),
+        }
+    }
+    expanded
+}
+
+fn file_named_by(url: &str) -> Option<String> {
+    let place = url.strip_prefix("file://")?;
+    let path = Some(place.strip_prefix("localhost").unwrap_or(place)).filter(|path| path.starts_with('/'))?;
+    Some(percent_encoding::percent_decode_str(path).decode_utf8().ok()?.into_owned())
 }
 
 #[cfg(test)]
@@ -286,6 +306,14 @@ Exec="/opt/my app" %i %c --open=%u 100%%f "a \\"b\\" \\$c" %F"#,
         assert_eq!(command_line(&app, "x; y"), expected);
         assert_eq!(command_line(&app, "-e").last().unwrap(), "./-e");
         assert_eq!(command_line(&app, "").len(), expected.len() - 1);
+    }
+
+    #[test]
+    fn retired_codes_go_and_an_app_that_takes_files_gets_a_path_for_a_url() {
+        let app = find(b"[Desktop Entry]\nName=App\nExec=app %m --title=%c%v %f %u", "").unwrap().app;
+
+        assert_eq!(command_line(&app, "file:///a%20b"), ["app", "--title=App", "/a b", "file:///a%20b"]);
+        assert_eq!(command_line(&app, "file://elsewhere/a")[2], "file://elsewhere/a");
     }
 
     #[test]

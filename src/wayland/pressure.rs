@@ -14,17 +14,22 @@ use crate::id::SessionId;
 const MAX_DESCRIPTORS: usize = 16_384;
 const MAX_MEMORY: usize = 256 << 20;
 
+/// An ordinary app may take this much, so it is never the one to blame.
+const MODEST_DESCRIPTORS: usize = 64;
+const MODEST_MEMORY: usize = 1 << 20;
+
 struct Account {
     /// Below a quarter of it, nothing is charged.
     ceiling: usize,
+    modest: usize,
     /// The use at the start of this turn.
     before: usize,
     charges: FxHashMap<SessionId, usize>,
 }
 
 impl Account {
-    fn new(ceiling: usize) -> Self {
-        Self { ceiling, before: 0, charges: FxHashMap::default() }
+    fn new(ceiling: usize, modest: usize) -> Self {
+        Self { ceiling, modest, before: 0, charges: FxHashMap::default() }
     }
 
     fn floor(&self) -> usize {
@@ -43,7 +48,7 @@ impl Account {
         *charge = (*charge + after).saturating_sub(before);
         let (heaviest, charge) =
             (after > self.ceiling).then(|| self.charges.iter().max_by_key(|(_, charge)| **charge))??;
-        (*charge > self.ceiling / 256).then_some(*heaviest)
+        (*charge > self.modest).then_some(*heaviest)
     }
 }
 
@@ -58,8 +63,8 @@ impl Pressure {
     pub fn new() -> Self {
         let allowed = getrlimit(Resource::Nofile).maximum.map_or(usize::MAX, |limit| limit as usize);
         Self {
-            descriptors: Account::new(MAX_DESCRIPTORS.min(allowed / 4 * 3)),
-            memory: Account::new(MAX_MEMORY),
+            descriptors: Account::new(MAX_DESCRIPTORS.min(allowed / 4 * 3), MODEST_DESCRIPTORS),
+            memory: Account::new(MAX_MEMORY, MODEST_MEMORY),
             listing: File::open("/proc/self/fd").ok(),
         }
     }

@@ -3,7 +3,7 @@
 use fanlight_protocol::{InsetsTypes, LayoutParams, Refusal, ResultCode, Visibility, WindowType};
 
 use super::policy::Access;
-use super::session::{UserId, check_limit};
+use super::session::{MAX_OBJECTS, UserId, check_limit};
 use super::showing::Hidden;
 use super::token::{Named, TokenKind};
 use super::tree::Container;
@@ -13,6 +13,9 @@ use crate::geometry::Size;
 use crate::id::{DisplayId, LayerId, SessionId, TokenId, WindowId};
 use crate::permission::Permission;
 use crate::time::Time;
+
+/// They can all be in sight at once, and each placement, whoever asks for it, looks at all that are.
+const MAX_NATIVE_WINDOWS: usize = 512;
 
 #[derive(Clone, Debug)]
 pub struct AddRequest {
@@ -54,7 +57,7 @@ impl WindowManager {
         if let Some(anchoring) = &request.anchoring {
             permissions.require(anchoring.permission(), "a window outside any activity")?;
             self.check_display(request.display, request.session)?;
-            check_limit(self.live_session(request.session)?.windows.len(), "windows")?;
+            check_limit(self.live_session(request.session)?.windows.len(), MAX_OBJECTS, "windows")?;
             return Ok(Home::NewImplicitToken(request.display));
         }
 
@@ -106,7 +109,8 @@ impl WindowManager {
         self.policy.check_privileges(params, permissions, parent_trusted)?;
         self.check_rivals(request, display_id)?;
         self.policy.check_ranges(params)?;
-        check_limit(session.windows.len(), "windows")?;
+        let limit = if request.kind == WindowKind::Native { MAX_NATIVE_WINDOWS } else { MAX_OBJECTS };
+        check_limit(session.windows.len(), limit, "windows")?;
         Ok(home)
     }
 

@@ -10,7 +10,7 @@ use crate::permission::{App, Permission, Permissions};
 use crate::time::Time;
 
 /// The most windows, and the most tokens, that one client may have.
-const MAX_OBJECTS: usize = 4096;
+pub(super) const MAX_OBJECTS: usize = 4096;
 
 /// One of the people who share a device. It has nothing to do with Unix accounts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
@@ -35,11 +35,11 @@ impl Session {
     }
 }
 
-pub(super) fn check_limit(count: usize, what: &str) -> Result<(), Refusal> {
-    if count < MAX_OBJECTS {
+pub(super) fn check_limit(count: usize, limit: usize, what: &str) -> Result<(), Refusal> {
+    if count < limit {
         return Ok(());
     }
-    Err(Refusal::new(ResultCode::LimitReached, format!("a client can have {MAX_OBJECTS} {what}")))
+    Err(Refusal::new(ResultCode::LimitReached, format!("a client can have {limit} {what}")))
 }
 
 impl WindowManager {

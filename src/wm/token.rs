@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::WindowManager;
 use super::activity_record::ActivityRecord;
-use super::session::check_limit;
+use super::session::{MAX_OBJECTS, check_limit};
 use super::tree::Container;
 use crate::id::{DisplayId, SessionId, TokenId, WindowId};
 use crate::permission::{App, Permission};
@@ -133,7 +133,7 @@ impl WindowManager {
         let params = LayoutParams::new(window_type);
         self.policy.check_type(&params, session.permissions)?;
         self.check_display(display, owner)?;
-        check_limit(session.tokens.len(), "tokens")?;
+        check_limit(session.tokens.len(), MAX_OBJECTS, "tokens")?;
 
         let layer = self.policy.layer(&params, session.permissions);
         let token =

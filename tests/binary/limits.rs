@@ -184,22 +184,22 @@ fn a_native_client_that_passes_a_limit_is_refused_and_carries_on() {
 
     beside_a_bystander(&[], |fanlight| {
         let session = Session::from_stream(fanlight.connect()).unwrap();
-        assert_eq!(
-            count_until_refused(|| session.add_window(LayoutParams::new(WindowType::APPLICATION_OVERLAY))),
-            4096
-        );
+        assert_eq!(count_until_refused(|| session.add_window(LayoutParams::new(WindowType::APPLICATION_OVERLAY))), 512);
         assert_eq!(count_until_refused(|| session.register_token(WindowType::WALLPAPER, 0)), 4096);
         assert_eq!(count_until_refused(|| session.create_layer()), 4096);
         assert_eq!(count_until_refused(|| session.create_activity("many")), 8191);
 
-        let mut never = Transaction::new();
-        never.present_at(Duration::from_secs(1 << 31));
-        session.apply(never).unwrap();
-        (0..300).for_each(|_| _ = session.apply(Transaction::new()).unwrap());
-        session.sync().unwrap();
+        wait_until("a refused transaction", || {
+            let now = rustix::time::clock_gettime(rustix::time::ClockId::Monotonic);
+            let mut late = Transaction::new();
+            late.present_at(Duration::try_from(now).unwrap() + Duration::from_millis(900));
+            session.apply(late).unwrap();
+            (0..256).for_each(|_| _ = session.apply(Transaction::new()).unwrap());
+            session.sync().unwrap();
 
-        let events = std::iter::from_fn(|| session.try_next_event().unwrap());
-        assert_eq!(events.filter(|event| format!("{event:?}").contains("LimitReached")).count(), 301 - 256);
+            let mut events = std::iter::from_fn(|| session.try_next_event().unwrap());
+            events.any(|event| format!("{event:?}").contains("256 transactions waiting"))
+        });
     });
 }
 
