@@ -39,6 +39,8 @@ impl Frontend {
         place.into_iter().for_each(|place| self.model.wm.drag_task_to(task, place));
         self.fit_task(task, size);
         if is_maximized {
+            // Only a placement tells whether the new task is in sight.
+            self.model.wm.place(self.clock.now());
             self.arrange_own_task(layer, |task| Command::Maximize(task, true));
         }
         self.model.wm.set_filling(task, is_fullscreen);

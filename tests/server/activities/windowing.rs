@@ -73,6 +73,17 @@ fn a_freeform_toplevel_picks_its_size_and_moves_resizes_maximises_and_minimises_
 }
 
 #[test]
+fn a_freeform_toplevel_that_asks_before_it_is_mapped_starts_maximised() {
+    let rig = Rig::with("[[display]]\nwindowing = 'freeform'", &["1000x1000"]);
+    let client = rig.client("untrusted");
+
+    let toplevel = client.toplevel("app");
+    toplevel.role.set_maximized();
+    client.map(&toplevel.surface, 1000, 1000, 0);
+    assert_eq!(client.log().last().unwrap(), "app 1000x1000 [Maximized, Activated]");
+}
+
+#[test]
 fn a_pinned_activity_stays_on_top_paused_and_without_focus() {
     let rig = Rig::new();
     let app = rig.host("app");
