@@ -63,6 +63,9 @@ impl Guest {
             config,
         ]);
         self.ttyvm(&[&["session", "--", &self.fanlight, "--bare", "--config", "/tmp/config.toml"], arguments].concat());
+
+        // The supervisor listens at once. Only an answer shows that the compositor has the card.
+        self.dump("displays");
     }
 
     #[track_caller]
