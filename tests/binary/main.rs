@@ -11,6 +11,8 @@ mod launching;
 mod limits;
 mod nested;
 mod permissions;
+#[path = "../support/privileged.rs"]
+mod privileged;
 mod probe;
 mod programs;
 mod recovery;

@@ -6,4 +6,6 @@ mod fuzz;
 mod hardware;
 mod native;
 mod ordinary;
+#[path = "../support/privileged.rs"]
+mod privileged;
 mod rig;

@@ -9,6 +9,7 @@ use wayland_protocols_misc::zwp_virtual_keyboard_v1::client::zwp_virtual_keyboar
 use wayland_protocols_misc::zwp_virtual_keyboard_v1::client::zwp_virtual_keyboard_v1::ZwpVirtualKeyboardV1;
 use wayland_protocols_wlr::virtual_pointer::v1::client::zwlr_virtual_pointer_manager_v1::ZwlrVirtualPointerManagerV1;
 
+use crate::privileged::PRIVILEGED_GLOBALS;
 use crate::rig::wayland::Client;
 use crate::rig::*;
 
@@ -82,26 +83,5 @@ fn privileged_globals_are_hidden_from_an_untrusted_client() {
 
     let mut hidden: Vec<&String> = all.iter().filter(|name| !public.contains(name)).collect();
     hidden.sort();
-    let privileged = [
-        "ext_data_control_manager_v1",
-        "ext_foreign_toplevel_image_capture_source_manager_v1",
-        "ext_foreign_toplevel_list_v1",
-        "ext_idle_notifier_v1",
-        "ext_image_copy_capture_manager_v1",
-        "ext_output_image_capture_source_manager_v1",
-        "ext_session_lock_manager_v1",
-        "fanlight_organizer_v1",
-        "wp_security_context_manager_v1",
-        "zwlr_data_control_manager_v1",
-        "zwlr_foreign_toplevel_manager_v1",
-        "zwlr_layer_shell_v1",
-        "zwlr_output_manager_v1",
-        "zwlr_output_power_manager_v1",
-        "zwlr_screencopy_manager_v1",
-        "zwlr_virtual_pointer_manager_v1",
-        "zwp_input_method_manager_v2",
-        "zwp_keyboard_shortcuts_inhibit_manager_v1",
-        "zwp_virtual_keyboard_manager_v1",
-    ];
-    assert_eq!(hidden, privileged);
+    assert_eq!(hidden, PRIVILEGED_GLOBALS);
 }
