@@ -26,11 +26,21 @@ fn repeat<D>(handle: &LoopHandle<'static, D>, interval: Duration, action: impl F
     let times = Itimerspec { it_interval: interval.try_into()?, it_value: interval.try_into()? };
     timerfd_settime(&timer, TimerfdTimerFlags::empty(), &times)?;
 
-    let on_time = move |_, timer: &mut NoIoDrop<OwnedFd>, _: &mut D| {
-        _ = rustix::io::read(&**timer, &mut [0; 8]);
-        action();
+    watch_counter(handle, timer, move |_| action())
+}
+
+/// Acts each time that a timer or an event counter has counted. A timer that has been set anew since has nothing to read.
+pub(super) fn watch_counter<D>(
+    handle: &LoopHandle<'static, D>,
+    counter: OwnedFd,
+    action: impl Fn(&mut D) + 'static,
+) -> Result<()> {
+    let on_count = move |_, counter: &mut NoIoDrop<OwnedFd>, data: &mut D| {
+        if rustix::io::read(&**counter, &mut [0; 8]).is_ok() {
+            action(data);
+        }
         Ok(PostAction::Continue)
     };
-    handle.insert_source(Generic::new(timer, Interest::READ, Mode::Level), on_time).map_err(|error| error.error)?;
+    handle.insert_source(Generic::new(counter, Interest::READ, Mode::Level), on_count).map_err(|error| error.error)?;
     Ok(())
 }

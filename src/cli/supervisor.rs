@@ -1,21 +1,20 @@
 //! A small process that holds the public socket, runs the compositor, and runs it again when it crashes or hangs.
 
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::os::fd::{AsRawFd, BorrowedFd};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use calloop::generic::{Generic, NoIoDrop};
 use calloop::signals::{Signal, Signals};
-use calloop::{EventLoop, Interest, LoopHandle, Mode, PostAction};
+use calloop::{EventLoop, LoopHandle};
 use rustix::event::{EventfdFlags, eventfd};
 use rustix::io::{FdFlags, fcntl_setfd};
 use rustix::process::{self, Pid, WaitOptions, kill_process, set_parent_process_death_signal, waitpid};
 use rustix::time::{TimerfdClockId, TimerfdFlags, timerfd_create};
 
-use super::service;
+use super::service::{self, watch_counter};
 use crate::backend::{Backend, Kind};
 use crate::clock::Clock;
 use crate::server::supervision::{Alarm, Handover, VARIABLE};
@@ -98,22 +97,6 @@ pub(super) fn run(backend: Kind, runtime_dir: &Path, socket: Option<&str>, is_pu
             None => event_loop.dispatch(None, &mut own)?,
         }
     }
-}
-
-/// A timer that has been set anew since it expired has nothing to read.
-fn watch_counter(
-    handle: &LoopHandle<'static, Supervisor>,
-    counter: OwnedFd,
-    action: fn(&mut Supervisor),
-) -> Result<()> {
-    let on_count = move |_, counter: &mut NoIoDrop<OwnedFd>, own: &mut Supervisor| {
-        if rustix::io::read(counter.as_fd(), &mut [0; 8]).is_ok() {
-            action(own);
-        }
-        Ok(PostAction::Continue)
-    };
-    handle.insert_source(Generic::new(counter, Interest::READ, Mode::Level), on_count).map_err(|error| error.error)?;
-    Ok(())
 }
 
 impl Supervisor {

@@ -3,6 +3,7 @@
 //! tiny-skia has red where Wayland has blue. It treats the two alike, so swapping them in every colour is enough.
 
 use fanlight_client::{Canvas, Rect, Size};
+use fanlight_kernels::fade;
 use resvg::tiny_skia::{
     self as skia, FillRule, FilterQuality, Paint, Path, PathBuilder, Pattern, PixmapMut, Shader, SpreadMode, Stroke,
     Transform,
@@ -102,11 +103,7 @@ impl<'a> Sheet<'a> {
 }
 
 fn premultiplied(color: u32) -> u32 {
-    faded(color | 0xff00_0000, color >> 24)
-}
-
-fn faded(color: u32, by: u32) -> u32 {
-    u32::from_be_bytes(color.to_be_bytes().map(|channel| ((u32::from(channel) * by + 127) / 255) as u8))
+    fade(color | 0xff00_0000, (color >> 24) as u8)
 }
 
 fn over(above: u32, below: u32) -> u32 {
@@ -114,7 +111,7 @@ fn over(above: u32, below: u32) -> u32 {
         0 => below,
         0xff => above,
         _ if below == 0 => above,
-        alpha => above.saturating_add(faded(below, 0xff - alpha)),
+        alpha => above.saturating_add(fade(below, 0xff - alpha as u8)),
     }
 }
 

@@ -13,7 +13,7 @@ use super::poller::{Origin, Watched};
 use super::pressure::Pressure;
 use super::turnstile::{self, Turnstile};
 use crate::id::SessionId;
-use crate::time::Time;
+use crate::time::{Time, earliest};
 
 /// After a turn that is longer than this, a client rests for as long as it took.
 const LONG_TURN: Duration = Duration::from_millis(1);
@@ -63,7 +63,7 @@ impl Frontend {
 
     pub fn wait(&mut self, timeout: Option<Duration>, next_frame: Option<Time>) -> Ready {
         let rest = self.end_rests(next_frame);
-        Ready(self.clients.poller.wait([timeout, rest].into_iter().flatten().min()))
+        Ready(self.clients.poller.wait(earliest([timeout, rest])))
     }
 
     /// Serves the requests and acknowledgements that have come. Returns whether the host has something to do.
