@@ -7,7 +7,8 @@ use fanlight_client::{Activity, Event, InputEvent, MotionAction, Session, Transa
 use serde_json::{Value, json};
 
 use crate::Result;
-use crate::scenes::{Mouse, percentiles};
+use crate::mouse::Mouse;
+use crate::samples::percentiles;
 use crate::server::Server;
 
 const PATIENCE: Duration = Duration::from_secs(20);
