@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# What scripts/run and scripts/screenshot share: building Fanlight, and running it headless in a folder of its own.
+# What the scripts share: building Fanlight, and running it headless in a folder of its own.
 
 PATH=${CARGO_HOME:-$HOME/.cargo}/bin:$PATH
 cargo build --locked --release

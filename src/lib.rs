@@ -15,6 +15,8 @@ pub mod decorator;
 pub mod devices;
 #[forbid(unsafe_code)]
 pub mod geometry;
+#[forbid(unsafe_code)]
+pub mod glance;
 pub mod heap;
 #[forbid(unsafe_code)]
 pub mod id;
@@ -39,6 +41,7 @@ mod testing;
 #[forbid(unsafe_code)]
 pub mod time;
 pub mod watch;
+pub mod watchdog;
 pub mod wayland;
 #[forbid(unsafe_code)]
 pub mod wm;

@@ -1,12 +1,14 @@
 //! The shape of the source: the model is pure, and imports run one way.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A module may use only those before it.
-const ORDER: [&str; 30] = [
+const ORDER: [&str; 32] = [
     "id",
     "time",
+    "glance",
     "geometry",
     "spelling",
     "permission",
@@ -26,6 +28,7 @@ const ORDER: [&str; 30] = [
     "system_ui",
     "access",
     "clock",
+    "watchdog",
     "devices",
     "panel",
     "render",
@@ -95,4 +98,22 @@ fn imports_run_one_way() {
             assert_eq!(later, None, "in {}", file.display());
         }
     }
+}
+
+/// Within a folder, `mod.rs` holds what its files share, and may use them all. The files must have an order.
+#[test]
+fn the_files_of_a_folder_form_no_circle() {
+    let mut imports = BTreeMap::<PathBuf, BTreeSet<PathBuf>>::new();
+    for (file, code) in ORDER.iter().flat_map(|module| code_of(module)) {
+        let module = if file.ends_with("mod.rs") { file.parent().unwrap().into() } else { file.with_extension("") };
+        let names = code.split("super::").skip(1).map(|rest| rest.split([':', ';', '(']).next().unwrap());
+        imports.insert(module.clone(), names.map(|name| module.with_file_name(name)).collect());
+    }
+
+    // Take away those that need none of the rest, for as long as there are any.
+    let is_leaf = |needs: &BTreeSet<PathBuf>, rest: &BTreeMap<_, _>| needs.iter().all(|need| !rest.contains_key(need));
+    while let Some((leaf, _)) = imports.iter().find(|(_, needs)| is_leaf(needs, &imports)) {
+        imports.remove(&leaf.clone());
+    }
+    assert!(imports.is_empty(), "these are in a circle, or depend on one: {:?}", imports.keys());
 }

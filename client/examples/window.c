@@ -1,8 +1,5 @@
 /* A window and its input channel, in C with libwayland alone.
- *
- *   wayland-scanner client-header fanlight.xml fanlight.h
- *   wayland-scanner private-code fanlight.xml fanlight.c
- *   cc -I. window.c fanlight.c -lwayland-client -o window
+ * docs/protocol.md has the commands that build it.
  *
  * It fills the screen with green, prints the first touch, and exits.
  */

@@ -1,42 +1,4 @@
-//! Windows, buffers, insets and input for apps that speak Fanlight's protocol.
-//!
-//! A [`Session`] is an app's connection. It makes an [`Activity`], whose token lets it add a
-//! [`Window`], and then yields [`Event`]s: draw on [`Event::Redraw`], and answer each [`Input`].
-//!
-//! ```no_run
-//! use fanlight_client::{Event, InputEvent, Rect, Session, Size};
-//!
-//! fn main() -> Result<(), fanlight_client::Error> {
-//!     let session = Session::connect()?;
-//!     let activity = session.create_activity("org.example.Dot")?;
-//!     let window = session.add_window(activity.base_window().edge_to_edge())?;
-//!     let mut dot = Rect::EMPTY;
-//!
-//!     loop {
-//!         match session.next_event()? {
-//!             Event::Redraw(_) => window.draw(|canvas| {
-//!                 canvas.fill(0xff20_2830);
-//!                 canvas.fill_rect(canvas.content(), 0xff30_4050);
-//!                 canvas.fill_rect(dot, 0xffff_c040);
-//!             })?,
-//!             Event::Input(input) => {
-//!                 if let InputEvent::Motion(motion) = input.event() {
-//!                     let pointer = motion.pointer();
-//!                     dot = Rect::at(pointer.x as i32 - 8, pointer.y as i32 - 8, Size::new(16, 16));
-//!                     window.invalidate();
-//!                     input.finish(true);
-//!                 }
-//!             }
-//!             Event::CloseRequested(_) => return Ok(()),
-//!             _ => {}
-//!         }
-//!     }
-//! }
-//! ```
-//!
-//! A session is also a descriptor, so it fits any event loop: see [`Session::try_next_event`].
-//!
-//! Dropping a window, an activity or a token removes it. All belong to the thread that made them.
+#![doc = include_str!("../README.md")]
 
 mod activity;
 mod batch;

@@ -95,8 +95,14 @@ impl Session {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn add_window(&self, params: LayoutParams) -> Result<Window, Error> {
-        let window = self.add_window_with(params, &AddOptions::default())?;
-        window.set_visibility(AddOptions::default().visibility)?;
+        self.add_window_on(AddOptions::default().display, params)
+    }
+
+    /// Adds a window to a display other than the default, and lays it out. A token's own display overrides that.
+    pub fn add_window_on(&self, display: u32, params: LayoutParams) -> Result<Window, Error> {
+        let options = AddOptions { display, ..AddOptions::default() };
+        let window = self.add_window_with(params, &options)?;
+        window.set_visibility(options.visibility)?;
         Ok(window)
     }
 

@@ -33,17 +33,25 @@ pub(crate) fn prefetch(_ahead: *const u32) {
 ///
 /// `dest` must not be read before [`end_streaming`].
 pub(crate) unsafe fn stream(dest: &mut [u32], source: &[u32]) {
-    let ragged = dest.as_ptr().align_offset(size_of::<[u32; LINE_PIXELS]>()).min(dest.len());
-    let ((dest_head, dest), (source_head, source)) = (dest.split_at_mut(ragged), source.split_at(ragged));
-    let ((dest, dest_tail), (source, source_tail)) = (dest.as_chunks_mut(), source.as_chunks());
+    let (dest_head, dest, dest_tail) = split_into_lines(dest);
+    let (source_head, source) = source.split_at(dest_head.len());
+    let (source, source_tail) = source.as_chunks();
 
     dest_head.copy_from_slice(source_head);
     for (dest, source) in dest.iter_mut().zip(source) {
         prefetch_after(source);
-        // SAFETY: the line starts where `align_offset` said, and the caller vouches for the rest.
+        // SAFETY: the line is aligned, and the caller vouches for the rest.
         unsafe { stream_line(dest, source) };
     }
     dest_tail.copy_from_slice(source_tail);
+}
+
+/// The whole cache lines of a row, between what is left over at either end.
+pub(crate) fn split_into_lines(row: &mut [u32]) -> (&mut [u32], &mut [[u32; LINE_PIXELS]], &mut [u32]) {
+    let ragged = row.as_ptr().align_offset(size_of::<[u32; LINE_PIXELS]>()).min(row.len());
+    let (head, rest) = row.split_at_mut(ragged);
+    let (lines, tail) = rest.as_chunks_mut();
+    (head, lines, tail)
 }
 
 pub(crate) fn end_streaming() {
@@ -58,7 +66,7 @@ pub(crate) fn end_streaming() {
 ///
 /// `dest` must be aligned to 16 bytes, and not be read before [`end_streaming`].
 #[inline(always)]
-unsafe fn stream_line(dest: &mut [u32; LINE_PIXELS], source: &[u32; LINE_PIXELS]) {
+pub(crate) unsafe fn stream_line(dest: &mut [u32; LINE_PIXELS], source: &[u32; LINE_PIXELS]) {
     #[cfg(target_arch = "x86_64")]
     for start in (0..LINE_PIXELS).step_by(4) {
         use std::arch::x86_64::{_mm_loadu_si128, _mm_stream_si128};

@@ -6,14 +6,17 @@
 
 mod blend;
 mod cache;
+mod mix;
 mod scale;
 mod store;
 #[cfg(test)]
 mod tests;
+mod view;
 
 pub use blend::{blend, blend_color, blend_faded, copy, fade, over};
 pub use scale::{Axis, Scaler};
-pub use store::{Target, View};
+pub use store::Target;
+pub use view::View;
 
 /// How many pixels the loops take at a time.
 const LANES: usize = 8;

@@ -5,7 +5,8 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u8x32, u16x16, u32x4, u32x8};
 
-use crate::cache::prefetch_after;
+use crate::cache::{self, LINE_PIXELS, prefetch_after};
+use crate::mix::{Share, mix};
 use crate::{LANES, View, level};
 
 /// How many stretched rows are kept. The renderer goes over a few rows again for each rectangle in them.
@@ -22,11 +23,11 @@ pub struct Axis {
 }
 
 impl Axis {
-    /// The source pixel before the middle of an output pixel, and the weight of the next, of 256. Edges repeat outwards.
-    fn tap(self, output: i32, length: usize) -> (usize, u16) {
+    /// The source pixel before the middle of an output pixel, and the share of the next. Edges repeat outwards.
+    fn tap(self, output: i32, length: usize) -> (usize, Share) {
         let place = self.origin + (f64::from(output) + 0.5) * self.step - 0.5;
-        let fixed = ((place * 256.0 + 0.5) as usize).min((length - 1) * 256);
-        (fixed / 256, (fixed % 256) as u16)
+        let fixed = ((place * Share::WHOLE as f64 + 0.5) as usize).min((length - 1) * Share::WHOLE);
+        (fixed / Share::WHOLE, Share::new(fixed % Share::WHOLE))
     }
 }
 
@@ -49,7 +50,7 @@ impl Taps {
 
         Self {
             lefts: taps.map(|(left, _)| left as u32),
-            weights: std::array::from_fn(|pair| taps[pair / 2].1),
+            weights: std::array::from_fn(|pair| taps[pair / 2].1.weights()),
             picks: is_near.then(|| std::array::from_fn(|byte| (offset(byte / 4) * 4 + byte % 4) as u8)),
         }
     }
@@ -73,13 +74,42 @@ impl<'a> Scaler<'a> {
 
     /// Fills `dest` with output row `y`, from column `x` on.
     pub fn row(&mut self, dest: &mut [u32], x: i32, y: i32) {
-        let (upper, weight) = self.down.tap(y, self.source.height);
-        let rows = [upper, upper + usize::from(weight > 0)];
+        let (rows, share) = self.rows_around(x, y, dest.len());
+        dispatch!(level(), simd => mix_rows(simd, dest, rows, share));
+    }
+
+    /// As [`Self::row`], but past the cache.
+    ///
+    /// # Safety
+    ///
+    /// `dest` must not be read before [`cache::end_streaming`].
+    pub(crate) unsafe fn stream_row(&mut self, dest: &mut [u32], x: i32, y: i32) {
+        let (rows, share) = self.rows_around(x, y, dest.len());
+        let (head, lines, tail) = cache::split_into_lines(dest);
+        let from = |start: usize| rows.map(|row| &row[start..]);
+        let [upper, lower] = from(head.len()).map(|row| row.as_chunks::<LINE_PIXELS>().0);
+
+        dispatch!(level(), simd => {
+            mix_rows(simd, tail, from(head.len() + lines.len() * LINE_PIXELS), share);
+            mix_rows(simd, head, rows, share);
+
+            for ((line, upper), lower) in lines.iter_mut().zip(upper).zip(lower) {
+                let mut mixed = [0; LINE_PIXELS];
+                mix_rows(simd, &mut mixed, [upper, lower], share);
+                // SAFETY: the line is aligned, and the caller vouches for the rest.
+                unsafe { cache::stream_line(line, &mixed) };
+            }
+        });
+    }
+
+    /// The stretched rows above and below an output row, and the share of the lower.
+    fn rows_around(&mut self, x: i32, y: i32, width: usize) -> ([&[u32]; 2], Share) {
+        let (upper, share) = self.down.tap(y, self.source.height);
+        let rows = [upper, upper + usize::from(share != Share::new(0))];
         rows.into_iter().for_each(|row| self.stretch(row));
 
         let skipped = (x - self.first_column) as usize;
-        let [upper, lower] = rows.map(|row| &self.stretched[row % KEPT_ROWS].1.as_flattened()[skipped..][..dest.len()]);
-        dispatch!(level(), simd => mix_rows(simd, dest, upper, lower, weight));
+        (rows.map(|row| &self.stretched[row % KEPT_ROWS].1.as_flattened()[skipped..][..width]), share)
     }
 
     fn stretch(&mut self, y: usize) {
@@ -120,8 +150,9 @@ fn pick<S: Simd>(simd: S, low: &[u32], high: &[u32], picks: &[u8; 4 * LANES]) ->
 }
 
 #[inline(always)]
-fn mix_rows<S: Simd>(simd: S, dest: &mut [u32], upper: &[u32], lower: &[u32], weight: u16) {
-    let (weights, (blocks, rest)) = (u16x16::splat(simd, weight), dest.as_chunks_mut());
+fn mix_rows<S: Simd>(simd: S, dest: &mut [u32], [upper, lower]: [&[u32]; 2], share: Share) {
+    let (upper, lower) = (&upper[..dest.len()], &lower[..dest.len()]);
+    let (weights, (blocks, rest)) = (u16x16::splat(simd, share.weights()), dest.as_chunks_mut());
     let ((upper, upper_rest), (lower, lower_rest)) = (upper.as_chunks(), lower.as_chunks());
 
     for ((block, upper), lower) in blocks.iter_mut().zip(upper).zip(lower) {
@@ -130,13 +161,4 @@ fn mix_rows<S: Simd>(simd: S, dest: &mut [u32], upper: &[u32], lower: &[u32], we
     for ((pixel, upper), lower) in rest.iter_mut().zip(upper_rest).zip(lower_rest) {
         *pixel = mix(u32x8::splat(simd, *upper), u32x8::splat(simd, *lower), weights)[0];
     }
-}
-
-/// Goes `weights` / 256 of the way from one to the other. A step may wrap, but the sum fits.
-#[inline(always)]
-fn mix<S: Simd>(from: u32x8<S>, to: u32x8<S>, weights: u16x16<S>) -> u32x8<S> {
-    let (from, to): (u16x16<S>, u16x16<S>) = (from.bitcast(), to.bitcast());
-    let even = ((to & 0xff) - (from & 0xff)) * weights + (from << 8) + 0x80;
-    let odd = ((to >> 8) - (from >> 8)) * weights + (from & 0xff00) + 0x80;
-    ((even >> 8) | (odd & 0xff00)).bitcast()
 }

@@ -1,38 +1,16 @@
 //! Copying a rectangle to its final place, in any of the eight orientations.
 
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u32x4};
 
-use crate::{LANES, cache, copy, level};
+use crate::{LANES, Scaler, View, cache, copy, level};
 
 const TILE: usize = 4;
 
 /// Each row of a turned band is on a page of its own, where the processor would not think to look.
 const ROWS_AHEAD: usize = 12;
-
-/// Pixels as they are seen in one orientation: that at `(x, y)` is at `first + x * across + y * down`.
-#[derive(Clone, Copy, Debug)]
-pub struct View<'a> {
-    pub pixels: &'a [u32],
-    pub first: usize,
-    /// One of these is 1 or -1, and the other that times the stride.
-    pub across: isize,
-    pub down: isize,
-    pub width: usize,
-    pub height: usize,
-}
-
-impl<'a> View<'a> {
-    #[inline(always)]
-    pub(crate) fn index(&self, x: usize, y: usize) -> usize {
-        self.first.wrapping_add_signed(x as isize * self.across + y as isize * self.down)
-    }
-
-    /// In the order of memory, for a view whose rows lie along it.
-    pub(crate) fn row(&self, y: usize) -> &'a [u32] {
-        &self.pixels[self.index(if self.across == 1 { 0 } else { self.width - 1 }, y)..][..self.width]
-    }
-}
 
 /// Memory that is only written. Its pixels are all in place once this is dropped.
 pub struct Target<'a> {
@@ -63,6 +41,15 @@ impl<'a> Target<'a> {
                 mirror(simd, row, source.row(y));
             }),
             _ => dispatch!(level(), simd => transpose(simd, dest, self.stride, source)),
+        }
+    }
+
+    /// Fills a rectangle with the scaler's output for the same place. Its arithmetic then hides the wait for memory.
+    pub fn store_scaled(&mut self, columns: Range<usize>, rows: Range<usize>, scaler: &mut Scaler<'_>) {
+        for y in rows {
+            let row = &mut self.pixels[y * self.stride..][columns.clone()];
+            // SAFETY: as in `store`.
+            unsafe { scaler.stream_row(row, columns.start as i32, y as i32) };
         }
     }
 }

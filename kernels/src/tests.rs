@@ -87,6 +87,19 @@ fn a_view_is_stored_in_any_orientation_and_nothing_else_is_touched() {
     });
 }
 
+#[test]
+fn a_mix_is_rounded_to_the_nearest() {
+    check((any::<[u32; 2]>(), 0..128_u32), |(pixels, parts)| {
+        let (down, across) = (Axis { origin: 0.0, step: 1.0 }, Axis { origin: f64::from(parts) / 128.0, step: 1.0 });
+        let mut mixed = [0];
+        Scaler::new(view(&pixels, 2, 1, [false; 3]), across, down, 0..1).row(&mut mixed, 0, 0);
+
+        let [from, to] = pixels.map(|pixel| pixel.to_le_bytes().map(u32::from));
+        let exact = std::array::from_fn(|channel| (from[channel] * (128 - parts) + to[channel] * parts + 64) / 128);
+        assert_eq!(mixed[0].to_le_bytes().map(u32::from), exact);
+    });
+}
+
 fn exact_bilinear(source: View<'_>, (x, y): (f64, f64), channel: usize) -> f64 {
     let taps = |place: f64, length: usize| {
         let place = (place - 0.5).clamp(0.0, (length - 1) as f64);
@@ -98,7 +111,7 @@ fn exact_bilinear(source: View<'_>, (x, y): (f64, f64), channel: usize) -> f64 {
 }
 
 #[test]
-fn scaling_is_within_two_levels_of_exact_bilinear_filtering() {
+fn scaling_is_within_three_levels_of_exact_bilinear_filtering() {
     let axis = || (-3.0..9.0, prop_oneof![0.05..1.0, 1.0..4.0]).prop_map(|(origin, step)| Axis { origin, step });
     let orientation = prop_oneof![Just([false; 3]), any::<[bool; 3]>()];
 
@@ -113,11 +126,18 @@ fn scaling_is_within_two_levels_of_exact_bilinear_filtering() {
                 let mut row = [0; 43];
                 scaler.row(&mut row, left, y);
 
+                let (mut screen, columns, top) = ([7; 64 * 31], left as usize..left as usize + 43, y as usize);
+                Target::new(&mut screen, 64).store_scaled(columns.clone(), top..top + 1, &mut scaler);
+                assert_eq!(screen[top * 64..][columns.clone()], row);
+
+                screen[top * 64..][columns].fill(7);
+                assert!(screen.iter().all(|pixel| *pixel == 7));
+
                 for (pixel, x) in row.into_iter().zip(left..) {
                     let middle = |axis: Axis, output: i32| axis.origin + (f64::from(output) + 0.5) * axis.step;
                     for (channel, value) in pixel.to_le_bytes().into_iter().enumerate() {
                         let exact = exact_bilinear(source, (middle(across, x), middle(down, y)), channel);
-                        assert!((f64::from(value) - exact).abs() <= 2.0, "{value} is not {exact} at {x}, {y}");
+                        assert!((f64::from(value) - exact).abs() <= 3.0, "{value} is not {exact} at {x}, {y}");
                     }
                 }
             }

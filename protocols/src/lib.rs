@@ -1,7 +1,4 @@
-//! What Fanlight and its clients share: the bindings for `fanlight.xml`, the plain values that
-//! travel over it, and the packets of the input channel.
-//!
-//! Apps normally use `fanlight-client`, which re-exports these types.
+#![doc = include_str!("../README.md")]
 
 #[macro_use]
 mod named;

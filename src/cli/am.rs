@@ -12,10 +12,9 @@ use crate::control::dump::Subject;
 use crate::control::{Client, Request};
 use crate::id::{DisplayId, TaskId};
 
-/// A TASK is its number, or an app id for that app's frontmost task.
 #[derive(Debug, Subcommand)]
 pub(super) enum Am {
-    /// Start an app, or bring it to the front
+    /// Start an activity, or raise its task, and return once something of it is on screen
     Start(Start),
     /// Kill an app, and forget its activities
     ForceStop { app_id: String },
@@ -35,7 +34,7 @@ pub(super) enum Am {
     Focus { task: String },
     /// Finish a task; an ordinary app is asked to close
     Close { task: String },
-    /// Share the first task's display between two
+    /// Share the first task's display between two. The first goes left, or on top
     Split { first: String, second: String },
     /// Change a task's windowing mode, which ends any split
     Windowing {
@@ -43,6 +42,7 @@ pub(super) enum Am {
         /// fullscreen, freeform or pinned
         #[arg(value_parser = parse_mode)]
         mode: WindowingMode,
+        /// Where a floating task goes
         #[arg(long, value_name = "LEFT,TOP,RIGHT,BOTTOM", value_parser = parse_bounds, allow_hyphen_values = true)]
         bounds: Option<Rect>,
     },
@@ -59,6 +59,8 @@ pub(super) enum Am {
     /// Undo `lock`
     Unlock,
     /// Make another user current, which hides the windows of all others
+    ///
+    /// A client belongs to the user who was current when it connected.
     SwitchUser { user: u32 },
 }
 
@@ -70,12 +72,13 @@ pub(super) struct Start {
     /// A file or URL to open
     #[arg(value_parser = parse_text)]
     data: Option<String>,
-    /// Wait for the first frame, and print how long it took
+    /// Wait for the first frame, and print how long it took. Without this, a later failure is only logged
     #[arg(long, short = 'W')]
     wait: bool,
-    /// An intent flag, such as clear-top or multiple-task
+    /// One of the protocol's intent_flags, such as clear-top or multiple-task
     #[arg(long = "flag", value_name = "NAME", value_parser = parse_flag)]
     flags: Vec<IntentFlags>,
+    /// A value for a native app
     #[arg(long = "extra", value_name = "KEY=VALUE", value_parser = parse_extra)]
     extras: Vec<(String, String)>,
     /// A display's id or name

@@ -50,7 +50,7 @@ enum Gesture {
         #[arg(long, default_value_t = 0, value_name = "MS")]
         hold: u32,
     },
-    /// Type any text; a newline is Enter
+    /// Type any text, whatever the layout; a newline is Enter
     Text {
         #[arg(allow_hyphen_values = true, value_name = "STRING")]
         text: String,
@@ -64,6 +64,7 @@ enum Gesture {
 
 #[derive(Debug, Subcommand)]
 enum Mouse {
+    /// Put the cursor at a point
     Move(At),
     /// Click where the cursor is
     Click {
@@ -74,10 +75,7 @@ enum Mouse {
     Drag(Line),
     /// Turn the wheel by notches; right and down are positive
     #[command(allow_negative_numbers = true)]
-    Scroll {
-        right: i16,
-        down: i16,
-    },
+    Scroll { right: i16, down: i16 },
 }
 
 /// In evdev's order.

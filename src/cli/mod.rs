@@ -3,8 +3,10 @@
 mod am;
 mod events;
 mod input;
+mod manual;
 mod print;
 mod probe;
+mod run_as;
 mod screencap;
 mod serve;
 mod service;
@@ -13,12 +15,11 @@ mod trace;
 mod wm;
 
 use std::ffi::OsString;
-use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Result, bail};
-use clap::{Parser, Subcommand};
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::config::Source;
 use crate::control::dump::Subject;
@@ -30,6 +31,7 @@ use crate::permission::Permission;
 /// Without a subcommand, it runs the compositor. Subcommands talk to the one that WAYLAND_DISPLAY names.
 #[derive(Debug, Parser)]
 #[command(name = "fanlight", version, args_conflicts_with_subcommands = true, subcommand_value_name = "SUBCOMMAND")]
+#[command(after_long_help = manual::SURROUNDINGS)]
 struct CommandLine {
     #[command(flatten)]
     serve: serve::Arguments,
@@ -52,7 +54,7 @@ enum Command {
     },
     /// Inject touches, keys, text or mouse events
     Input(input::Arguments),
-    /// Save a display, a task or a layer as a PNG
+    /// Save a display, a task or a layer as a PNG, without the cursor and with secure layers black
     Screencap(screencap::Arguments),
     /// Be a client that takes commands as JSON lines, and prints results and events likewise
     Probe {
@@ -61,6 +63,8 @@ enum Command {
         stay: bool,
     },
     /// Start and stop apps, and arrange their tasks
+    ///
+    /// A task is named by its number, or by an app id for that app's frontmost task.
     #[command(subcommand)]
     Am(am::Am),
     /// Change a display
@@ -90,6 +94,10 @@ enum Command {
     },
     /// Be the system UI, as the compositor has it do
     SystemUi,
+    /// Print the script that completes these commands in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Write the man pages into man1 and man5 of a folder, such as ~/.local/share/man
+    ManPages { folder: PathBuf },
 }
 
 #[derive(Debug, Subcommand)]
@@ -102,10 +110,15 @@ enum KioskChange {
 
 #[derive(Debug, Subcommand)]
 enum PermissionChange {
-    /// APP is an identity, as `dump clients` shows it
+    /// Give a permission to an identity, as `dump clients` shows it
     Grant { app: String, permission: Permission },
-    /// APP is an identity, as `dump clients` shows it
+    /// Take a permission from an identity
     Revoke { app: String, permission: Permission },
+}
+
+/// What the manual's reference is made from.
+pub fn definition() -> clap::Command {
+    CommandLine::command()
 }
 
 pub fn main() -> ExitCode {
@@ -149,15 +162,7 @@ fn run(command: Command) -> Result<()> {
         Command::Permission(PermissionChange::Revoke { app, permission }) => {
             call(Request::ChangePermission { app, permission, granted: false }).map(drop)
         }
-        Command::RunAs { app, command } => {
-            let socket: PathBuf = serde_json::from_value(call(Request::SocketFor { app })?)?;
-            let x11_display: Option<String> = serde_json::from_value(call(Request::X11Display)?)?;
-
-            let mut program = std::process::Command::new(&command[0]);
-            program.args(&command[1..]).env("WAYLAND_DISPLAY", socket).env_remove("DISPLAY");
-            let error = program.envs(x11_display.map(|name| ("DISPLAY", name))).exec();
-            bail!("cannot start {:?} ({error}); check that it is installed and on PATH", command[0])
-        }
+        Command::RunAs { app, command } => run_as::run(app, &command),
         Command::Events => events::run(),
         Command::Trace(arguments) => trace::run(arguments),
         Command::Kiosk(KioskChange::Lock) => {
@@ -174,6 +179,8 @@ fn run(command: Command) -> Result<()> {
             print::line(found.as_deref().unwrap_or("there is no config, so the defaults apply"))
         }
         Command::SystemUi => serve::start_log().and_then(|()| crate::system_ui::run()),
+        Command::Completions { shell } => manual::print_completions(definition(), shell),
+        Command::ManPages { folder } => manual::write_pages(definition(), &folder),
     }
 }
 
@@ -181,6 +188,6 @@ fn run(command: Command) -> Result<()> {
 mod tests {
     #[test]
     fn the_definition_is_consistent() {
-        <super::CommandLine as clap::CommandFactory>::command().debug_assert();
+        super::definition().debug_assert();
     }
 }

@@ -13,6 +13,7 @@ use crate::id::{DisplayId, LayerId};
 pub(super) struct Arguments {
     /// `-` is standard output
     file: PathBuf,
+    /// A whole display
     #[arg(long, default_value_t = 0, value_name = "ID", group = "source")]
     display: u64,
     /// A task by itself, even one that is out of sight: its number, or an app id

@@ -29,7 +29,7 @@ pub(super) struct Arguments {
     /// What draws
     #[arg(long, value_enum, default_value_t)]
     renderer: Choice,
-    /// Add a headless or nested display of this size
+    /// Add a headless or nested display of this size. Without any there is one, of 1280x720 at 60 Hz
     #[arg(long, value_name = "WxH[@HZ]")]
     output: Vec<Mode>,
     /// Read this config, not the one that the XDG rules find
@@ -47,10 +47,10 @@ pub(super) struct Arguments {
     /// Bring the compositor and its tasks back if it crashes or hangs, as is usual on a TTY
     #[arg(long, overrides_with = "no_supervise")]
     supervise: bool,
-    /// Do not, even on a TTY
+    /// Do not supervise it, even on a TTY
     #[arg(long)]
     no_supervise: bool,
-    /// The first app, and its arguments
+    /// The first app and its arguments, started with no shell. Fanlight goes on when it ends
     #[arg(last = true)]
     command: Vec<OsString>,
 }

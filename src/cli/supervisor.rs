@@ -17,14 +17,19 @@ use rustix::time::{TimerfdClockId, TimerfdFlags, timerfd_create};
 use super::service::{self, watch_counter};
 use crate::backend::{Backend, Kind};
 use crate::clock::Clock;
-use crate::server::supervision::{Alarm, Handover, VARIABLE};
+use crate::server::supervision::{Handover, VARIABLE};
 use crate::server::{Listener, StateFiles};
 use crate::time::Time;
+use crate::watchdog::Alarm;
 
 /// How long the compositor may take to start, to end once it is asked to, and to be continued once it is stopped.
 const STARTING: Duration = Duration::from_secs(120);
 const ENDING: Duration = Duration::from_secs(5);
 const STOPPED: Duration = Duration::from_millis(400);
+
+/// A compositor that seems stuck but is only held up gets this much longer, up to this many times in a row.
+const REPRIEVE: Duration = Duration::from_millis(800);
+const MAX_REPRIEVES: u32 = 25;
 
 /// After this many short runs in a row, one of the saved tasks may be the cause. Further runs then wait their turn.
 const MAX_SHORT_RUNS: u32 = 5;
@@ -48,6 +53,8 @@ struct Supervisor {
     has_been_ready: bool,
     is_ending: bool,
     short_runs: u32,
+    /// How many there have been in a row, and when the last was.
+    reprieves: (u32, Time),
     outcome: Option<Result<()>>,
 }
 
@@ -85,6 +92,7 @@ pub(super) fn run(backend: Kind, runtime_dir: &Path, socket: Option<&str>, is_pu
         has_been_ready: false,
         is_ending: false,
         short_runs: 0,
+        reprieves: (0, Time::ZERO),
         outcome: None,
         handle,
         handover,
@@ -140,13 +148,21 @@ impl Supervisor {
     }
 
     fn on_alarm(&mut self) {
-        match self.child {
-            Some((pid, _)) => {
-                tracing::warn!("the compositor is stuck, so it is killed");
-                _ = kill_process(pid, process::Signal::KILL);
-            }
-            None => self.start(),
+        let Some((pid, _)) = self.child else { return self.start() };
+        if !self.reprieve(pid) {
+            tracing::warn!("the compositor is stuck, so it is killed");
+            _ = kill_process(pid, process::Signal::KILL);
         }
+    }
+
+    /// Returns whether it gets one.
+    fn reprieve(&mut self, pid: Pid) -> bool {
+        // This comes first, so that it cannot undo a compositor's clearing of the alarm as it gets on again.
+        self.set_alarm(REPRIEVE);
+
+        let (now, (count, last)) = (Clock::Monotonic.now(), self.reprieves);
+        self.reprieves = (if now < last + 2 * REPRIEVE { count + 1 } else { 1 }, now);
+        self.reprieves.0 <= MAX_REPRIEVES && is_held_up(pid)
     }
 
     fn on_signal(&mut self, signal: Signal) {
@@ -197,4 +213,21 @@ impl Supervisor {
     fn set_alarm(&self, after: Duration) {
         self.alarm.set(Some(Clock::Monotonic.now() + after));
     }
+}
+
+/// Whether a process waits for a disk or for a processor, as opposed to spinning or sleeping.
+fn is_held_up(pid: Pid) -> bool {
+    const SAMPLE: Duration = Duration::from_millis(40);
+
+    let read = |file: &str| std::fs::read_to_string(format!("/proc/{}/{file}", pid.as_raw_pid())).unwrap_or_default();
+    let time_run = || read("schedstat").split(' ').next()?.parse().ok().map(Duration::from_nanos);
+
+    let status = read("status");
+    if !status.contains("\nState:\tR") {
+        return status.contains("\nState:\tD");
+    }
+
+    let before = time_run();
+    std::thread::sleep(SAMPLE);
+    time_run().zip(before).is_some_and(|(after, before)| after < before + SAMPLE / 2)
 }

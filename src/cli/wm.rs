@@ -27,7 +27,7 @@ pub(super) struct Wm {
 enum Setting {
     /// Print or set the size that windows are laid out in, which is scaled to fit the screen
     Size {
-        /// WxH before any rotation, or `reset` for the screen's
+        /// WxH before any rotation, from 16 to 8192 a side, or `reset` for the screen's
         size: Option<String>,
     },
     /// Print or set the dots per inch, where 160 is a scale of 1
@@ -37,6 +37,7 @@ enum Setting {
     },
     /// Print the rotation, or set the one that holds while no app asks for another
     Rotation {
+        /// Counter-clockwise
         #[arg(value_parser = ["0", "90", "180", "270"])]
         degrees: Option<String>,
         /// Overrule apps too, and letterbox those that want the other shape
@@ -68,10 +69,11 @@ enum Setting {
         #[arg(value_parser = ["on", "off"])]
         state: Option<String>,
     },
-    /// Add a virtual display, and print its id
+    /// Add a virtual display, of which there can be 16, and print its id
     AddDisplay {
         #[arg(value_name = "WxH[@HZ]")]
         mode: Mode,
+        /// What to call it
         #[arg(long)]
         name: Option<String>,
         /// Show this display, in place of tasks of its own

@@ -215,16 +215,11 @@ pub struct X11 {
     pub enabled: bool,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Supervisor {
-    pub stuck_ms: Bounded<0, 3_600_000>,
-}
-
-impl Default for Supervisor {
-    fn default() -> Self {
-        Self { stuck_ms: Bounded(5000) }
-    }
+    /// Unset is what suits the machine.
+    pub stuck_ms: Option<Bounded<0, 3_600_000>>,
 }
 
 impl Default for X11 {

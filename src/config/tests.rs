@@ -104,7 +104,7 @@ fn a_version_1_session_opens_whole() {
     assert_eq!([ui.enabled, ui.status_bar, ui.navigation_bar, ui.edge_gestures], [false; 4]);
     assert_eq!((&ui.run, &*ui.clock_format), (&command(&["my-shell", "two words"]), "%I:%M %p"));
 
-    assert_eq!(config.supervisor.stuck_ms.0, 900);
+    assert_eq!(config.supervisor.stuck_ms.unwrap().0, 900);
 
     let kiosk = &config.kiosk;
     assert_eq!((&kiosk.splash, kiosk.splash_color), (&Some("logo.svg".into()), Some(Color(0))));

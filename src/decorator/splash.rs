@@ -1,8 +1,7 @@
 //! What a kiosk's display shows while its app has nothing to show.
 
 use fanlight_client::{
-    AddOptions, Animation, Error, LayoutParams, Session, Size, TaskFlags, TaskInfo, Window, WindowFlags, WindowId,
-    WindowType,
+    Animation, Error, LayoutParams, Session, Size, TaskFlags, TaskInfo, Window, WindowFlags, WindowId, WindowType,
 };
 
 use super::Settings;
@@ -19,12 +18,7 @@ impl Splash {
     /// It lies above the apps, and below overlays and the keyboard.
     pub fn add(session: &Session, display: u32) -> Result<Self, Error> {
         let params = LayoutParams::new(WindowType::SYSTEM_DIALOG).edge_to_edge().animation(Animation::Fade);
-        let mut options = AddOptions::default();
-        options.display = display;
-
-        let window = session.add_window_with(params.flags(WindowFlags::NOT_FOCUSABLE).title("Splash"), &options)?;
-        window.relayout(None, None, None)?;
-        Ok(Self(window))
+        session.add_window_on(display, params.flags(WindowFlags::NOT_FOCUSABLE).title("Splash")).map(Self)
     }
 
     pub fn draw(&self, window: WindowId, settings: &Settings, painter: &mut Painter) -> Result<(), Error> {

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::time::Duration;
 
 use fanlight_protocol::{KeyAction, KeyEvent, Modifiers, Pointer, Scroll};
 
@@ -81,6 +82,9 @@ pub struct Key {
 }
 
 impl Key {
+    /// A key this old would surprise the user more than losing it.
+    pub(super) const STALE_AGE: Duration = Duration::from_secs(10);
+
     pub fn is_down(&self) -> bool {
         self.event.action == KeyAction::Down
     }

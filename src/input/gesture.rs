@@ -1,4 +1,4 @@
-//! Pointers that are down: who gets each, and how they change hands.
+//! Pointers that are down: who gets each as it lands, moves and lifts.
 
 use fanlight_protocol::{MotionAction, MotionEvent, MotionFlags, Pointer, Tool};
 
@@ -8,7 +8,7 @@ use super::outbox::Outbox;
 use super::stream::{Role, Stream, localise, windows_of};
 use super::window::{InputFlags, InputWindow};
 use super::{Dispatcher, Effect, PointerUse};
-use crate::id::{DeviceId, LayerId, WindowId};
+use crate::id::{DeviceId, LayerId};
 use crate::time::Time;
 
 /// One device's pointers, from the first landing to the last lifting.
@@ -16,7 +16,7 @@ use crate::time::Time;
 pub(super) struct Gesture {
     pub latest: PointerInput,
     /// All of them, including those that no window holds.
-    pointers: Vec<Pointer>,
+    pub pointers: Vec<Pointer>,
     /// Foreground windows come before the spies and wallpapers that joined with them.
     pub streams: Vec<Stream>,
     /// The foreground layers that have their touches copied to a wallpaper.
@@ -56,12 +56,12 @@ impl Gesture {
         self.drop_ended_streams();
     }
 
-    fn drop_ended_streams(&mut self) {
+    pub fn drop_ended_streams(&mut self) {
         self.streams.retain(|stream| !stream.last.pointers.is_empty());
         self.copied_to_wallpaper.retain(|layer| self.streams.iter().any(|stream| stream.layer == *layer));
     }
 
-    fn advance(&mut self, input: &PointerInput, stack: Stack<'_>) {
+    pub fn advance(&mut self, input: &PointerInput, stack: Stack<'_>) {
         self.latest = input.clone();
         for stream in &mut self.streams {
             stream.stamp(input);
@@ -174,7 +174,7 @@ impl Dispatcher {
     }
 
     /// A foreground window, and the wallpaper that it shares its touches with.
-    fn with_wallpaper(&self, target: &InputWindow, input: &PointerInput) -> Vec<(InputWindow, Role)> {
+    pub(super) fn with_wallpaper(&self, target: &InputWindow, input: &PointerInput) -> Vec<(InputWindow, Role)> {
         let is_ready = |wallpaper: &&InputWindow| {
             let in_scope = input.only_app.as_ref().is_none_or(|app| *app == wallpaper.info.app.name);
             in_scope && self.outbox.accepting(wallpaper.id()).is_ok_and(|connection| connection.is_responsive())
@@ -187,7 +187,7 @@ impl Dispatcher {
     }
 
     /// Gives pointers to their receivers. The gesture must be out of `self.gestures` meanwhile.
-    fn hand_over(&mut self, gesture: &mut Gesture, pointers: &[Pointer], receivers: &[(InputWindow, Role)]) {
+    pub(super) fn hand_over(&mut self, gesture: &mut Gesture, pointers: &[Pointer], receivers: &[(InputWindow, Role)]) {
         let PointerInput { device, display, time, .. } = gesture.latest;
 
         for (target, role) in receivers {
@@ -318,56 +318,5 @@ impl Dispatcher {
         self.gestures.remove(&device);
         self.hovers.remove(&device);
         Outcome::delivered_or(windows, DropReason::NoGesture)
-    }
-
-    /// Takes the pointers that a window holds from all other windows. Fails if it holds none.
-    pub fn pilfer(&mut self, window: WindowId, now: Time) -> bool {
-        let mut succeeded = false;
-
-        for gesture in self.gestures.values_mut() {
-            let Some(thief) = gesture.streams.iter_mut().find(|stream| stream.window == window) else { continue };
-            thief.pilfering = true;
-            let thief = thief.clone();
-
-            for stream in gesture.streams.iter_mut().filter(|stream| stream.window != window) {
-                stream.cancel_pointers(|id| thief.holds(id), now, &mut self.outbox);
-            }
-            gesture.drop_ended_streams();
-            succeeded = true;
-        }
-        succeeded
-    }
-
-    /// Ends a window's gesture for every window, so that the system can follow it. Returns its device and pointer.
-    pub fn seize(&mut self, window: WindowId, now: Time) -> Option<(DeviceId, Pointer)> {
-        let is_held = |gesture: &&mut Gesture| gesture.streams.iter().any(|stream| stream.window == window);
-        let gesture = self.gestures.values_mut().find(is_held)?;
-        gesture.cancel(now, &mut self.outbox, |_| true);
-        Some((gesture.latest.device, *gesture.pointers.first()?))
-    }
-
-    /// Moves a window's gesture to another window of its display.
-    pub fn transfer(&mut self, from: WindowId, to: WindowId, now: Time) -> bool {
-        let is_source = |stream: &Stream| stream.window == from && stream.role != Role::Wallpaper;
-        let touching: Vec<_> = self.gestures.values().filter(|gesture| gesture.streams.iter().any(is_source)).collect();
-        let [gesture] = touching[..] else { return false };
-
-        let input = PointerInput { time: now, ..gesture.latest.clone() };
-        let is_ready = self.outbox.accepting(to).is_ok_and(|connection| connection.is_responsive());
-        let Some(target) = self.windows.on(input.display).window(to).filter(|_| is_ready && from != to) else {
-            return false;
-        };
-
-        let receivers = self.with_wallpaper(target, &input);
-        let held =
-            |pointer: &Pointer| gesture.streams.iter().any(|stream| is_source(stream) && stream.holds(pointer.id));
-        let pointers: Vec<Pointer> = gesture.pointers.iter().copied().filter(held).collect();
-
-        let Some(mut gesture) = self.gestures.remove(&input.device) else { return false };
-        gesture.cancel(now, &mut self.outbox, is_source);
-        gesture.advance(&input, self.windows.on(input.display));
-        self.hand_over(&mut gesture, &pointers, &receivers);
-        self.gestures.insert(input.device, gesture);
-        true
     }
 }

@@ -2,9 +2,11 @@
 
 use fanlight_protocol::{MotionAction, Pointer, Scroll};
 
+use super::connection::Message;
 use super::event::{DropReason, Outcome, PointerAction, PointerInput};
 use super::outbox::Outbox;
 use super::stream::{Role, Stream, localise, windows_of};
+use super::touchpad::TouchpadGesture;
 use super::window::InputWindow;
 use super::{Dispatcher, PointerUse};
 use crate::time::Time;
@@ -142,5 +144,22 @@ impl Dispatcher {
 
         let spies = stack.spies_at(pointer).filter(|spy| self.admit(spy, input, pointer).is_ok());
         (foreground.into_iter().chain(spies).cloned().collect(), foreground.err().unwrap_or(DropReason::NoWindow))
+    }
+}
+
+impl Dispatcher {
+    /// A touchpad's gesture goes to the ordinary window under the cursor.
+    pub(super) fn touchpad(&mut self, input: &PointerInput, gesture: TouchpadGesture) -> Outcome {
+        let held = self.gestures.get(&input.device).into_iter().flat_map(|held| &held.streams);
+        let hovered = self.hovers.get(&input.device).into_iter().flat_map(|hover| &hover.streams);
+
+        match held.chain(hovered).find(|stream| stream.role == Role::Foreground).map(|stream| stream.window) {
+            Some(window) if self.outbox.is_seat(window) => {
+                self.outbox.push(window, Message::Touchpad { gesture, time: input.time });
+                Outcome::Delivered(vec![window])
+            }
+            Some(window) => Outcome::Dropped(DropReason::TakesNoTouchpadGestures(window)),
+            None => Outcome::Dropped(DropReason::NoWindow),
+        }
     }
 }

@@ -19,9 +19,6 @@ use crate::time::Time;
 /// How long a key waits for answers to earlier events, which might move focus.
 const WAIT_FOR_ANSWERS: Duration = Duration::from_millis(500);
 
-/// A key this old would surprise the user more than losing it.
-pub(super) const STALE_AGE: Duration = Duration::from_secs(10);
-
 const MAX_INBOUND: usize = 4096;
 
 pub(super) struct Keys {
@@ -170,7 +167,7 @@ impl Dispatcher {
     }
 
     fn next_step(&mut self, key: &Key, now: Time) -> Step {
-        if now.saturating_sub(key.event.time) >= STALE_AGE {
+        if now.saturating_sub(key.event.time) >= Key::STALE_AGE {
             return Step::Settle(Outcome::Dropped(DropReason::Stale));
         }
         match self.keys.shortcuts.before_dispatch(key, now) {

@@ -6,6 +6,7 @@
 mod connection;
 mod event;
 mod gesture;
+mod handover;
 mod history;
 mod hit;
 mod hover;

@@ -5,7 +5,6 @@ use std::time::Duration;
 use fanlight_protocol::Modifiers;
 
 use super::event::Key;
-use super::keys::STALE_AGE;
 use crate::time::Time;
 
 /// How long the first key of a chord is held back in case the second follows.
@@ -79,7 +78,7 @@ impl Shortcuts {
 
         if fired.is_some() || self.list.iter().any(starts_chord) {
             let event = &key.event;
-            self.claims.retain(|claim| !claim.released || event.time < claim.time + STALE_AGE);
+            self.claims.retain(|claim| !claim.released || event.time < claim.time + Key::STALE_AGE);
             self.claims.push(Claim {
                 device: event.device,
                 code: event.code,

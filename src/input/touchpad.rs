@@ -1,9 +1,5 @@
-//! Swipes, pinches and holds on a touchpad. They go to the ordinary window under the cursor.
+//! Swipes, pinches and holds on a touchpad.
 
-use super::Dispatcher;
-use super::connection::Message;
-use super::event::{DropReason, Outcome, PointerInput};
-use super::stream::Role;
 use crate::geometry::Point;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,21 +44,5 @@ impl TouchpadGesture {
 
         (*delta, *scale, *turn) = (Point::new(delta.x + more.x, delta.y + more.y), latest, *turn + further);
         true
-    }
-}
-
-impl Dispatcher {
-    pub(super) fn touchpad(&mut self, input: &PointerInput, gesture: TouchpadGesture) -> Outcome {
-        let held = self.gestures.get(&input.device).into_iter().flat_map(|held| &held.streams);
-        let hovered = self.hovers.get(&input.device).into_iter().flat_map(|hover| &hover.streams);
-
-        match held.chain(hovered).find(|stream| stream.role == Role::Foreground).map(|stream| stream.window) {
-            Some(window) if self.outbox.is_seat(window) => {
-                self.outbox.push(window, Message::Touchpad { gesture, time: input.time });
-                Outcome::Delivered(vec![window])
-            }
-            Some(window) => Outcome::Dropped(DropReason::TakesNoTouchpadGestures(window)),
-            None => Outcome::Dropped(DropReason::NoWindow),
-        }
     }
 }

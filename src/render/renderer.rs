@@ -25,6 +25,10 @@ impl Choice {
         let gpu = match self {
             Self::Cpu => None,
             Self::Gles => Some(Gpu::open(card, true).context("GLES does not work here, so use --renderer cpu")?),
+            Self::Auto if !has_render_node() => {
+                tracing::info!("drawing with the CPU, as there is no GPU");
+                None
+            }
             Self::Auto => {
                 Gpu::open(card, false).inspect_err(|error| tracing::info!("drawing with the CPU, as {error:#}")).ok()
             }
@@ -33,6 +37,12 @@ impl Choice {
         gpu.iter().for_each(|gpu| tracing::info!("drawing with GLES, on {}", gpu.name));
         Ok(gpu)
     }
+}
+
+/// Loading Mesa costs more time and memory than all the rest of a start, so this is asked first.
+fn has_render_node() -> bool {
+    let entries = std::fs::read_dir("/dev/dri").into_iter().flatten().flatten();
+    entries.map(|entry| entry.file_name()).any(|name| name.as_encoded_bytes().starts_with(b"renderD"))
 }
 
 /// One thread's means of drawing. It must stay on that thread.

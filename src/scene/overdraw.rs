@@ -2,8 +2,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::picture::{Item, Source};
-
 /// In whole displays. Once a frame has this much, each app gets as much again.
 const ALLOWANCE: u64 = 16;
 
@@ -22,14 +20,14 @@ impl Overdraw {
     }
 
     /// Items come front to back, so what is left out is the hindmost, which shows least.
-    pub fn admits(&mut self, item: &Item) -> bool {
-        let cost = item.visible.area() * if matches!(item.source, Source::Shadow { .. }) { SHADOW_WEIGHT } else { 1 };
+    pub fn admits(&mut self, owner: u64, area: u64, is_shadow: bool) -> bool {
+        let cost = area * if is_shadow { SHADOW_WEIGHT } else { 1 };
         self.total += cost;
         if self.total <= self.allowance {
             return true;
         }
 
-        let spent = self.by_owner.entry(item.owner).or_default();
+        let spent = self.by_owner.entry(owner).or_default();
         *spent += cost;
         *spent <= self.allowance
     }

@@ -174,7 +174,7 @@ impl Picture {
 
         for item in items.iter_mut().rev() {
             item.visible = uncovered.clipped(item.bounds);
-            if !overdraw.admits(item) {
+            if !overdraw.admits(item.owner, item.visible.area(), matches!(item.source, Source::Shadow { .. })) {
                 item.visible = Region::default();
             }
 

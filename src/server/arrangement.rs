@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::Server;
-use super::displays::Overrides;
 use super::duties::{self, Candidate, Duty};
+use super::overrides::Overrides;
 use super::pipeline::Pipeline;
 use crate::backend::headless::MemoryScreen;
 use crate::backend::{Host, ScreenInfo};

@@ -24,6 +24,7 @@ use crate::input::Outcome;
 use crate::model::Model;
 use crate::render::Pixels;
 use crate::time::Time;
+use crate::watchdog::Work;
 use crate::wm::{AnimationScales, UserId};
 
 /// The longest that a caller waits for things to stop moving. Animations that have been slowed beyond it are not waited for.
@@ -196,6 +197,7 @@ impl Server {
     }
 
     pub(super) fn send_screenshot(&mut self, id: u64, outcome: Result<Pixels>) {
+        self.report_work(Some(Work::Slow));
         let rgb = outcome.as_ref().map(Pixels::to_rgb).unwrap_or_default();
         self.reply(id, outcome.map(|pixels| json!(pixels.size())), &rgb);
     }
@@ -236,7 +238,7 @@ impl Server {
 
     /// Gives nothing if the answer comes later.
     fn execute(&mut self, id: u64, request: Request) -> Result<Option<Value>> {
-        let status = self.status();
+        self.report_work(Some(Work::Slow));
         let caller = self.callers.0.get_mut(&id).context("the caller has hung up")?;
         if let Some((permission, action)) = request.needs() {
             self.frontend.permissions_of(&caller.identity).require(permission, action)?;
@@ -245,7 +247,9 @@ impl Server {
         self.frontend.settle();
         let frontend = &mut self.frontend;
         match request {
-            Request::Dump { subject, with_keys } => return Ok(Some(dump::dump(frontend, &status, subject, with_keys))),
+            Request::Dump { subject, with_keys } => {
+                return Ok(Some(dump::dump(&self.frontend, &self.status(), subject, with_keys)));
+            }
             Request::Point { steps, display, target } => {
                 return Ok(Some(json!(inject::point(frontend, caller.device, &steps, DisplayId(display), target)?)));
             }

@@ -4,60 +4,17 @@ use anyhow::{Context, Result, ensure};
 
 use super::Server;
 use super::arrangement::VACANT;
+use super::overrides::{Overrides, check_mode, check_size};
 use crate::backend::headless::MemoryScreen;
 use crate::backend::{Host, ScreenInfo};
-use crate::config::ScreenWishes;
 use crate::control::DisplaySetting;
-use crate::geometry::{Mode, ModeWish, Orientation, Size};
+use crate::geometry::Mode;
 use crate::id::{DisplayId, ScreenId};
 use crate::panel::Panel;
 use crate::scene::Pacing;
 
 const DENSITIES: std::ops::RangeInclusive<u32> = 80..=1280;
-const SIDES: std::ops::RangeInclusive<i32> = 16..=8192;
 const MAX_VIRTUAL_DISPLAYS: usize = 16;
-
-/// These are kept by a screen's name, so they outlast its being unplugged.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Overrides {
-    pub is_enabled: Option<bool>,
-    pub mode: Option<ModeWish>,
-    pub position: Option<(i32, i32)>,
-    pub transform: Option<Orientation>,
-    pub density: Option<u32>,
-    size: Option<Size>,
-    pub rotation: Option<u8>,
-    is_rotation_fixed: bool,
-    pub is_virtual: bool,
-    mirror_of: Option<DisplayId>,
-}
-
-impl Overrides {
-    pub fn apply(&self, ScreenWishes { is_enabled, mode, mirror, display }: &mut ScreenWishes) {
-        *is_enabled = self.is_enabled.unwrap_or(*is_enabled);
-        *mode = self.mode.or(mode.filter(|_| !self.is_virtual));
-        mirror.take_if(|_| self.position.is_some());
-
-        display.position = self.position.or(display.position);
-        display.transform = self.transform.unwrap_or(display.transform);
-        display.density = self.density.unwrap_or(display.density);
-        display.forced_size = self.size;
-        display.user_rotation = self.rotation.unwrap_or(display.user_rotation);
-        display.is_rotation_fixed |= self.is_rotation_fixed;
-        display.is_virtual = self.is_virtual;
-        display.mirror_of = self.mirror_of;
-    }
-}
-
-pub(super) fn check_mode(mode: Mode) -> Result<()> {
-    ensure!((1000..=1_000_000).contains(&mode.refresh_mhz), "a display's rate must be from 1 to 1000 Hz");
-    check_size(mode.size)
-}
-
-fn check_size(size: Size) -> Result<()> {
-    ensure!(SIDES.contains(&size.width) && SIDES.contains(&size.height), "a display's sides must be from 16 to 8192");
-    Ok(())
-}
 
 impl Server {
     pub(super) fn change_display(&mut self, display: DisplayId, setting: DisplaySetting) -> Result<()> {

@@ -4,6 +4,7 @@ use serde_json::json;
 
 use super::Server;
 use crate::permission::Permission;
+use crate::watchdog::Work;
 
 impl Server {
     /// Tells each what has happened since the last time.
@@ -14,6 +15,7 @@ impl Server {
             return;
         }
 
+        self.report_work(Some(Work::Slow));
         let status = self.status();
         for caller in self.callers.all_mut() {
             let Some(feed) = &mut caller.feed else { continue };

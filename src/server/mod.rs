@@ -1,9 +1,11 @@
-//! The event loop, in system_server's role: it owns the parts and carries out their effects.
+//! The server, in system_server's role: it owns the parts and carries out their effects.
 
+mod actions;
 mod apps;
 mod arrangement;
 mod back_off;
 mod commands;
+mod compositor;
 mod decor;
 mod displays;
 mod duties;
@@ -12,6 +14,7 @@ mod kiosk;
 mod launcher;
 mod listener;
 mod modes;
+mod overrides;
 mod pipeline;
 mod priority;
 mod programs;
@@ -27,17 +30,16 @@ mod worker;
 mod xwayland;
 
 use std::ffi::OsString;
-use std::os::fd::AsFd;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
-use calloop::{EventLoop, LoopHandle};
+use anyhow::Result;
+use calloop::LoopHandle;
 use wayland_server::Display;
 
 use self::back_off::BackOff;
 use self::commands::Callers;
+pub use self::compositor::Compositor;
 use self::decor::Decorator;
 use self::kiosk::Kiosk;
 use self::launcher::Launcher;
@@ -48,11 +50,11 @@ pub use self::saved::StateFiles;
 use self::screens::Screens;
 use self::settings::Reloads;
 use self::sockets::Sockets;
-use self::supervision::{Alarm, Supervision};
+use self::supervision::Supervision;
 use self::trial::Trial;
 use crate::access::Access;
 use crate::activity::{ActivityManager, Command};
-use crate::backend::{self, Backend, Seat};
+use crate::backend::{self, Seat};
 use crate::catalog::Catalog;
 use crate::clock::Clock;
 use crate::config::{Action, Config, Source};
@@ -63,11 +65,9 @@ use crate::keyboard::Leds;
 use crate::model::{Model, Power};
 use crate::render::Choice;
 use crate::time::{Time, earliest};
-use crate::wayland::{Apps, Frontend, Notice};
+use crate::watchdog::Work;
+use crate::wayland::{Apps, Frontend};
 use crate::wm::{DisplayInfo, WindowManager};
-
-/// A screen's thread may wait for a monitor, so it is given this many times as long as the loop before it counts as stuck.
-const SCREEN_PATIENCE: u32 = 4;
 
 #[derive(Debug, Default)]
 pub struct Options {
@@ -113,9 +113,8 @@ pub struct Server {
     reloads: Reloads,
     decorator: Decorator,
     home: BackOff,
-    /// Both are there under a supervisor.
+    /// It is there under a supervisor.
     memory: Option<Memory>,
-    alarm: Option<Alarm>,
     /// By `ShortcutId`.
     actions: Vec<Action>,
     trial: Option<Trial>,
@@ -124,89 +123,6 @@ pub struct Server {
     /// As the seat was last told.
     leds: Leds,
     outcome: Option<Result<()>>,
-}
-
-/// A running compositor.
-pub struct Compositor {
-    pub server: Server,
-    pub event_loop: EventLoop<'static, Server>,
-}
-
-impl Compositor {
-    pub fn start(mut options: Options) -> Result<Self> {
-        let has_app = !options.command.is_empty() || !options.config.kiosk.app.is_empty();
-        ensure!(has_app || !options.kiosk, "--kiosk needs an app; name it after `--`, or in a [[kiosk.app]]");
-        let backend = Backend::choose(options.backend)?;
-        let event_loop = EventLoop::try_new()?;
-        let handle = event_loop.handle();
-
-        let mut server = Server::new(handle.clone(), &options)?;
-        server.frontend.watch_host(event_loop.as_fd())?;
-        server.apply_config();
-        let (public_socket, readiness) = match options.supervision.take() {
-            Some(Supervision { name, listener, alarm, readiness, .. }) => {
-                (server.memory, server.alarm) =
-                    (Some(Memory::new(StateFiles::new(&options.runtime_dir, &name))), Some(alarm));
-                (listener.map(|listener| server.listen(listener, None)), Some(readiness))
-            }
-            None => {
-                (server.config.security.public_socket.then(|| server.listen_publicly(options.socket.as_deref())), None)
-            }
-        };
-        let public_socket = public_socket.transpose()?;
-
-        let settings = backend::Settings { outputs: &options.outputs, devices: &options.config.device };
-        server.seat = backend.start(&handle, &mut server, settings)?;
-        server.arrange_screens();
-        if options.serves_x11 && server.config.x11.enabled {
-            server.offer_x11().unwrap_or_else(|error| tracing::warn!("X11 apps cannot run: {error:#}"));
-        }
-        if let Some(Err(error)) = options.config_source.clone().map(|source| server.watch_config(source)) {
-            tracing::warn!("the config is read again only by `fanlight reload`, as it cannot be watched: {error}");
-        }
-        server.start_session(&options)?;
-        server.catch_up();
-
-        // A source may have something to send before it first sleeps.
-        server.screens.bell.ping();
-
-        readiness.iter().for_each(|counter| _ = rustix::io::write(counter, &1_u64.to_ne_bytes()));
-        public_socket.iter().for_each(|name| tracing::info!("ready, on WAYLAND_DISPLAY={name}"));
-        Ok(Self { server, event_loop })
-    }
-
-    pub fn run(mut self) -> Result<()> {
-        priority::answer_promptly();
-        loop {
-            if let Some(outcome) = self.server.outcome.take() {
-                return outcome;
-            }
-            self.turn(None)?;
-        }
-    }
-
-    /// Waits until there is something to do, or for `limit`, and does it.
-    ///
-    /// The wait is on the clients' descriptors, with calloop's as one more among them. Waiting in calloop would add five
-    /// system calls to every request and every frame. So calloop's own timers never fire, and none may be used.
-    pub fn turn(&mut self, limit: Option<Duration>) -> Result<()> {
-        let server = &mut self.server;
-        let timeout = earliest([limit, server.frontend.clock.timeout_until(server.next_deadline())]);
-
-        server.set_alarm(false);
-        let ready = server.frontend.wait(timeout, server.screens.next_deadline());
-        server.set_alarm(true);
-
-        server.retry_doors();
-        server.serve_backlogs();
-        if server.frontend.serve(&mut server.display, ready) {
-            let dispatched = self.event_loop.dispatch(Duration::ZERO, server);
-            dispatched.context("lost the host compositor, the seat or a device")?;
-            server.frontend.hasten_input();
-        }
-        server.catch_up();
-        Ok(())
-    }
 }
 
 impl Server {
@@ -242,7 +158,6 @@ impl Server {
             decorator: if options.decorates { Decorator::Unneeded } else { Decorator::Absent },
             home: BackOff::default(),
             memory: None,
-            alarm: None,
             trial: None,
             x_display: None,
             seat: None,
@@ -335,13 +250,11 @@ impl Server {
     }
 
     /// Tells the supervisor by when the work in hand will be done.
-    fn set_alarm(&self, is_working: bool) {
-        let Some(alarm) = &self.alarm else { return };
-        let patience = self.config.supervisor.stuck_ms.unless_zero();
-        let of_loop = patience.filter(|_| is_working).map(|patience| self.frontend.clock.now() + patience);
-        let of_screens =
-            patience.zip(self.screens.busy_since()).map(|(patience, since)| since + patience * SCREEN_PATIENCE);
-        alarm.set(earliest([of_loop, of_screens]));
+    fn report_work(&mut self, work: Option<Work>) {
+        if let Some(watchdog) = &mut self.frontend.watchdog {
+            watchdog.set_patience(self.config.supervisor.stuck_ms.map(|limit| limit.millis()));
+            watchdog.report(work, self.frontend.clock.now(), self.screens.busy_since());
+        }
     }
 
     fn update_leds(&mut self) {
@@ -349,38 +262,6 @@ impl Server {
         let leds = self.frontend.devices.keyboards.leds();
         if std::mem::replace(&mut self.leds, leds) != leds {
             seat.set_leds(leds);
-        }
-    }
-
-    fn act_on(&mut self, notice: Notice) {
-        match notice {
-            Notice::KeySettled { ticket, outcome } => self.key_settled(ticket, &outcome),
-            Notice::Launching(launching) => self.follow_launch(launching),
-            Notice::Shortcut(shortcut) => self.perform(self.actions.get(shortcut.0).cloned().unwrap_or_default()),
-            Notice::CornerTapped => self.take_kiosk_exit(),
-            Notice::Kill(session) => self.kill_client(session),
-            Notice::Proposed(proposal) => self.consider(proposal),
-            Notice::Sandbox(sandbox) => self
-                .listen_for_sandbox(sandbox)
-                .unwrap_or_else(|error| tracing::warn!("cannot serve a sandbox: {error}")),
-        }
-    }
-
-    fn perform(&mut self, action: Action) {
-        match action {
-            Action::CloseWindow => {
-                self.frontend.model.focus().into_iter().for_each(|window| self.frontend.request_close(window))
-            }
-            Action::NextTask => self.command_for_user(Command::NextTask),
-            Action::Home => self.command_for_user(Command::Home),
-            Action::Back => self.command_for_user(Command::Back),
-            Action::Quit => self.outcome = Some(Ok(())),
-            Action::ScreenOff => self.frontend.model.power.go_to_sleep(),
-            Action::SwitchVt(vt) => self.seat.iter().for_each(|seat| seat.switch_vt(vt)),
-            Action::Run(command) => self.launch(&command.words()).unwrap_or_else(|error| tracing::warn!("{error:#}")),
-            Action::Recents => self.frontend.request_recents(),
-            Action::KioskExit => self.take_kiosk_exit(),
-            Action::None => {}
         }
     }
 }

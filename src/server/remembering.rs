@@ -9,6 +9,7 @@ use fanlight_protocol::{ActivityType, Bundle};
 use super::Server;
 use super::saved::{SavedActivity, SavedSession, SavedTask, StateFiles, split_words};
 use crate::activity::{Host, Record, State};
+use crate::glance::Glance;
 use crate::id::{SessionId, TaskId};
 use crate::model::Model;
 use crate::permission::Permissions;
@@ -25,9 +26,7 @@ const REST: u32 = 20;
 pub(super) struct Memory {
     pub files: StateFiles,
     written: Option<SavedSession>,
-    seen: Option<(u64, u64)>,
-    rests_until: Time,
-    is_behind: bool,
+    glance: Glance<(u64, u64)>,
     /// Whether the screen was locked, and by whom.
     lock: (bool, Option<SessionId>),
     has_failed: bool,
@@ -36,11 +35,11 @@ pub(super) struct Memory {
 impl Memory {
     pub fn new(files: StateFiles) -> Self {
         let lock = (files.read_lock().is_some(), None);
-        Self { files, written: None, seen: None, rests_until: Time::ZERO, is_behind: false, lock, has_failed: false }
+        Self { files, written: None, glance: Glance::new(REST), lock, has_failed: false }
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
-        self.is_behind.then_some(self.rests_until)
+        self.glance.next_deadline()
     }
 
     fn report(&mut self, outcome: std::io::Result<()>) {
@@ -78,18 +77,16 @@ impl Server {
     pub(super) fn remember_tasks(&mut self) {
         let Some(mut memory) = self.memory.take() else { return };
         let (began, version) =
-            (self.frontend.clock.now(), Some((self.frontend.model.activities.generation(), self.reloads.count)));
-        memory.is_behind = memory.seen != version;
+            (self.frontend.clock.now(), (self.frontend.model.activities.generation(), self.reloads.count));
 
-        if memory.is_behind && began >= memory.rests_until {
+        if memory.glance.is_due(&version, began) {
             let session = self.saved_session();
             if memory.written.as_ref() != Some(&session) {
                 memory.report(memory.files.write_session(&session));
             }
 
-            let ended = self.frontend.clock.now();
-            (memory.written, memory.seen, memory.is_behind) = (Some(session), version, false);
-            memory.rests_until = ended + (ended - began) * REST;
+            memory.written = Some(session);
+            memory.glance.looked(version, began, self.frontend.clock.now());
         }
         self.memory = Some(memory);
     }

@@ -8,7 +8,7 @@ use calloop::ping::{Ping, make_ping};
 use smithay::backend::drm::DrmDeviceFd;
 
 use super::Server;
-use super::displays::Overrides;
+use super::overrides::Overrides;
 use super::pipeline::{Capture, Pipeline, Sequel};
 use super::worker::{Answer, Panicked, Worker};
 use crate::backend::{Host, Screen, ScreenInfo};

@@ -1,16 +1,14 @@
-//! The compositor's end of being supervised: what it is handed, and how it shows that it is not stuck.
+//! The compositor's end of being supervised: what it is handed.
 
 use std::os::fd::{FromRawFd, OwnedFd, RawFd};
-use std::time::Duration;
 
 use anyhow::{Context, Result};
 use rustix::io::{FdFlags, fcntl_setfd};
-use rustix::time::{Itimerspec, TimerfdTimerFlags, Timespec, timerfd_settime};
 use serde::{Deserialize, Serialize};
 
 use super::Listener;
 use crate::backend;
-use crate::time::Time;
+use crate::watchdog::Alarm;
 
 pub const VARIABLE: &str = "FANLIGHT_SUPERVISION";
 
@@ -59,19 +57,4 @@ fn adopt(descriptor: RawFd) -> Result<OwnedFd> {
     let owned = unsafe { OwnedFd::from_raw_fd(descriptor) };
     fcntl_setfd(&owned, FdFlags::CLOEXEC)?;
     Ok(owned)
-}
-
-/// It is set only while there is work in hand, so neither process wakes for it while the session is idle.
-#[derive(Debug)]
-pub struct Alarm(pub OwnedFd);
-
-impl Alarm {
-    pub fn set(&self, time: Option<Time>) {
-        let it_value = time.unwrap_or(Duration::ZERO).try_into().unwrap_or_default();
-        _ = timerfd_settime(
-            &self.0,
-            TimerfdTimerFlags::ABSTIME,
-            &Itimerspec { it_interval: Timespec::default(), it_value },
-        );
-    }
 }

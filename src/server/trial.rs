@@ -6,8 +6,8 @@ use anyhow::{Context, Result, ensure};
 
 use super::Server;
 use super::arrangement::configured;
-use super::displays::{Overrides, check_mode};
 use super::modes::find_mode;
+use super::overrides::{Overrides, check_mode};
 use super::pipeline::Pipeline;
 use crate::geometry::{Mode, Orientation};
 use crate::id::ScreenId;

@@ -1,19 +1,10 @@
 //! What the status bar and the navigation bar have in common: a strip along one edge.
 
 use fanlight_client::{
-    AddOptions, Display, Error, Gravity, InsetsTypes, LayoutParams, MATCH_PARENT, Rect, Session, Window, WindowFlags,
-    WindowType,
+    Display, Error, Gravity, InsetsTypes, LayoutParams, MATCH_PARENT, Rect, Session, Window, WindowFlags, WindowType,
 };
 
 use crate::paint::{Painter, Scale, Sheet};
-
-pub(super) fn add_on(session: &Session, display: u32, params: LayoutParams) -> Result<Window, Error> {
-    let mut options = AddOptions::default();
-    options.display = display;
-
-    let window = session.add_window_with(params, &options)?;
-    window.relayout(None, None, None).map(|_| window)
-}
 
 pub(super) fn scale_of(window: &Window) -> Scale {
     Scale::of_density(window.configuration().density)
@@ -33,7 +24,7 @@ impl Bar {
         let params = LayoutParams::new(window_type).edge_to_edge().translucent().flags(WindowFlags::NOT_FOCUSABLE);
         let params = params.size(MATCH_PARENT, Scale::of_density(display.density).px(height)).place(edge, 0, 0);
 
-        let mut bar = Self { window: add_on(session, display.id, params.title(title))?, height, is_solid: false };
+        let mut bar = Self { window: session.add_window_on(display.id, params.title(title))?, height, is_solid: false };
         bar.fit(display).map(|()| bar)
     }
 

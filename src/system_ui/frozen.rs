@@ -9,7 +9,7 @@ use fanlight_client::{
 };
 
 use super::Context;
-use super::bar::{add_on, scale_of};
+use super::bar::scale_of;
 use super::keys::{self, Key};
 use super::navigation::Pressing;
 use crate::paint::{Align, Painter, Scale, Sheet, Type};
@@ -93,8 +93,9 @@ impl Dialog {
     fn open(frozen: u32, complaint: &NotResponding, task: Option<&TaskInfo>, context: &Context) -> Result<Self, Error> {
         let params =
             LayoutParams::new(WindowType::SYSTEM_DIALOG).translucent().dim_behind(0.55).animation(Animation::Zoom);
-        let window =
-            add_on(&context.session, task.map_or(0, |task| task.display), params.size(1, 1).title("Not responding"))?;
+        let window = context
+            .session
+            .add_window_on(task.map_or(0, |task| task.display), params.size(1, 1).title("Not responding"))?;
 
         let (label, icon) =
             task.map_or((complaint.app_id.clone(), String::new()), |task| (task.label.clone(), task.icon.clone()));

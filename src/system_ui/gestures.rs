@@ -8,7 +8,6 @@ use fanlight_client::{
 };
 
 use super::Context;
-use super::bar::add_on;
 use super::navigation::Destination;
 use crate::paint::{Scale, Sheet, Symbol, centred};
 
@@ -60,7 +59,7 @@ impl EdgeGestures {
         let mut params = overlay("Edge gestures").flags(WindowFlags::SCALED);
         (params.input_features, params.alpha) = (InputFeatures::SPY, 0.0);
 
-        let spy = add_on(session, display.id, params)?;
+        let spy = session.add_window_on(display.id, params)?;
         spy.relayout(None, Some(Size::new(1, 1)), None)?;
         let mut gestures = Self { spy, display: display.clone(), swipe: None, hint: None };
         gestures.fit(display);
@@ -143,7 +142,7 @@ impl EdgeGestures {
         } else if self.hint.is_none() {
             swipe.is_ours = swipe.is_ours || self.spy.pilfer_pointers()?;
             let (params, symbol) = swipe.hint(scale);
-            self.hint = Some((add_on(session, self.display.id, params)?, symbol));
+            self.hint = Some((session.add_window_on(self.display.id, params)?, symbol));
         }
         Ok(())
     }

@@ -89,7 +89,7 @@ impl Frontend {
     fn feedback_for_planes(&self, display: DisplayId) -> Option<DmabufFeedback> {
         let (gpu, (card, formats)) =
             (self.device_buffers.gpu.as_ref()?, self.heads.panel_of(display)?.scanout.as_ref()?);
-        let formats = formats.intersection(gpu.texture_formats()).copied();
+        let formats = gpu.texture_formats().filter(|format| formats.contains(format));
         feedback_builder(gpu)?.add_preference_tranche(*card, Some(TrancheFlags::Scanout), formats).build().ok()
     }
 
@@ -105,7 +105,7 @@ impl Frontend {
 }
 
 fn feedback_builder(gpu: &Gpu) -> Option<DmabufFeedbackBuilder> {
-    let formats: Vec<_> = gpu.texture_formats().iter().copied().collect();
+    let formats: Vec<_> = gpu.texture_formats().collect();
     gpu.node.filter(|_| !formats.is_empty()).map(|node| DmabufFeedbackBuilder::new(node.dev_id(), formats))
 }
 
@@ -141,9 +141,15 @@ impl Object<ZwpLinuxBufferParamsV1> for DmabufParamsData {
         call: Call<'_, '_, ZwpLinuxBufferParamsV1>,
         request: Request,
     ) -> Handled {
-        // smithay would go on with such a size.
-        if let Request::Create { width, height, .. } | Request::CreateImmed { width, height, .. } = request {
+        // smithay would go on with such a size, and panic as it names some such formats.
+        if let Request::Create { width, height, format, .. } | Request::CreateImmed { width, height, format, .. } =
+            request
+        {
+            let mut offered = frontend.device_buffers.gpu.iter().flat_map(Gpu::texture_formats);
+            let is_offered = offered.any(|known| known.code as u32 == format);
+
             ensure(width > 0 && height > 0, Error::InvalidDimensions, "a buffer's sides must be above 0")?;
+            ensure(is_offered, Error::InvalidFormat, "a buffer's format must be one of those offered")?;
         }
         call.pass_to::<DmabufState, _>(frontend, self, request)
     }

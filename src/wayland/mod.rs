@@ -86,6 +86,7 @@ use crate::input::{self, Outcome, ShortcutId};
 use crate::keyboard::Layout;
 use crate::model::{Event, Model};
 use crate::time::Time;
+use crate::watchdog::Watchdog;
 use crate::wm::{self, WindowEvent};
 
 /// What only the server can act on.
@@ -105,6 +106,8 @@ pub struct Frontend {
     pub model: Model,
     pub devices: Devices,
     pub clock: Clock,
+    /// There is one under a supervisor.
+    pub watchdog: Option<Watchdog>,
     apps: Apps,
     handle: DisplayHandle,
     clients: Clients,
@@ -182,6 +185,7 @@ impl Frontend {
             idle_watches: IdleWatches::new(&handle),
             output_power: OutputPower::new(&handle),
             taskbars: Taskbars::new(&handle),
+            watchdog: None,
             x11: None,
             unframed: Default::default(),
             screencopy: Screencopy::new(&handle),

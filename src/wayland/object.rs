@@ -89,6 +89,7 @@ impl<I: Resource, U: Object<I>> Dispatch<I, U> for Frontend {
     }
 
     fn destroyed(frontend: &mut Self, client: ClientId, resource: &I, data: &U) {
+        frontend.note_progress();
         data.destroyed(frontend, resource, client);
     }
 }

@@ -98,14 +98,12 @@ impl Frontend {
         }
     }
 
-    /// An ordinary window has a buffer for as long as it exists, so it has drawn as soon as it is laid out.
     pub(super) fn lay_out(&mut self, window: WindowId, params: Option<LayoutParams>, size: Size) {
         let size = Size::new(size.width.min(MAX_LENGTH), size.height.min(MAX_LENGTH));
         let request = RelayoutRequest { params, size, visibility: Visibility::Visible, seq: 0 };
         if let Err(refusal) = self.model.wm.relayout(window, request, self.clock.now()) {
             tracing::error!("the layout of ordinary window {window} was refused: {refusal}");
         }
-        self.model.wm.finish_drawing(window);
     }
 
     /// Shows a surface as a sub-window of `main`, in the window that it has if that is still there. Returns its window.
@@ -147,9 +145,7 @@ impl Frontend {
         match event {
             WindowEvent::Removed(_) => drop(self.ordinary.0.remove(&window)),
             WindowEvent::Resized { .. } | WindowEvent::AppVisibility(_) => {
-                if let Some(state) = self.model.wm.window(window).filter(|state| state.is_app_visible()) {
-                    self.lay_out(window, None, state.requested_size);
-                }
+                self.model.wm.show_as_drawn(window, self.clock.now())
             }
             WindowEvent::Moved(_) => {}
             _ => return,

@@ -14,6 +14,9 @@ use crate::id::{BufferId, SessionId, WindowId};
 /// How many sockets are served before the rest of the loop gets a turn.
 const BATCH: usize = 64;
 
+/// epoll refuses more than about 24 days.
+const LONGEST_WAIT: Timespec = Timespec { tv_sec: 1_000_000, tv_nsec: 0 };
+
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Origin {
     Client(SessionId),
@@ -92,14 +95,18 @@ impl Poller {
     }
 
     pub fn wait(&self, timeout: Option<Duration>) -> Vec<Origin> {
-        // Before Linux 5.11, epoll counts only whole milliseconds.
-        let timeout = timeout.and_then(|timeout| Timespec::try_from(timeout).ok());
-        if timeout.is_some() && poll(&mut [PollFd::new(&self.0, PollFlags::IN)], timeout.as_ref()) != Ok(1) {
-            return Vec::new();
+        let mut timeout = timeout.and_then(|timeout| Timespec::try_from(timeout).ok());
+
+        // Before Linux 5.11, epoll counts only whole milliseconds. A far deadline is not worth a second call for that.
+        if timeout.is_some_and(|timeout| timeout.tv_sec == 0 && timeout.tv_nsec > 0) {
+            if poll(&mut [PollFd::new(&self.0, PollFlags::IN)], timeout.as_ref()) != Ok(1) {
+                return Vec::new();
+            }
+            timeout = Some(Timespec::default());
         }
 
         let mut events = [MaybeUninit::uninit(); BATCH];
-        let ready = epoll::wait(&self.0, &mut events, timeout.map(|_| Timespec::default()).as_ref());
+        let ready = epoll::wait(&self.0, &mut events, timeout.map(|timeout| timeout.min(LONGEST_WAIT)).as_ref());
         ready.map(|(ready, _)| ready.iter().map(|event| Origin::from_data(event.data)).collect()).unwrap_or_default()
     }
 }

@@ -88,8 +88,14 @@ impl Frontend {
         self.clients.flush_input();
     }
 
-    pub(super) fn check_turn(&self) -> Handled {
-        let is_in_time = self.clock.now() < self.serving.turn_began + LONGEST_TURN;
+    pub(super) fn note_progress(&mut self) -> Time {
+        let now = self.clock.now();
+        self.watchdog.iter_mut().for_each(|watchdog| watchdog.note_progress(now));
+        now
+    }
+
+    pub(super) fn check_turn(&mut self) -> Handled {
+        let is_in_time = self.note_progress() < self.serving.turn_began + LONGEST_TURN;
         ensure(is_in_time, 0_u32, "a client's requests can take 1 s for each 4 KiB of them")
     }
 

@@ -2,10 +2,11 @@
 
 use fanlight_protocol::{InsetsTypes, LayoutParams, Refusal, ResultCode, Visibility, WindowType};
 
+use super::handle::Named;
+use super::hidden::Hidden;
 use super::policy::Access;
 use super::session::{MAX_OBJECTS, UserId, check_limit};
-use super::showing::Hidden;
-use super::token::{Named, TokenKind};
+use super::token::TokenKind;
 use super::tree::Container;
 use super::window::{DrawState, Layout, WindowKind, WindowState};
 use super::{Anchoring, KeyWish, WindowManager};

@@ -5,8 +5,8 @@ use fanlight_protocol::{Frames, InsetsTypes, Sides, WindowType};
 
 use super::WindowManager;
 use super::display::DisplayContent;
+use super::hidden::Hidden;
 use super::insets::{Source, insets_on, only_sides};
-use super::showing::Hidden;
 use super::tree::Container;
 use crate::geometry::{Insets, Rect, Size};
 use crate::id::{DisplayId, WindowId};

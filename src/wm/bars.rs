@@ -5,7 +5,6 @@ use std::time::Duration;
 use fanlight_protocol::{BarsBehavior, InsetsTypes, Sides, WindowType, WindowingMode};
 
 use super::WindowManager;
-use super::display::DisplayContent;
 use super::tree::Container;
 use super::window::{WindowKind, is_full_size};
 use crate::id::{DisplayId, WindowId};
@@ -29,22 +28,14 @@ impl Bars {
     pub fn transient_types(&self) -> InsetsTypes {
         self.transient.map(|(types, _)| types).unwrap_or_default()
     }
-}
 
-impl DisplayContent {
-    /// The types whose sources count as visible.
-    pub fn visible_insets(&self) -> InsetsTypes {
-        let mut visible = InsetsTypes::all() - self.bars.hidden;
-        visible.set(InsetsTypes::IME, self.ime.visible);
-        visible
+    pub fn hidden_types(&self) -> InsetsTypes {
+        self.hidden
     }
 
-    /// The types that follow this window's wishes right now.
-    pub(super) fn controls_of(&self, window: WindowId) -> InsetsTypes {
-        let bars = BARS.into_iter().zip(self.bars.controllers).filter(|(_, controller)| *controller == Some(window));
-        let mut controls = bars.map(|(bar, _)| bar).collect::<InsetsTypes>() - self.bars.transient_types();
-        controls.set(InsetsTypes::IME, self.ime.input_target == Some(window));
-        controls & self.sources.iter().map(|source| source.insets_type).collect()
+    pub fn controlled_by(&self, window: WindowId) -> InsetsTypes {
+        let bars = BARS.into_iter().zip(self.controllers).filter(|(_, controller)| *controller == Some(window));
+        bars.map(|(bar, _)| bar).collect::<InsetsTypes>() - self.transient_types()
     }
 }
 

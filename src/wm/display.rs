@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use fanlight_protocol::{Refusal, ResultCode, WindowingMode};
+use fanlight_protocol::{InsetsTypes, Refusal, ResultCode, WindowingMode};
 
 use super::bars::Bars;
 use super::dims::Dim;
@@ -14,7 +14,6 @@ use super::insets::Source;
 use super::policy::Policy;
 use super::transitions::Transitions;
 use super::tree::Container;
-use super::windowing::Split;
 use super::{Effect, WindowManager};
 use crate::geometry::{Insets, Orientation, Projection, Rect, Size, size_in_units};
 use crate::id::{AreaId, DisplayId, LayerId, SessionId, TaskId, TokenId, WindowId};
@@ -109,7 +108,29 @@ pub struct DisplayContent {
     pub(super) dims: BTreeMap<Option<TaskId>, Dim>,
 }
 
+/// Two tasks that share a display: left and right if it is wide, or else top and bottom.
+#[derive(Clone, Copy, Debug)]
+pub struct Split {
+    pub tasks: [TaskId; 2],
+    /// The first one's share.
+    pub ratio: f32,
+}
+
 impl DisplayContent {
+    /// The types whose sources count as visible.
+    pub fn visible_insets(&self) -> InsetsTypes {
+        let mut visible = InsetsTypes::all() - self.bars.hidden_types();
+        visible.set(InsetsTypes::IME, self.ime.visible);
+        visible
+    }
+
+    /// The types that follow this window's wishes right now.
+    pub(super) fn controls_of(&self, window: WindowId) -> InsetsTypes {
+        let mut controls = self.bars.controlled_by(window);
+        controls.set(InsetsTypes::IME, self.ime.input_target == Some(window));
+        controls & self.sources.iter().map(|source| source.insets_type).collect()
+    }
+
     pub fn bounds(&self) -> Rect {
         self.info.size.into()
     }

@@ -8,8 +8,8 @@ use fanlight_protocol::{
 use super::WindowManager;
 use super::display::DisplayContent;
 use super::frames::{self, Inputs};
+use super::hidden::Hidden;
 use super::insets::Source;
-use super::showing::Hidden;
 use super::tree::Container;
 use super::window::{WindowKind, is_full_size};
 use crate::geometry::Size;

@@ -4,6 +4,7 @@
 //! everything that follows: visibility, focus, insets, frames and draw states. Its results are a
 //! scene transaction and events for clients.
 
+mod activities;
 mod activity_record;
 mod add;
 mod anchored;
@@ -14,6 +15,8 @@ mod dims;
 mod display;
 mod focus;
 pub mod frames;
+mod handle;
+mod hidden;
 mod ime;
 mod insets;
 mod layers;
@@ -25,6 +28,7 @@ mod remove;
 mod rotation;
 mod session;
 mod showing;
+mod split;
 mod sync;
 mod task;
 #[cfg(test)]
@@ -38,32 +42,34 @@ mod window;
 mod window_motion;
 mod windowing;
 
-use fanlight_protocol::WindowFlags;
 use std::collections::{BTreeMap, BTreeSet};
 
-pub use self::anchored::{Anchoring, KeyWish, Stratum};
-pub use activity_record::{ActivityRecord, ActivityRequest, Position};
+use fanlight_protocol::{Configuration, Frames, WindowFlags, WindowInsets};
+
+pub use activities::{ActivityRequest, Position};
+pub use activity_record::ActivityRecord;
 pub use add::AddRequest;
+pub use anchored::{Anchoring, KeyWish, Stratum};
 pub use animation::AnimationScales;
 pub use areas::DisplayArea;
 pub use display::{DisplayContent, DisplayInfo};
-use fanlight_protocol::{Configuration, Frames, WindowInsets};
 pub use focus::FocusReason;
+pub use handle::Handle;
+pub use hidden::Hidden;
 pub use insets::Source;
 pub use policy::{MAX_LENGTH, MAX_OFFSET};
 pub use relayout::RelayoutRequest;
 pub use session::{Session, UserId};
-pub use showing::Hidden;
 pub use sync::SYNC_TIMEOUT;
 pub use task::{Task, TaskRequest};
-pub use token::{Handle, TokenKind, WindowToken};
+pub use token::{TokenKind, WindowToken};
 pub use tree::Container;
 pub use window::{DrawState, Layout, WindowKind, WindowState};
 
 use self::animation::Animator;
+use self::handle::Handles;
 use self::policy::Policy;
 use self::sync::Sync;
-use self::token::Handles;
 use self::tree::Tree;
 use crate::id::{AreaId, Arena, Counter, DisplayId, LayerId, SessionId, TaskId, TokenId, WindowId};
 use crate::scene::Transaction;

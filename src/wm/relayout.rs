@@ -64,6 +64,11 @@ impl WindowManager {
         } else if !self.start_exit(id, now) {
             self.destroy_surface(id);
         }
+
+        // An ordinary window has a buffer for as long as it exists.
+        if self.windows.get(id).is_some_and(|window| window.kind == WindowKind::Ordinary) {
+            self.finish_drawing(id);
+        }
         self.place_for_reply(id, now);
 
         let mut flags = RelayoutFlags::empty();
@@ -74,6 +79,15 @@ impl WindowManager {
             flags.set(RelayoutFlags::SURFACE_RESIZED, should_show && window.layout.frames.buffer_size != old_size);
         }
         Ok(flags)
+    }
+
+    /// Answers for an ordinary window that has been told to draw. Unlike a relayout, it leaves the placing for later, so
+    /// one pass serves all that were told together.
+    pub fn show_as_drawn(&mut self, id: WindowId, now: Time) {
+        if self.live_window(id).is_some_and(WindowState::is_app_visible) {
+            self.create_surface(id, now);
+            self.finish_drawing(id);
+        }
     }
 
     pub fn finish_drawing(&mut self, id: WindowId) {

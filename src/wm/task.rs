@@ -3,12 +3,15 @@
 use fanlight_protocol::{ActivityType, Refusal, WindowingMode};
 
 use super::WindowManager;
+use super::policy::{invalid, within};
 use super::session::UserId;
 use super::tree::Container;
-use super::windowing::check_bounds;
 use crate::geometry::Rect;
 use crate::id::{DisplayId, TaskId, TokenId, WindowId};
 use crate::scene::Change;
+
+/// How far from the origin a task's edges may be.
+pub(super) const MAX_COORDINATE: i32 = 16_384;
 
 /// Tasks stack in these bands, and moving to the front never leaves one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -68,6 +71,18 @@ impl TaskRequest {
     pub fn new(display: DisplayId, user: UserId) -> Self {
         Self { display, activity_type: ActivityType::Standard, mode: None, bounds: None, is_always_on_top: false, user }
     }
+}
+
+pub(super) fn check_bounds(mode: WindowingMode, bounds: Option<Rect>) -> Result<(), Refusal> {
+    let Some(bounds) = bounds else { return Ok(()) };
+    for edge in [bounds.left, bounds.top, bounds.right, bounds.bottom] {
+        within("an edge of the task's bounds", edge, -MAX_COORDINATE, MAX_COORDINATE)?;
+    }
+
+    if bounds.is_empty() || mode == WindowingMode::Fullscreen {
+        return Err(invalid("a task's bounds must have an area, and a fullscreen task has none"));
+    }
+    Ok(())
 }
 
 impl WindowManager {

@@ -5,9 +5,9 @@ use fanlight_protocol::{
     WindowInsets, WindowType,
 };
 
+use super::handle::Handle;
+use super::hidden::Hidden;
 use super::session::UserId;
-use super::showing::Hidden;
-use super::token::Handle;
 use super::{Anchoring, WindowManager};
 use crate::geometry::{Shape, Size};
 use crate::id::{LayerId, SessionId, TokenId, WindowId};

@@ -5,44 +5,18 @@ use fanlight_protocol::{ActivityType, InsetsTypes, Orientation, Refusal, TITLE_B
 use super::WindowManager;
 use super::display::DisplayContent;
 use super::insets::insets_on;
-use super::policy::{invalid, within};
+use super::policy::invalid;
 use super::sync::Resize;
-use super::task::Task;
+use super::task::{MAX_COORDINATE, Task, check_bounds};
 use super::tree::Container;
 use crate::geometry::{Insets, Rect, Size};
 use crate::id::{DisplayId, TaskId};
 use crate::scene::Change;
 
-/// How far from the origin a task's edges may be.
-const MAX_COORDINATE: i32 = 16_384;
-
 /// These are in density-independent pixels.
 const DIVIDER_WIDTH: i32 = 12;
 const MIN_TASK_SIDE: i32 = 120;
 const PINNED_MARGIN: i32 = 16;
-
-/// The least share of a split that either half keeps.
-const MIN_SPLIT_RATIO: f32 = 0.1;
-
-/// Two tasks that share a display: left and right if it is wide, or else top and bottom.
-#[derive(Clone, Copy, Debug)]
-pub struct Split {
-    pub tasks: [TaskId; 2],
-    /// The first one's share.
-    pub ratio: f32,
-}
-
-pub(super) fn check_bounds(mode: WindowingMode, bounds: Option<Rect>) -> Result<(), Refusal> {
-    let Some(bounds) = bounds else { return Ok(()) };
-    for edge in [bounds.left, bounds.top, bounds.right, bounds.bottom] {
-        within("an edge of the task's bounds", edge, -MAX_COORDINATE, MAX_COORDINATE)?;
-    }
-
-    if bounds.is_empty() || mode == WindowingMode::Fullscreen {
-        return Err(invalid("a task's bounds must have an area, and a fullscreen task has none"));
-    }
-    Ok(())
-}
 
 /// Cuts an area across its longer side, into two parts and the gap between them.
 fn cut(area: Rect, ratio: f32, gap: i32) -> [Rect; 3] {
@@ -209,43 +183,6 @@ impl WindowManager {
         Ok(())
     }
 
-    /// Splits the first task's display between two tasks. The second gets focus.
-    pub fn split(&mut self, tasks: [TaskId; 2]) -> Result<(), Refusal> {
-        let is_standard =
-            |task: &TaskId| self.tasks.get(*task).is_some_and(|task| task.activity_type == ActivityType::Standard);
-        if tasks[0] == tasks[1] || !tasks.iter().all(is_standard) {
-            return Err(invalid("a split takes two different tasks, neither of them home or a dream"));
-        }
-
-        let display = self.tree.display_of(Container::Task(tasks[0]));
-        let before = self.displays[&display].split;
-        before.into_iter().map(|split| split.tasks[0]).chain(tasks).for_each(|task| self.leave_split(task));
-
-        for task in tasks {
-            let state = &mut self.tasks[task];
-            (state.mode, state.wanted_bounds, state.is_maximized) = (WindowingMode::MultiWindow, None, false);
-            self.move_task(task, display);
-        }
-        self.display_mut(display).split = Some(Split { tasks, ratio: before.map_or(0.5, |split| split.ratio) });
-        tasks.into_iter().for_each(|task| self.resolve_task(task));
-        Ok(())
-    }
-
-    pub fn set_split_ratio(&mut self, display: DisplayId, ratio: f32) -> Result<(), Refusal> {
-        within("the ratio", ratio, 0.0, 1.0)?;
-        let split = self.displays.get_mut(&display).and_then(|display| display.split.as_mut());
-        let split = split.ok_or_else(|| invalid(format!("display {display} is not split")))?;
-
-        if !self.sync.admit(Resize::Split(display, ratio)) {
-            return Ok(());
-        }
-
-        split.ratio = ratio.clamp(MIN_SPLIT_RATIO, 1.0 - MIN_SPLIT_RATIO);
-        let tasks = split.tasks;
-        tasks.into_iter().for_each(|task| self.resolve_task(task));
-        Ok(())
-    }
-
     /// Sets the mode of a display's new tasks, and of those that have its old one.
     pub fn set_default_mode(&mut self, display: DisplayId, mode: WindowingMode) -> Result<(), Refusal> {
         let old = self.existing_display(display)?.default_mode;
@@ -262,22 +199,6 @@ impl WindowManager {
             }
         }
         Ok(())
-    }
-
-    pub fn split_partner(&self, task: TaskId) -> Option<TaskId> {
-        let tasks = self.displays[&self.tree.display_of(Container::Task(task))].split?.tasks;
-        tasks.into_iter().find(|other| *other != task).filter(|_| tasks.contains(&task))
-    }
-
-    /// Ends the split that a task is in, if any. Both halves become fullscreen.
-    pub(super) fn leave_split(&mut self, task: TaskId) {
-        let Some(partner) = self.split_partner(task) else { return };
-        self.display_mut(self.tree.display_of(Container::Task(task))).split = None;
-
-        for half in [task, partner] {
-            self.tasks[half].mode = WindowingMode::Fullscreen;
-            self.resolve_task(half);
-        }
     }
 
     /// Brings a floating task wholly onto a display that is new to it, or has changed its size.

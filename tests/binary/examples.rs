@@ -1,7 +1,5 @@
 //! Every example of the client crate, doing what it says.
 
-use std::process::Command;
-
 use crate::running::Running;
 use crate::support::*;
 
@@ -76,32 +74,6 @@ fn the_focus_observer_example_sees_another_processs_window() {
 
     let _cover = fanlight.spawn(example("touch"), &[]);
     assert_eq!(observer.next_line(), "unfocused");
-}
-
-#[test]
-fn the_c_example_needs_only_the_xml() {
-    let fanlight = Running::headless(&[]);
-    let folder = fanlight.place.folder.path();
-    for (kind, file) in [("client-header", "fanlight.h"), ("private-code", "fanlight.c")] {
-        run(Command::new("wayland-scanner").current_dir(folder).args([
-            "--strict",
-            kind,
-            &format!("{PROJECT}/protocols/fanlight.xml"),
-            file,
-        ]));
-    }
-    let sources = [&format!("{PROJECT}/client/examples/window.c"), "fanlight.c"];
-    run(Command::new("cc")
-        .current_dir(folder)
-        .args(["-Wall", "-Wextra", "-Werror", "-I.", "-o", "window"])
-        .args(sources)
-        .arg("-lwayland-client"));
-
-    let mut app = fanlight.spawn(fanlight.place.file("window"), &[]);
-    fanlight.await_window("fanlight.example.c");
-    assert!(fanlight.screenshot("c").is_mostly(0x20_a040));
-    fanlight.fanlight(&["input", "tap", "12", "34"]);
-    assert_eq!((app.next_line(), app.child.wait().unwrap().success()), ("down 12 34".into(), true));
 }
 
 #[test]

@@ -9,7 +9,9 @@ mod inspecting;
 mod kiosk;
 mod launching;
 mod limits;
+mod manual;
 mod nested;
+mod packages;
 mod permissions;
 #[path = "../support/privileged.rs"]
 mod privileged;

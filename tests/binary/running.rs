@@ -80,6 +80,8 @@ impl Place {
 pub struct Running {
     pub process: Process,
     pub place: Place,
+    /// The process that serves clients. Only in a capped one is that known to be a supervisor's child.
+    pub pid: u32,
 }
 
 impl Running {
@@ -107,17 +109,20 @@ impl Running {
             assert!(process.child.try_wait().unwrap().is_none(), "it has exited: {}", place.read("log"));
             place.read("log").contains("ready")
         });
-        Self { process, place }
+        Self { pid: process.child.id(), process, place }
     }
 
-    /// The release build, which may take no more than 640 MiB and 12,000 descriptors.
+    /// The release build, which may take no more than 640 MiB and 12,000 descriptors, and must never seem stuck.
     pub fn capped(limits: &[&str]) -> Self {
         let place = Place::new();
         let mut command = place.command("prlimit");
         command.args(["--data=671088640", "--nofile=12000"]).args(limits);
         command.arg(cargo_build(&["--release"]).join("release/fanlight"));
-        command.args(["--backend", "headless", "--output", "640x480", "--bare"]);
-        Self::start(place, command)
+        command.args(["--backend", "headless", "--output", "640x480", "--bare", "--supervise"]);
+
+        let mut fanlight = Self::start(place, command);
+        fanlight.pid = fanlight.children().trim().parse().unwrap();
+        fanlight
     }
 
     pub fn connect(&self) -> UnixStream {
@@ -125,13 +130,13 @@ impl Running {
     }
 
     pub fn heap_kib(&self) -> u64 {
-        let status = fs::read_to_string(format!("/proc/{}/status", self.process.child.id())).unwrap();
+        let status = fs::read_to_string(format!("/proc/{}/status", self.pid)).unwrap();
         let line = status.lines().find_map(|line| line.strip_prefix("RssAnon:")).unwrap();
         line.trim().trim_end_matches(" kB").parse().unwrap()
     }
 
     pub fn descriptors(&self) -> usize {
-        fs::read_dir(format!("/proc/{}/fd", self.process.child.id())).unwrap().count()
+        fs::read_dir(format!("/proc/{}/fd", self.pid)).unwrap().count()
     }
 
     pub fn spawn(&self, program: impl AsRef<OsStr>, arguments: &[&str]) -> Process {

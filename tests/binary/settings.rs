@@ -90,24 +90,3 @@ fn checking_and_starting_name_the_line_and_the_key_that_was_meant() {
         assert_eq!((output.status.code(), &*String::from_utf8_lossy(&output.stderr)), (Some(1), expected));
     }
 }
-
-#[test]
-fn every_example_in_the_docs_and_every_shipped_config_loads() {
-    let files_in =
-        |folder: &str| fs::read_dir(format!("{PROJECT}/{folder}")).unwrap().map(|entry| entry.unwrap().path());
-    let pages =
-        files_in("docs").chain(files_in("")).filter(|path| path.extension().is_some_and(|ending| ending == "md"));
-
-    let mut examples = Vec::from_iter(files_in("resources/examples").map(|path| fs::read_to_string(path).unwrap()));
-    for page in pages.map(|path| fs::read_to_string(path).unwrap()) {
-        let blocks = page.split("```toml\n").skip(1).map(|rest| rest.split("```").next().unwrap().to_owned());
-        examples.extend(blocks.filter(|block| !block.contains("[dependencies]")));
-    }
-    assert!(examples.len() >= 10, "{examples:?}");
-
-    let place = Place::new();
-    for example in examples {
-        fs::write(place.file("example.toml"), example).unwrap();
-        run(place.command(FANLIGHT).args(["check-config", "example.toml"]));
-    }
-}

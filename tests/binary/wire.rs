@@ -98,6 +98,10 @@ impl Wire {
     /// Reads until all that was sent has been served. Fails with the compositor's reason for ending it.
     pub fn sync(&mut self) -> Result<(), String> {
         let callback = self.create(DISPLAY, 0, &[]);
+        self.await_event_of(callback)
+    }
+
+    pub fn await_event_of(&mut self, awaited: u32) -> Result<(), String> {
         _ = self.flush();
 
         loop {
@@ -107,7 +111,7 @@ impl Wire {
             match (object, size_and_opcode & 0xffff) {
                 (DISPLAY, 0) => return Err(text_at(&body[2..])),
                 (REGISTRY, 0) => drop(self.globals.insert(text_at(&body[1..]), body[0])),
-                _ if object == callback => return Ok(()),
+                _ if object == awaited => return Ok(()),
                 _ => {}
             }
         }

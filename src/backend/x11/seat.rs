@@ -1,11 +1,9 @@
 //! The X server's keyboard, pointer and touchscreen, as three devices of ours.
 
-use anyhow::Result;
 use fanlight_protocol::{BTN_LEFT, Scroll};
 use x11rb::protocol::Event;
-use x11rb::protocol::xinput::{self, ConnectionExt as _, KeyEventFlags, KeyPressEvent, NotifyMode, XIEventMask};
+use x11rb::protocol::xinput::{self, KeyEventFlags, KeyPressEvent, NotifyMode};
 use x11rb::protocol::xproto::{self, AtomEnum, ConnectionExt as _};
-use x11rb::rust_connection::RustConnection;
 
 use super::Link;
 use super::window::Window;
@@ -22,18 +20,6 @@ const KEY_OFFSET: u32 = 8;
 
 /// How far one notch of a wheel scrolls, as libinput has it.
 const NOTCH_DISTANCE: f32 = 15.0;
-
-pub(super) fn listen_to(connection: &RustConnection, window: xproto::Window) -> Result<()> {
-    use XIEventMask as Mask;
-    let keyboard = Mask::KEY_PRESS | Mask::KEY_RELEASE | Mask::FOCUS_OUT;
-    let pointer = Mask::BUTTON_PRESS | Mask::BUTTON_RELEASE | Mask::MOTION | Mask::ENTER | Mask::LEAVE;
-    let touch = Mask::TOUCH_BEGIN | Mask::TOUCH_UPDATE | Mask::TOUCH_END;
-
-    let mask =
-        xinput::EventMask { deviceid: xinput::Device::ALL_MASTER.into(), mask: vec![keyboard | pointer | touch] };
-    connection.xinput_xi_select_events(window, &[mask])?;
-    Ok(())
-}
 
 pub(super) struct Seat {
     keyboard: DeviceId,

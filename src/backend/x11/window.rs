@@ -7,12 +7,14 @@ use x11rb::connection::{Connection, RequestConnection};
 use x11rb::properties::WmSizeHints;
 use x11rb::protocol::Event;
 use x11rb::protocol::present::{self, ConnectionExt as _};
+use x11rb::protocol::xinput::{self, ConnectionExt as _, XIEventMask};
 use x11rb::protocol::xproto::{
     self, AtomEnum, ConnectionExt as _, CreateGCAux, CreateWindowAux, EventMask, ImageFormat, PropMode, WindowClass,
 };
+use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
-use super::{Link, seat};
+use super::Link;
 use crate::backend::headless::MemoryScreen;
 use crate::backend::{Host, Painter, Screen, ScreenInfo};
 use crate::geometry::{MAX_SIDE, Mode, Rect, Size};
@@ -68,6 +70,18 @@ impl Window {
     }
 }
 
+fn ask_for_input(connection: &RustConnection, window: xproto::Window) -> Result<()> {
+    use XIEventMask as Mask;
+    let keyboard = Mask::KEY_PRESS | Mask::KEY_RELEASE | Mask::FOCUS_OUT;
+    let pointer = Mask::BUTTON_PRESS | Mask::BUTTON_RELEASE | Mask::MOTION | Mask::ENTER | Mask::LEAVE;
+    let touch = Mask::TOUCH_BEGIN | Mask::TOUCH_UPDATE | Mask::TOUCH_END;
+
+    let mask =
+        xinput::EventMask { deviceid: xinput::Device::ALL_MASTER.into(), mask: vec![keyboard | pointer | touch] };
+    connection.xinput_xi_select_events(window, &[mask])?;
+    Ok(())
+}
+
 fn create(Link { connection, root, atoms, pacing }: &Link, size: Size, is_fixed: bool) -> Result<xproto::Window> {
     // We draw the cursor, so the host's is an empty one.
     let (id, pixmap, cursor) = (connection.generate_id()?, connection.generate_id()?, connection.generate_id()?);
@@ -107,7 +121,7 @@ fn create(Link { connection, root, atoms, pacing }: &Link, size: Size, is_fixed:
         connection.present_select_input(connection.generate_id()?, id, present::EventMask::COMPLETE_NOTIFY)?;
     }
 
-    seat::listen_to(connection, id)?;
+    ask_for_input(connection, id)?;
     connection.map_window(id)?;
     Ok(id)
 }

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use self::events::Events;
 use self::trace::Trace;
 use super::{Line, Status};
+use crate::glance::Glance;
 use crate::input::Entry;
 use crate::time::Time;
 use crate::wayland::Frontend;
@@ -34,9 +35,7 @@ type Version = ([u64; 4], bool, Status);
 
 pub struct Feed {
     teller: Teller,
-    seen: Option<Version>,
-    rests_until: Time,
-    is_behind: bool,
+    glance: Glance<Version>,
     /// Counts from when the reader fell behind.
     missed: Option<u64>,
 }
@@ -47,7 +46,7 @@ impl Feed {
             Topic::Events => Teller::Events(Events::default()),
             Topic::Trace => Teller::Trace(Trace::new(frontend)),
         };
-        Self { teller, seen: None, rests_until: Time::ZERO, is_behind: false, missed: None }
+        Self { teller, glance: Glance::new(REST), missed: None }
     }
 
     pub fn is_trace(&self) -> bool {
@@ -55,12 +54,12 @@ impl Feed {
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
-        self.is_behind.then_some(self.rests_until)
+        self.glance.next_deadline()
     }
 
     /// Takes a last look, however recent the one before.
     pub fn hurry(&mut self) {
-        self.rests_until = Time::ZERO;
+        self.glance.end_rest();
     }
 
     pub fn advance(&mut self, line: &mut Line, frontend: &Frontend, status: &Status, journal: &[Entry]) {
@@ -85,7 +84,7 @@ impl Feed {
     }
 
     fn start_afresh(&mut self) {
-        (self.seen, self.rests_until) = (None, Time::ZERO);
+        self.glance = Glance::new(REST);
         match &mut self.teller {
             Teller::Events(events) => *events = Events::default(),
             Teller::Trace(trace) => trace.forget_state(),
@@ -96,10 +95,8 @@ impl Feed {
         let (began, model) = (frontend.clock.now(), &frontend.model);
         let drawn = if self.is_trace() { model.scene.generation() } else { 0 };
         let counts = [model.wm.generation(), model.activities.generation(), frontend.window_changes(), drawn];
-        let version = Some((counts, model.power.is_awake(), status.clone()));
-
-        self.is_behind = self.seen != version;
-        if !self.is_behind || began < self.rests_until {
+        let version = (counts, model.power.is_awake(), status.clone());
+        if !self.glance.is_due(&version, began) {
             return Vec::new();
         }
 
@@ -107,8 +104,7 @@ impl Feed {
             Teller::Events(events) => events.changes(frontend, status),
             Teller::Trace(trace) => Vec::from_iter(trace.state(frontend)),
         };
-        let ended = frontend.clock.now();
-        (self.seen, self.is_behind, self.rests_until) = (version, false, ended + (ended - began) * REST);
+        self.glance.looked(version, began, frontend.clock.now());
         lines
     }
 }

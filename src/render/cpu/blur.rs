@@ -1,24 +1,8 @@
 //! Blurring what is behind a layer: shrink it, run three box filters, and stretch it back.
 
-use super::brush::Band;
+use super::patch::Patch;
 use crate::geometry::Rect;
 use crate::scene::blur_plan;
-
-/// Pixels that stand for a rectangle of the picture.
-pub(super) struct Patch {
-    pub pixels: Vec<u32>,
-    pub area: Rect,
-}
-
-impl Patch {
-    pub fn blank(area: Rect) -> Self {
-        Self { pixels: vec![0; area.width() as usize * area.height() as usize], area }
-    }
-
-    pub fn band(&mut self) -> Band<'_> {
-        Band { pixels: &mut self.pixels, stride: self.area.width() as usize, left: self.area.left, top: self.area.top }
-    }
-}
 
 /// Red, green and blue, each with eight further bits.
 type Cell = [u32; 3];

@@ -1,34 +1,13 @@
 //! How one item's pixels get into a band.
 
-use fanlight_kernels::{self as kernels, Axis, Scaler, View};
+use fanlight_kernels::{self as kernels, Axis, Scaler, Target, View};
 
-use super::blur::Patch;
+use super::patch::{Band, Patch};
 use super::{shapes, turn};
 use crate::geometry::{Rect, RectF, Size};
 use crate::render::Pixels;
 use crate::render::pixels::OPAQUE;
-use crate::scene::{Item, Rounded, Source};
-
-/// A part of the picture, held wherever it is quick to blend.
-pub(super) struct Band<'a> {
-    pub pixels: &'a mut [u32],
-    pub stride: usize,
-    /// Where in the picture its first pixel is.
-    pub left: i32,
-    pub top: i32,
-}
-
-impl Band<'_> {
-    /// The pixels from a rectangle's corner on, with their stride.
-    pub fn starting_at(&self, rect: Rect) -> (&[u32], usize) {
-        (&self.pixels[(rect.top - self.top) as usize * self.stride + (rect.left - self.left) as usize..], self.stride)
-    }
-
-    pub fn row(&mut self, y: i32, rect: Rect) -> &mut [u32] {
-        let start = (y - self.top) as usize * self.stride;
-        &mut self.pixels[start + (rect.left - self.left) as usize..start + (rect.right - self.left) as usize]
-    }
-}
+use crate::scene::{Item, Picture, Rounded, Source};
 
 pub(super) enum Brush<'a> {
     /// Premultiplied.
@@ -122,10 +101,23 @@ impl<'a> Brush<'a> {
         }
     }
 
-    /// The pixels that it would put in a rectangle, if they are there to be had, with their stride.
-    pub fn ready_made(&self, rect: Rect) -> Option<(&'a [u32], usize)> {
-        let Self::Direct { image, stride, shift, .. } = self else { return None };
-        Some((&image[(rect.top + shift.1) as usize * stride + (rect.left + shift.0) as usize..], *stride))
+    /// Writes a rectangle straight to the panel, if that needs no band. Returns whether it did.
+    pub fn store(&mut self, rect: Rect, picture: &Picture, target: &mut Target<'_>) -> bool {
+        match self {
+            Self::Direct { image, stride, shift, .. } => {
+                let start = (rect.top + shift.1) as usize * *stride + (rect.left + shift.0) as usize;
+                turn::store((&image[start..], *stride), rect, picture, target);
+            }
+            Self::Sampled { scaler, .. } if picture.orientation.is_upright() => {
+                target.store_scaled(
+                    rect.left as usize..rect.right as usize,
+                    rect.top as usize..rect.bottom as usize,
+                    scaler,
+                );
+            }
+            _ => return false,
+        }
+        true
     }
 }
 

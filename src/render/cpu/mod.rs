@@ -6,14 +6,15 @@
 
 mod blur;
 mod brush;
+mod patch;
 mod shapes;
 mod turn;
 
 use fanlight_kernels::Target;
 use rustc_hash::FxHashMap;
 
-use self::blur::Patch;
-use self::brush::{Band, Brush};
+use self::brush::Brush;
+use self::patch::{Band, Patch};
 use super::pixels::OPAQUE;
 use super::plan::{self, Strokes};
 use super::{Artwork, Canvas, Image};
@@ -105,8 +106,7 @@ impl Job<'_> {
         let (mut scratch, stride) = (Vec::new(), bounds.width() as usize);
 
         for area in bands(bounds, rows) {
-            if let Some(pixels) = coats.ready_made(area) {
-                turn::store(pixels, area, picture, target);
+            if coats.only_brush_in(area).is_some_and(|brush| brush.store(area, picture, target)) {
                 continue;
             }
 
@@ -120,14 +120,14 @@ impl Job<'_> {
 
 impl<'a> Coats<'a> {
     /// Where one opaque image is all that shows, its pixels need not pass through a band.
-    fn ready_made(&self, area: Rect) -> Option<(&'a [u32], usize)> {
+    fn only_brush_in(&mut self, area: Rect) -> Option<&mut Brush<'a>> {
         let touches = |strokes: &Strokes<'_>| {
             [&strokes.replacing, &strokes.blending, &strokes.trimming]
                 .iter()
                 .any(|part| part.within(area).next().is_some())
         };
-        let (brush, strokes) = self.items.iter().rfind(|(_, strokes)| touches(strokes))?;
-        strokes.replacing.rects().iter().any(|rect| rect.encloses(area)).then(|| brush.ready_made(area))?
+        let (brush, strokes) = self.items.iter_mut().rfind(|(_, strokes)| touches(strokes))?;
+        strokes.replacing.rects().iter().any(|rect| rect.encloses(area)).then_some(brush)
     }
 
     fn paint(&mut self, area: Rect, band: &mut Band<'_>) {

@@ -2,7 +2,7 @@
 
 use fanlight_kernels::{Target, View};
 
-use super::blur::Patch;
+use super::patch::Patch;
 use crate::geometry::{Orientation, Point, Rect, Size};
 use crate::render::Canvas;
 use crate::scene::Picture;

@@ -9,9 +9,9 @@ use std::rc::Rc;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use glow::{HasContext, PixelPackData, PixelUnpackData};
+use smithay::backend::egl::ffi::egl;
 use smithay::backend::egl::{EGLContext, EGLDisplay, get_proc_address};
 
-use super::gpu::Imported;
 use crate::geometry::{Rect, Size};
 
 /// From GL_OES_EGL_image_external, for layouts such as YUV that only the driver can sample.
@@ -217,5 +217,18 @@ impl Drop for Target {
     fn drop(&mut self) {
         // SAFETY: see the top of this file.
         unsafe { self.texture.gl.delete_framebuffer(self.framebuffer) };
+    }
+}
+
+/// A dmabuf as EGL knows it.
+pub(super) struct Imported {
+    pub display: EGLDisplay,
+    pub image: egl::types::EGLImage,
+}
+
+impl Drop for Imported {
+    fn drop(&mut self) {
+        // SAFETY: the image is this display's, and textures that were made from it keep their own reference.
+        unsafe { egl::DestroyImageKHR(self.display.get_display_handle().handle, self.image) };
     }
 }

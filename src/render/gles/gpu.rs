@@ -3,14 +3,14 @@
 use anyhow::{Context, Result, bail, ensure};
 use glow::HasContext;
 use smithay::backend::allocator::dmabuf::Dmabuf;
-use smithay::backend::allocator::format::FormatSet;
+use smithay::backend::allocator::format::{FormatSet, get_bpp};
 use smithay::backend::allocator::gbm::GbmDevice;
+use smithay::backend::allocator::{Buffer, Format};
 use smithay::backend::drm::{DrmDeviceFd, DrmNode, NodeType};
-use smithay::backend::egl::ffi::egl;
 use smithay::backend::egl::native::{EGLNativeDisplay, EGLSurfacelessDisplay};
 use smithay::backend::egl::{EGLDevice, EGLDisplay};
 
-use super::context::Gl;
+use super::context::{Gl, Imported};
 
 /// How Mesa's software drivers name themselves.
 const SOFTWARE_DRIVERS: [&str; 4] = ["llvmpipe", "softpipe", "swrast", "Software"];
@@ -28,7 +28,6 @@ pub struct Gpu {
 impl Gpu {
     /// Prefers the card's own GPU. Where a board has separate devices for display and drawing, Mesa pairs them there too.
     pub(in crate::render) fn open(card: Option<&DrmDeviceFd>, allows_software: bool) -> Result<Self> {
-        ensure!(allows_software || has_render_node(), "there is no GPU");
         // SAFETY: the name is a C string, and the library is kept for good. smithay would panic on a missing one.
         let is_installed = !unsafe { libc::dlopen(c"libEGL.so.1".as_ptr(), libc::RTLD_LAZY) }.is_null();
         ensure!(is_installed, "libEGL is not installed");
@@ -70,8 +69,10 @@ impl Gpu {
         Ok(Self { display, name, node, card })
     }
 
-    pub fn texture_formats(&self) -> &FormatSet {
-        self.display.dmabuf_texture_formats()
+    /// A software driver reads in this process, so it gets only the formats whose extent we can check.
+    pub fn texture_formats(&self) -> impl Iterator<Item = Format> {
+        let is_safe = |format: &Format| !self.is_software() || get_bpp(format.code).is_some();
+        self.display.dmabuf_texture_formats().iter().copied().filter(is_safe)
     }
 
     pub fn target_formats(&self) -> &FormatSet {
@@ -79,6 +80,16 @@ impl Gpu {
     }
 
     pub fn can_read(&self, dmabuf: &Dmabuf) -> bool {
+        // smithay has checked that the rows fit the file, but not that the pixels fit the rows.
+        let row_bits = get_bpp(dmabuf.format().code).unwrap_or(0) * dmabuf.width() as usize;
+        if dmabuf.strides().next().is_none_or(|stride| (stride as usize) * 8 < row_bits) {
+            return false;
+        }
+
+        // Mesa's software driver can crash if one thread imports a buffer as another lets go of it.
+        if self.is_software() {
+            return dmabuf.num_planes() == 1 && self.texture_formats().any(|format| format == dmabuf.format());
+        }
         self.import(dmabuf).is_ok()
     }
 
@@ -89,24 +100,5 @@ impl Gpu {
 
     fn is_software(&self) -> bool {
         SOFTWARE_DRIVERS.iter().any(|driver| self.name.contains(driver))
-    }
-}
-
-/// Loading Mesa costs more time and memory than all the rest of a start, so this is asked first.
-fn has_render_node() -> bool {
-    let entries = std::fs::read_dir("/dev/dri").into_iter().flatten().flatten();
-    entries.map(|entry| entry.file_name()).any(|name| name.as_encoded_bytes().starts_with(b"renderD"))
-}
-
-/// A dmabuf as EGL knows it.
-pub(super) struct Imported {
-    display: EGLDisplay,
-    pub image: egl::types::EGLImage,
-}
-
-impl Drop for Imported {
-    fn drop(&mut self) {
-        // SAFETY: the image is this display's, and textures that were made from it keep their own reference.
-        unsafe { egl::DestroyImageKHR(self.display.get_display_handle().handle, self.image) };
     }
 }

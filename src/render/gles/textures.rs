@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use smithay::backend::allocator::Buffer;
 use smithay::backend::allocator::dmabuf::{Dmabuf, WeakDmabuf};
 
-use super::context::{Gl, TEXTURE_EXTERNAL, Texture};
-use super::gpu::{Gpu, Imported};
+use super::context::{Gl, Imported, TEXTURE_EXTERNAL, Texture};
+use super::gpu::Gpu;
 use crate::geometry::{Rect, Region};
 use crate::id::BufferId;
 use crate::render::{Pixels, Sources, size_of};

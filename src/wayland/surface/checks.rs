@@ -2,6 +2,7 @@
 
 use smithay::utils::Rectangle;
 use smithay::wayland::compositor::{self, CompositorState, Damage, RegionUserData, SurfaceAttributes, SurfaceUserData};
+use smithay::wayland::shell::xdg::{XdgPopupSurfaceData, XdgToplevelSurfaceData};
 use wayland_server::backend::ClientId;
 use wayland_server::protocol::wl_callback::WlCallback;
 use wayland_server::protocol::wl_compositor::WlCompositor;
@@ -10,6 +11,7 @@ use wayland_server::protocol::wl_surface::{self, WlSurface};
 use wayland_server::{Dispatch, Resource, WEnum, delegate_dispatch, delegate_global_dispatch};
 
 use super::layer_of;
+use crate::mutex::Unpoisoned;
 use crate::wayland::Frontend;
 use crate::wayland::object::{Call, Handled, Object, Violation};
 
@@ -20,6 +22,14 @@ const MAX_REGION_RECTS: usize = 4096;
 
 delegate_global_dispatch!(Frontend: [WlCompositor: ()] => CompositorState);
 delegate_dispatch!(Frontend: [WlCompositor: ()] => CompositorState);
+
+/// An xdg surface keeps its parent's data alive, so a long line of them would be freed by a recursion as deep.
+pub(super) fn forget_parent(surface: &WlSurface) {
+    compositor::with_states(surface, |states| {
+        states.data_map.get::<XdgToplevelSurfaceData>().into_iter().for_each(|data| data.locked().parent = None);
+        states.data_map.get::<XdgPopupSurfaceData>().into_iter().for_each(|data| data.locked().parent = None);
+    });
+}
 
 impl Object<WlCallback> for () {}
 

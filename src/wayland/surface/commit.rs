@@ -7,18 +7,25 @@ use smithay::wayland::viewporter::{ViewportCachedState, ensure_viewport_valid};
 use wayland_server::protocol::wl_callback::WlCallback;
 
 use super::checks::MAX_DAMAGE_RECTS;
-use super::queue::Conditions;
 use super::subsurface::Position;
 use super::{Role, rect_of, shape_of};
 use crate::geometry::{Orientation, Point, Rect, RectF, Region, Shape, Size};
 use crate::id::LayerId;
 use crate::scene::{Buffer, Change, Content, Input};
-use crate::time::wrapping_millis;
+use crate::time::{Time, wrapping_millis};
 use crate::wayland::Frontend;
 use crate::wayland::buffers::{Attached, Buffers};
 
 /// A hidden app that asks for frames without waiting for them gets the oldest back, rather than pile them up.
 const MAX_CALLBACKS: usize = 1024;
+
+/// What a commit waits for, and what it makes the next wait for.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Conditions {
+    pub not_before: Option<Time>,
+    pub sets_barrier: bool,
+    pub awaits_barrier: bool,
+}
 
 /// A surface's whole state at one commit, in the scene's terms.
 #[derive(Default)]

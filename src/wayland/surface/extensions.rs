@@ -24,8 +24,8 @@ use smithay::reexports::wayland_protocols::wp::fractional_scale::v1::server::wp_
 use wayland_server::DisplayHandle;
 use wayland_server::Resource;
 
+use super::commit::Conditions;
 use super::layer_of;
-use super::queue::Conditions;
 use crate::id::LayerId;
 use crate::time::Time;
 use crate::wayland::Frontend;

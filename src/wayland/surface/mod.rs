@@ -209,7 +209,7 @@ impl CompositorHandler for Frontend {
             Some(Role::None) | None => {}
         }
 
-        super::xdg::forget_parent(resource);
+        checks::forget_parent(resource);
 
         // What is cached goes to the scene, which is what lets go of buffers.
         self.apply_cached(layer);

@@ -2,19 +2,12 @@
 
 use wayland_server::Resource;
 
-use super::commit::Commit;
+use super::commit::{Commit, Conditions};
 use crate::id::{DisplayId, LayerId};
 use crate::time::Time;
 use crate::wayland::{Beat, Frontend};
 
 const MAX_QUEUED_COMMITS: usize = 256;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Conditions {
-    pub not_before: Option<Time>,
-    pub sets_barrier: bool,
-    pub awaits_barrier: bool,
-}
 
 impl Frontend {
     /// Applies a commit in its turn, which is usually at once.

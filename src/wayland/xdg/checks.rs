@@ -7,7 +7,7 @@ use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_surface::{sel
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::{self, XdgToplevel};
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_wm_base::{self, XdgWmBase};
 use smithay::wayland::compositor;
-use smithay::wayland::shell::xdg::{XDG_POPUP_ROLE, XDG_TOPLEVEL_ROLE, XdgPopupSurfaceData, XdgToplevelSurfaceData};
+use smithay::wayland::shell::xdg::{XDG_POPUP_ROLE, XDG_TOPLEVEL_ROLE};
 use smithay::wayland::shell::xdg::{
     XdgPositionerUserData, XdgShellState, XdgShellSurfaceUserData, XdgSurfaceUserData, XdgWmBaseUserData,
 };
@@ -17,20 +17,11 @@ use wayland_server::protocol::wl_surface::WlSurface;
 use wayland_server::{Dispatch, WEnum, delegate_global_dispatch};
 
 use super::popup::Popup;
-use crate::mutex::Unpoisoned;
 use crate::wayland::Frontend;
 use crate::wayland::object::{Call, Handled, Object, ensure};
 use crate::wm::{MAX_LENGTH, MAX_OFFSET};
 
 delegate_global_dispatch!(Frontend: [XdgWmBase: ()] => XdgShellState);
-
-/// A surface keeps its parent's data alive, so a long line of them would be freed by a recursion as deep.
-pub(in crate::wayland) fn forget_parent(surface: &WlSurface) {
-    compositor::with_states(surface, |states| {
-        states.data_map.get::<XdgToplevelSurfaceData>().into_iter().for_each(|data| data.locked().parent = None);
-        states.data_map.get::<XdgPopupSurfaceData>().into_iter().for_each(|data| data.locked().parent = None);
-    });
-}
 
 impl Object<XdgPopup> for XdgShellSurfaceUserData {
     fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, XdgPopup>, request: xdg_popup::Request) -> Handled {

@@ -8,8 +8,9 @@ use smithay::wayland::shell::xdg::ToplevelStateSet;
 use super::toplevel::Toplevel;
 use crate::geometry::{Size, size_in_units};
 use crate::id::{LayerId, WindowId};
+use crate::model::Model;
 use crate::wayland::Frontend;
-use crate::wm::Container;
+use crate::wm::{Container, TaskRequest};
 
 impl Frontend {
     /// A toplevel stays activated while one of its menus has focus.
@@ -47,7 +48,8 @@ impl Frontend {
 
     pub(super) fn send_configure(&mut self, layer: LayerId, even_if_unchanged: bool) {
         let (toplevel, wm) = (&self.shell.toplevels[&layer], &self.model.wm);
-        let (window, holder) = (toplevel.window.and_then(|window| wm.window(window)), self.holder_of(toplevel));
+        let window = toplevel.window.and_then(|window| wm.window(window));
+        let (holder, new_task) = self.home_for(toplevel);
         let (display, scale) = (wm.display_of(holder), wm.configuration(holder).scale());
 
         let frames =
@@ -57,12 +59,11 @@ impl Frontend {
             None => self.parent_window(toplevel).is_some(),
         };
 
-        let placed = || self.model.activities.task_for(wm, &self.newcomer(toplevel)).bounds;
-        let prescribed = (window.is_none() && !is_dialog).then(placed).flatten();
+        let prescribed = new_task.and_then(|task| task.bounds);
         let Size { width, height } = size_in_units(prescribed.unwrap_or(frames.parent_frame).size(), scale);
         let room = (width, height).into();
 
-        let (is_freeform, is_maximized) = self.freedom_in(holder, toplevel);
+        let (is_freeform, is_maximized) = self.freedom_in(holder, new_task);
         let is_maximized = is_maximized || (window.is_none() && toplevel.wishes.is_maximized);
         let (is_fullscreen, is_free) = (toplevel.wishes.is_fullscreen, is_freeform && !is_maximized);
         let has_focus = window.is_none() || self.model.focus().map(|focus| wm.main_window(focus)) == toplevel.window;
@@ -107,19 +108,24 @@ impl Frontend {
         toplevel.surface.current_state().size == told || told.map(Into::into) == drawn
     }
 
-    /// The activity that a toplevel is in or would go to, or else the display that its new task would be on.
-    fn holder_of(&self, toplevel: &Toplevel) -> Container {
-        let wm = &self.model.wm;
-        let window = toplevel.window.or_else(|| self.parent_window(toplevel)).and_then(|window| wm.window(window));
-        let awaiting = || self.model.activities.launch_awaiting(wm, &self.newcomer(toplevel));
+    /// The activity that a toplevel is in or would go to, or else the display that its new task would be on. Unless it
+    /// has a window or a parent, also the task that the config has for it.
+    fn home_for(&self, toplevel: &Toplevel) -> (Container, Option<TaskRequest>) {
+        let Model { wm, activities, .. } = &self.model;
+        if let Some(window) = toplevel.window.or_else(|| self.parent_window(toplevel)).and_then(|id| wm.window(id)) {
+            return (Container::Token(window.token), None);
+        }
 
-        let activity = window.map(|window| window.token).or_else(awaiting);
-        let display = || self.model.activities.task_for(wm, &self.newcomer(toplevel)).display;
-        activity.map_or_else(|| Container::Display(display()), Container::Token)
+        let newcomer = self.newcomer(toplevel);
+        let task = activities.task_for(wm, &newcomer);
+        (
+            activities.launch_awaiting(wm, &newcomer).map_or(Container::Display(task.display), Container::Token),
+            Some(task),
+        )
     }
 
     /// Whether a window there has a freeform task to itself, and whether that is maximised.
-    fn freedom_in(&self, holder: Container, toplevel: &Toplevel) -> (bool, bool) {
+    fn freedom_in(&self, holder: Container, new_task: Option<TaskRequest>) -> (bool, bool) {
         let wm = &self.model.wm;
         let task = if let Container::Token(activity) = holder { wm.activity_record(activity) } else { None };
 
@@ -127,7 +133,7 @@ impl Frontend {
             Some(task) => (wm.configuration(holder).windowing_mode == WindowingMode::Freeform, task.is_maximized),
             None => {
                 let usual = wm.display(wm.display_of(holder)).map(|display| display.default_mode);
-                let mode = self.model.activities.task_for(wm, &self.newcomer(toplevel)).mode.or(usual);
+                let mode = new_task.and_then(|task| task.mode).or(usual);
                 (mode == Some(WindowingMode::Freeform), false)
             }
         }

@@ -25,7 +25,6 @@ use wayland_server::protocol::wl_output::WlOutput;
 use wayland_server::protocol::wl_seat::WlSeat;
 use wayland_server::protocol::wl_surface::WlSurface;
 
-pub(super) use self::checks::forget_parent;
 use self::kinship::Exports;
 use self::popup::Popup;
 use self::toplevel::Toplevel;

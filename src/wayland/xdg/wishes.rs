@@ -39,8 +39,6 @@ impl Frontend {
         place.into_iter().for_each(|place| self.model.wm.drag_task_to(task, place));
         self.fit_task(task, size);
         if is_maximized {
-            // Only a placement tells whether the new task is in sight.
-            self.model.wm.place(self.clock.now());
             self.arrange_own_task(layer, |task| Command::Maximize(task, true));
         }
         self.model.wm.set_filling(task, is_fullscreen);
@@ -145,6 +143,7 @@ impl Frontend {
 
     /// Such requests have no refusal. They must be no way to the front for a task that is out of sight.
     fn arrange_own_task(&mut self, layer: LayerId, command: impl FnOnce(TaskId) -> Command) {
+        self.model.wm.place(self.clock.now());
         let is_in_sight = |activity: TokenId| self.model.wm.requested_activities().any(|other| other == activity);
 
         if let Some((_, task)) = self.owned_by(layer).filter(|(activity, _)| is_in_sight(*activity)) {

@@ -5,7 +5,7 @@ use fanlight_protocol::{WindowFlags, WindowType};
 use super::commands::World;
 use crate::id::WindowId;
 use crate::input::InputWindow;
-use crate::wm::token::Named;
+use crate::wm::handle::Named;
 use crate::wm::{Container, TokenKind, WindowManager};
 
 pub fn check(world: &mut World) {

@@ -74,10 +74,14 @@ fn a_dmabuf_waits_for_its_fence_and_is_scanned_out_until_something_covers_it() {
 
     // Only root may open the card by itself.
     let folder = guest.shell("printf %s $XDG_RUNTIME_DIR");
-    guest.as_root(&format!(
-        "WAYLAND_DISPLAY={folder}/wayland-1 {} >{folder}/fenced 2>&1 &",
-        example("fenced").display()
-    ));
+    let client = format!("WAYLAND_DISPLAY={folder}/wayland-1 {}", example("gpu-client").display());
+
+    // Nonsense comes first, so that the rest shows it to have done no harm.
+    assert!(guest.as_root(&format!("{client} fuzz 2>/dev/null")).contains("60 cases"));
+    wait_until("the buffers to go", || guest.dump("layers")["buffer_count"] == 0);
+    assert_eq!(guest.log().matches("ready, on").count(), 1);
+
+    guest.as_root(&format!("{client} fence >{folder}/fenced 2>&1 &"));
     wait_until("the first buffer", || guest.screenshot("tty-dmabuf").is_mostly(0xff_0000));
 
     guest.shell("touch /tmp/go");
@@ -88,5 +92,5 @@ fn a_dmabuf_waits_for_its_fence_and_is_scanned_out_until_something_covers_it() {
     guest.ttyvm(&["move", "600", "100"]);
     wait_until("composition", || direct() == 0 && guest.screenshot("tty-dmabuf").at(602, 106) != GREEN);
     assert!(guest.screenshot("tty-dmabuf").is_mostly(GREEN));
-    guest.end_cleanly();
+    guest.end_expecting(|line| line.contains(r#"WARN disconnected "uid 0" for a bad request"#));
 }

@@ -59,7 +59,7 @@ impl Guest {
             "--",
             "sh",
             "-c",
-            r#"rm -f $XDG_RUNTIME_DIR/answer; printf 'supervisor.stuck_ms = 120000\n%s' "$0" >/tmp/config.toml"#,
+            r#"rm -f $XDG_RUNTIME_DIR/answer; printf %s "$0" >/tmp/config.toml"#,
             config,
         ]);
         self.ttyvm(&[&["session", "--", &self.fanlight, "--bare", "--config", "/tmp/config.toml"], arguments].concat());
@@ -155,9 +155,16 @@ impl Guest {
     /// Nothing that the tests do to the hardware is worth a warning.
     #[track_caller]
     fn end_cleanly(&self) {
+        self.end_expecting(|_| false);
+    }
+
+    /// The log may have only the complaints that are expected.
+    fn end_expecting(&self, is_expected: impl Fn(&str) -> bool) {
         assert_eq!(self.ttyvm(&["end"]).trim(), "0");
         let log = self.log();
-        assert!(!log.contains("ERROR") && !log.contains("WARN"), "{log}");
+
+        let mut complaints = log.lines().filter(|line| line.contains("ERROR") || line.contains("WARN"));
+        assert!(complaints.all(is_expected), "{log}");
     }
 }
 

@@ -12,12 +12,9 @@ use wayland_client::backend::{Backend, ObjectData, ObjectId};
 use wayland_client::protocol::*;
 use wayland_protocols::{ext, wp, xdg};
 
-use super::{Dice, fuzz};
+use super::{Dice, NUMBERS, fuzz};
 use crate::rig::wayland::Client;
 use crate::rig::{KEY_A, Rig};
-
-const NUMBERS: [i32; 20] =
-    [0, 0, 0, 1, 1, 1, 2, 3, 4, 16, 100, 256, 2038, 16_384, 1 << 30, -1, -256, -100_000, i32::MIN, i32::MAX];
 
 fn globals() -> [&'static Interface; 49] {
     use ext::image_capture_source::v1::client as sources;
