@@ -1,19 +1,11 @@
-//! Activities that running clients bring with them, and who may come to the front.
+//! Activities that running clients bring with them.
 
-use std::time::Duration;
+use fanlight_protocol::{Intent, Refusal};
 
-use fanlight_protocol::{Intent, Refusal, ResultCode};
-
-use super::{ActivityInfo, ActivityManager, Effect, Host, Record};
-use crate::id::{SessionId, TaskId, TokenId};
-use crate::permission::Permission;
+use super::{ActivityInfo, ActivityManager, Host, Record};
+use crate::id::{SessionId, TokenId};
 use crate::time::Time;
 use crate::wm::{Position, TaskRequest, WindowManager};
-
-/// How long an activation token is good for, and how long a client counts as just started.
-const FRESHNESS: Duration = Duration::from_secs(10);
-
-const MAX_ACTIVATIONS: usize = 256;
 
 /// A client's toplevel, or an activity that it has made for itself.
 #[derive(Clone, Debug)]
@@ -28,6 +20,12 @@ pub struct Newcomer {
     /// The activity whose task it joins. Without one it gets `task`, unless a launch is waiting for it.
     pub caller: Option<TokenId>,
     pub task: TaskRequest,
+}
+
+impl Newcomer {
+    pub fn new(session: SessionId, since: Time, app_id: String, task: TaskRequest) -> Self {
+        Self { session, since, app_id, activation: None, translucent: false, stays_behind: false, caller: None, task }
+    }
 }
 
 impl ActivityManager {
@@ -48,9 +46,8 @@ impl ActivityManager {
         let identity = wm.session(newcomer.session).map(|session| session.app.name.clone());
         let in_kiosk = identity.as_ref().and_then(|name| self.kiosk_app_called(name)).cloned();
         let sibling = self
-            .active
-            .iter()
-            .filter_map(|activity| self.records.get(activity))
+            .active_records()
+            .map(|(_, record)| record)
             .find(|record| Some(&record.info.app.id) == identity.as_ref());
         let known =
             sibling.filter(|record| record.info.app.is_called(&newcomer.app_id)).map(|record| record.info.clone());
@@ -87,84 +84,6 @@ impl ActivityManager {
         if wm.check_display(placed.display, newcomer.session).is_ok() { placed } else { newcomer.task }
     }
 
-    /// Brings an existing activity to the front for its client. A launch that it answers is over.
-    pub fn activate(
-        &mut self,
-        wm: &mut WindowManager,
-        activity: TokenId,
-        activation: Option<&str>,
-        now: Time,
-    ) -> Result<(), Refusal> {
-        let Some((task, Some(session))) =
-            self.records.get(&activity).map(|record| (record.task, record.host.session()))
-        else {
-            return Ok(());
-        };
-        self.check_unlocked(Some(task))?;
-        self.check_foreground(wm, session, Time::ZERO, activation, now)?;
-
-        let answered = self.matching(|record| {
-            record.host == Host::Awaited && activation.is_some() && record.activation.as_deref() == activation
-        });
-        for awaited in answered {
-            if let Some(launch) = self.records.get_mut(&awaited).and_then(|record| record.launch.take()) {
-                self.effects.push(Effect::Shown { activity: awaited, after: now.saturating_sub(launch.since) });
-            }
-            self.remove(wm, awaited, now);
-        }
-
-        wm.raise_activity(activity);
-        wm.bring_to_front(task);
-        Ok(())
-    }
-
-    /// A token that lets its bearer come to the front once, soon.
-    pub fn issue_activation(&mut self, wm: &mut WindowManager, now: Time) -> String {
-        self.activations.retain(|_, stale| *stale > now);
-        if self.activations.len() >= MAX_ACTIVATIONS {
-            self.activations.pop_first();
-        }
-
-        let token = wm.mint_handle().to_string();
-        self.activations.insert(token.clone(), now + FRESHNESS);
-        token
-    }
-
-    /// Refuses a client that is in the background and has neither the permission nor a fresh token, which this spends.
-    pub fn check_foreground(
-        &mut self,
-        wm: &WindowManager,
-        id: SessionId,
-        since: Time,
-        activation: Option<&str>,
-        now: Time,
-    ) -> Result<(), Refusal> {
-        let has_token = activation.and_then(|token| self.activations.remove(token)).is_some_and(|stale| stale > now);
-        let is_allowed = wm.session(id).is_some_and(|session| {
-            let is_its_app = |record: &Record| {
-                record.host.session().and_then(|host| wm.session(host)).is_some_and(|host| host.app == session.app)
-            };
-            let is_in_sight =
-                || wm.requested_activities().filter_map(|activity| self.records.get(&activity)).any(is_its_app);
-            let has_focus = || {
-                wm.focus()
-                    .window
-                    .and_then(|window| wm.window(window))
-                    .is_some_and(|window| window.app == session.app && window.is_visible())
-            };
-            let is_welcome =
-                || (!since.is_zero() && now < since + FRESHNESS) || wm.requested_activities().next().is_none();
-            let is_newcomer = || is_welcome() && !self.records.values().any(is_its_app);
-
-            session.permissions.has(Permission::ManageTasks)
-                || has_token
-                || is_in_sight()
-                || has_focus()
-                || is_newcomer()
-        });
-        if is_allowed { Ok(()) } else { Err(Refusal::new(ResultCode::Blocked, "the app is in the background")) }
-    }
-
     pub fn set_wants_title_bar(&mut self, activity: TokenId, wanted: bool) {
         self.stir(activity).into_iter().for_each(|record| record.wants_title_bar = wanted);
     }
@@ -173,30 +92,13 @@ impl ActivityManager {
         self.stir(activity).into_iter().for_each(|record| record.handles_back = handles);
     }
 
-    pub(super) fn check_unlocked(&self, task: Option<TaskId>) -> Result<(), Refusal> {
-        match self.locked {
-            Some(locked) if task != Some(locked) => {
-                Err(Refusal::new(ResultCode::Blocked, format!("task {locked} is locked, until `fanlight am unlock`")))
-            }
-            _ if self.kiosk.is_enforced && !task.is_some_and(|task| self.is_locked(task)) => {
-                Err(Refusal::new(ResultCode::Blocked, "the kiosk is locked, until `fanlight kiosk unlock`"))
-            }
-            _ => Ok(()),
-        }
-    }
-
     /// The activity of the launch that a newcomer answers.
     ///
     /// It is known by its token; or by the socket, which a wrapper's or a fork's children keep; or by its name, as
     /// when a running instance has been handed the work.
     pub fn launch_awaiting(&self, wm: &WindowManager, newcomer: &Newcomer) -> Option<TokenId> {
         let identity = &wm.session(newcomer.session)?.app.name;
-        let awaited = || {
-            self.active
-                .iter()
-                .filter_map(|activity| Some((*activity, self.records.get(activity)?)))
-                .filter(|(_, record)| record.host == Host::Awaited)
-        };
+        let awaited = || self.active_records().filter(|(_, record)| record.host == Host::Awaited);
         let first =
             |test: &dyn Fn(&Record) -> bool| awaited().find(|(_, record)| test(record)).map(|(activity, _)| activity);
 

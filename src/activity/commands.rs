@@ -73,7 +73,8 @@ impl ActivityManager {
             Command::Split(tasks) => wm.split(tasks)?,
             Command::SetSplitRatio(display, ratio) => wm.set_split_ratio(display, ratio)?,
             Command::Move(task, display) => {
-                wm.existing_display(display).map(drop).map(|()| wm.move_task(task, display))?
+                wm.existing_display(display)?;
+                wm.move_task(task, display);
             }
             Command::SetDisplayMode(display, mode) => wm.set_default_mode(display, mode)?,
             Command::Lock(task) => {

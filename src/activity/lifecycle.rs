@@ -163,7 +163,7 @@ impl ActivityManager {
         // A process starts while the activity before is still pausing, but nothing else does.
         self.find_host(wm, activity, now);
         let Some(record) = self.records.get(&activity).filter(|record| !record.is_finishing) else { return };
-        if record.host.session().is_none() || self.any_active(|record| record.state == State::Pausing) {
+        if record.host.session().is_none() || self.active_records().any(|(_, record)| record.state == State::Pausing) {
             return;
         }
 
@@ -215,10 +215,6 @@ impl ActivityManager {
                 && self.records.get(&activity).is_some_and(is_unsettled)
         };
         wm.requested_activities().any(is_coming)
-    }
-
-    fn any_active(&self, test: impl Fn(&Record) -> bool) -> bool {
-        self.active.iter().filter_map(|activity| self.records.get(activity)).any(test)
     }
 
     fn hand_over_deliveries(&mut self, activity: TokenId) {

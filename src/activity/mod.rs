@@ -6,7 +6,9 @@
 
 mod adoption;
 mod commands;
+mod foreground;
 mod kiosk;
+mod launch_modes;
 mod lifecycle;
 mod manifest;
 mod placement;
@@ -145,7 +147,7 @@ impl ActivityManager {
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
-        self.active.iter().filter_map(|activity| self.records.get(activity)?.next_deadline()).min()
+        self.active_records().filter_map(|(_, record)| record.next_deadline()).min()
     }
 
     pub fn take_effects(&mut self) -> Vec<Effect> {
@@ -155,7 +157,13 @@ impl ActivityManager {
     /// The record, which the next `reconcile` will look at.
     fn stir(&mut self, activity: TokenId) -> Option<&mut Record> {
         self.reconciled = None;
-        self.records.get_mut(&activity).inspect(|_| _ = self.active.insert(activity))
+        let record = self.records.get_mut(&activity)?;
+        self.active.insert(activity);
+        Some(record)
+    }
+
+    fn active_records(&self) -> impl Iterator<Item = (TokenId, &Record)> {
+        self.active.iter().filter_map(|activity| Some((*activity, self.records.get(activity)?)))
     }
 
     /// A task's activities that are not finishing, from the bottom to the top.

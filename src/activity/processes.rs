@@ -119,10 +119,10 @@ impl ActivityManager {
         let activation = (attached.is_none() && !is_coming).then(|| self.issue_activation(wm, now));
         self.effects.extend(activation.clone().map(|activation| Effect::Spawn { activity, app, data, activation }));
 
-        let deadline = now + self.launch_timeout;
+        let launch = Launch::new(now, self.launch_timeout);
         let Some(record) = self.stir(activity) else { return };
         (record.host, record.activation) = (attached.map_or(Host::Awaited, Host::Attached), activation);
-        record.launch.get_or_insert(Launch { since: now, deadline, has_exited: false, is_unasked: false });
+        record.launch.get_or_insert(launch);
     }
 
     /// Ends a launch, one way or the other, once that is due.

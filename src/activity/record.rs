@@ -1,5 +1,7 @@
 //! What is kept for each activity and each task.
 
+use std::time::Duration;
+
 use fanlight_protocol::{Bundle, Intent};
 
 use super::ActivityInfo;
@@ -59,6 +61,12 @@ pub(super) struct Launch {
     pub has_exited: bool,
     /// Nobody is waiting to see it.
     pub is_unasked: bool,
+}
+
+impl Launch {
+    pub fn new(now: Time, timeout: Duration) -> Self {
+        Self { since: now, deadline: now + timeout, has_exited: false, is_unasked: false }
+    }
 }
 
 #[derive(Debug)]

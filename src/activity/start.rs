@@ -1,16 +1,17 @@
-//! Starting an activity: finding its task, and what launch modes and flags make of what is there.
+//! Starting an activity.
 
 use fanlight_protocol::{ActivityType, Bundle, Intent, IntentFlags, Refusal, ResultCode, StartResult, WindowingMode};
 
+use super::launch_modes::Plan;
 use super::lifecycle::RESULT_CANCELED;
 use super::record::{Delivery, Launch, TaskRecord};
-use super::{ActivityInfo, ActivityManager, Host, LaunchMode, Record};
+use super::{ActivityInfo, ActivityManager, Record};
 use crate::id::{DisplayId, TaskId, TokenId};
 use crate::time::Time;
 use crate::wm::{ActivityRequest, Container, Position, TaskRequest, WindowManager};
 
-/// The most activities in all, and in one task.
-const MAX_ACTIVITIES: (usize, usize) = (8192, 256);
+const MAX_ACTIVITIES: usize = 8192;
+const MAX_ACTIVITIES_IN_TASK: usize = 256;
 
 #[derive(Clone, Debug, Default)]
 pub struct StartRequest {
@@ -30,15 +31,6 @@ pub struct Started {
     pub result: StartResult,
     /// The one that is now on top: new, or reused.
     pub activity: TokenId,
-}
-
-/// What a start does in a task that exists.
-enum Plan {
-    /// Finishes these, and adds an instance.
-    Add(Vec<TokenId>),
-    /// Finishes these, and gives the intent to that one.
-    Reuse(Vec<TokenId>, TokenId),
-    OnlyRaise(TokenId),
 }
 
 impl ActivityManager {
@@ -92,21 +84,22 @@ impl ActivityManager {
         }
 
         wm.prepare_transition(!flags.contains(IntentFlags::NO_ANIMATION));
-        let deadline = now + self.launch_timeout;
-        self.stir(activity).map(|record| {
-            record.launch.get_or_insert(Launch { since: now, deadline, has_exited: false, is_unasked: false })
-        });
+        let launch = Launch::new(now, self.launch_timeout);
+        if let Some(record) = self.stir(activity) {
+            record.launch.get_or_insert(launch);
+        }
         Ok(Started { result, activity })
     }
 
     pub(super) fn check_room(&self, wm: &WindowManager, task: Option<TaskId>) -> Result<(), Refusal> {
-        let (in_all, in_task) = MAX_ACTIVITIES;
-        if self.records.len() < in_all && task.is_none_or(|task| wm.activities_in(task).len() < in_task) {
+        if self.records.len() < MAX_ACTIVITIES
+            && task.is_none_or(|task| wm.activities_in(task).len() < MAX_ACTIVITIES_IN_TASK)
+        {
             return Ok(());
         }
         Err(Refusal::new(
             ResultCode::LimitReached,
-            format!("there can be {in_all} activities, and {in_task} in one task"),
+            format!("there can be {MAX_ACTIVITIES} activities, and {MAX_ACTIVITIES_IN_TASK} in one task"),
         ))
     }
 
@@ -126,50 +119,6 @@ impl ActivityManager {
         self.records.insert(activity, record);
         self.stir(activity);
         activity
-    }
-
-    fn complete_flags(&self, request: &StartRequest) -> IntentFlags {
-        let is_from_loner =
-            request.caller.is_none_or(|caller| self.records[&caller].info.launch_mode == LaunchMode::SingleInstance);
-        let mut flags = request.intent.flags;
-        if is_from_loner || request.info.launch_mode.is_single() || flags.contains(IntentFlags::NEW_DOCUMENT) {
-            flags |= IntentFlags::NEW_TASK;
-        }
-        flags
-    }
-
-    fn find_task(&self, wm: &WindowManager, StartRequest { info, intent, .. }: &StartRequest) -> Option<TaskId> {
-        let is_unique = matches!(info.launch_mode, LaunchMode::SingleTask | LaunchMode::SingleInstance);
-        if intent.flags.contains(IntentFlags::MULTIPLE_TASK) && !is_unique {
-            return None;
-        }
-
-        let is_open = |task: &TaskId| {
-            wm.task(*task).is_some_and(|task| task.user == wm.current_user()) && !self.running_in(wm, *task).is_empty()
-        };
-        let tasks: Vec<(TaskId, &TaskRecord)> =
-            wm.all_tasks().filter(is_open).filter_map(|task| Some((task, self.tasks.get(&task)?))).collect();
-        let first = |test: &dyn Fn(TaskId, &TaskRecord) -> bool| {
-            tasks.iter().find(|(task, record)| test(*task, record)).map(|(task, _)| *task)
-        };
-        let is_document = |intent: &Intent| intent.flags.contains(IntentFlags::NEW_DOCUMENT);
-
-        let with_instance = || first(&|task, _| self.instance_in(wm, task, info).is_some());
-        let rooted =
-            || first(&|_, task| info.is_same(&task.root) && (!is_document(intent) || task.intent.data == intent.data));
-        let akin = || {
-            let takes_others =
-                |task: &TaskRecord| task.root.launch_mode != LaunchMode::SingleInstance && !is_document(&task.intent);
-            first(&|_, task| takes_others(task) && !info.affinity.is_empty() && task.root.affinity == info.affinity)
-        };
-
-        match info.launch_mode {
-            LaunchMode::SingleInstance => with_instance(),
-            LaunchMode::SingleTask => with_instance().or_else(akin),
-            LaunchMode::SingleInstancePerTask => rooted(),
-            _ if is_document(intent) => rooted(),
-            _ => rooted().or_else(akin),
-        }
     }
 
     fn create_task(
@@ -195,35 +144,6 @@ impl ActivityManager {
         wm.create_task(self.kiosk_app_called(&request.info.app.id).map_or(task, |app| app.fit(task)))
     }
 
-    fn plan(&self, wm: &WindowManager, StartRequest { info, intent, .. }: &StartRequest, task: TaskId) -> Plan {
-        let (running, has) = (self.running_in(wm, task), |flags| intent.flags.contains(flags));
-        let Some(&top) = running.last().filter(|_| !has(IntentFlags::NEW_TASK | IntentFlags::CLEAR_TASK)) else {
-            return Plan::Add(running);
-        };
-
-        let instance = self.instance_in(wm, task, info);
-        let is_single_top = has(IntentFlags::SINGLE_TOP) || info.launch_mode == LaunchMode::SingleTop;
-        let keeps_instance = info.launch_mode.is_single() || has(IntentFlags::NEW_DOCUMENT);
-        let above = |instance: TokenId| running.iter().copied().skip_while(move |other| *other != instance).skip(1);
-        // An app with no lifecycle can be given a file only by being run again.
-        let instance = instance
-            .filter(|instance| intent.data.is_empty() || !matches!(self.records[instance].host, Host::Passive(_)));
-        let is_root_again =
-            self.tasks.get(&task).is_some_and(|task| info.is_same(&task.root) && task.intent.data == intent.data);
-
-        match instance {
-            Some(instance) if keeps_instance || (has(IntentFlags::CLEAR_TOP) && is_single_top) => {
-                Plan::Reuse(above(instance).collect(), instance)
-            }
-            Some(instance) if has(IntentFlags::CLEAR_TOP) => Plan::Add(above(instance).chain([instance]).collect()),
-            Some(instance) if has(IntentFlags::REORDER_TO_FRONT) || (instance == top && is_single_top) => {
-                Plan::Reuse(Vec::new(), instance)
-            }
-            _ if has(IntentFlags::NEW_TASK) && is_root_again => Plan::OnlyRaise(top),
-            _ => Plan::Add(Vec::new()),
-        }
-    }
-
     fn add(
         &mut self,
         wm: &mut WindowManager,
@@ -241,11 +161,6 @@ impl ActivityManager {
             Record { result_to, ..Record::new(request.info.clone(), request.intent.clone(), task) },
             position,
         )
-    }
-
-    /// The topmost running instance of an activity.
-    fn instance_in(&self, wm: &WindowManager, task: TaskId, info: &ActivityInfo) -> Option<TokenId> {
-        self.running_in(wm, task).into_iter().rfind(|activity| info.is_same(&self.records[activity].info))
     }
 }
 

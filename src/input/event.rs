@@ -8,6 +8,7 @@ use fanlight_protocol::{KeyAction, KeyEvent, Modifiers, Pointer, Scroll};
 
 use super::touchpad::TouchpadGesture;
 use crate::id::{DeviceId, DisplayId, WindowId};
+use crate::permission::App;
 use crate::time::Time;
 
 /// One step of a touchscreen, mouse or stylus, in display pixels.
@@ -22,6 +23,12 @@ pub struct PointerInput {
     pub modifiers: Modifiers,
     /// Confines an injected event to the windows of the app with this name.
     pub only_app: Option<Arc<str>>,
+}
+
+impl PointerInput {
+    pub(super) fn may_reach(&self, app: &App) -> bool {
+        self.only_app.as_ref().is_none_or(|only| *only == app.name)
+    }
 }
 
 #[derive(Clone, Debug)]

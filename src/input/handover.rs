@@ -43,7 +43,7 @@ impl Dispatcher {
         let [gesture] = touching[..] else { return false };
 
         let input = PointerInput { time: now, ..gesture.latest.clone() };
-        let is_ready = self.outbox.accepting(to).is_ok_and(|connection| connection.is_responsive());
+        let is_ready = self.outbox.is_ready(to);
         let Some(target) = self.windows.on(input.display).window(to).filter(|_| is_ready && from != to) else {
             return false;
         };

@@ -145,9 +145,7 @@ impl Dispatcher {
         let spies = stack.spies_at(pointer).filter(|spy| self.admit(spy, input, pointer).is_ok());
         (foreground.into_iter().chain(spies).cloned().collect(), foreground.err().unwrap_or(DropReason::NoWindow))
     }
-}
 
-impl Dispatcher {
     /// A touchpad's gesture goes to the ordinary window under the cursor.
     pub(super) fn touchpad(&mut self, input: &PointerInput, gesture: TouchpadGesture) -> Outcome {
         let held = self.gestures.get(&input.device).into_iter().flat_map(|held| &held.streams);

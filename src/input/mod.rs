@@ -14,6 +14,7 @@ mod journal;
 mod keys;
 mod layout;
 mod outbox;
+mod pointers;
 mod reader;
 mod shortcuts;
 mod stream;

@@ -74,6 +74,11 @@ impl Outbox {
         }
     }
 
+    /// Whether a window takes input, and answers it.
+    pub fn is_ready(&self, window: WindowId) -> bool {
+        self.accepting(window).is_ok_and(Connection::is_responsive)
+    }
+
     pub fn push(&mut self, window: WindowId, message: Message) {
         let Some(connection) = self.connections.get_mut(&window) else { return };
         if connection.broken.is_some() || connection.merge(&message) {

@@ -7,6 +7,7 @@ use crate::geometry::Point;
 use crate::id::{DeviceId, DisplayId, LayerId, WindowId};
 use crate::input::{PointerAction, PointerInput, Spot};
 use crate::time::Time;
+use crate::wm::Container;
 
 #[derive(Clone, Copy, Debug)]
 pub enum DragStep {
@@ -28,7 +29,7 @@ impl Model {
     pub fn start_data_drag(&mut self, window: WindowId, now: Time) -> bool {
         let Some((device, pointer)) = self.input.seize(window, now) else { return false };
         self.dragging = Some((device, pointer.id));
-        self.drag_over(self.wm.display_of(crate::wm::Container::Window(window)), pointer);
+        self.drag_over(self.wm.display_of(Container::Window(window)), pointer);
         true
     }
 
@@ -37,10 +38,8 @@ impl Model {
 
         let end = match &input.action {
             PointerAction::Move(pointers) => {
-                return pointers
-                    .iter()
-                    .filter(|moved| moved.id == id)
-                    .for_each(|moved| self.drag_over(input.display, *moved));
+                pointers.iter().filter(|moved| moved.id == id).for_each(|moved| self.drag_over(input.display, *moved));
+                return;
             }
             PointerAction::Up(lifted) if *lifted == id => DragStep::Dropped,
             PointerAction::Cancel => DragStep::Cancelled,

@@ -17,7 +17,7 @@ use self::edge_swipe::EdgeSwipes;
 pub use self::power::{Power, SleepCause};
 use self::task_drag::TaskDrag;
 use crate::activity::{self, ActivityManager};
-use crate::id::{DeviceId, DisplayId, TaskId, WindowId};
+use crate::id::{DeviceId, DisplayId, SessionId, TaskId, WindowId};
 use crate::input::{
     self, DeviceEvent, Dispatcher, Key, Medium, Outcome, Place, PointerAction, PointerInput, Reader, Reading, Spot,
 };
@@ -103,6 +103,10 @@ impl Model {
     /// The window that the window manager has chosen for keys, as last announced.
     pub fn focus(&self) -> Option<WindowId> {
         self.focus
+    }
+
+    pub fn focused_session(&self) -> Option<SessionId> {
+        Some(self.wm.window(self.focus?)?.session)
     }
 
     pub fn cursor(&self) -> Option<Spot> {

@@ -1,3 +1,5 @@
+//! A layer, and what it can show.
+
 use std::collections::VecDeque;
 use std::sync::Arc;
 

@@ -30,7 +30,7 @@ pub use transaction::{Change, Transaction};
 use self::flatten::Flattened;
 use self::tree::LayerTree;
 use crate::geometry::{Placement, Projection, Rect, Region, Size};
-use crate::id::{BufferId, DisplayId, LayerId};
+use crate::id::{BufferId, DisplayId, LayerId, WindowId};
 use crate::input::InputWindow;
 use crate::time::Time;
 
@@ -102,6 +102,19 @@ impl Scene {
     pub fn display_of(&self, layer: LayerId) -> Option<DisplayId> {
         let (top, _) = self.tree.lineage(layer).last()?;
         self.displays.iter().find(|(_, display)| display.root == top).map(|(id, _)| *id)
+    }
+
+    /// The display whose frames pace a layer. One that is on none keeps the default display's pace.
+    pub fn pacing_display(&self, layer: LayerId) -> DisplayId {
+        self.display_of(layer).unwrap_or(DisplayId::DEFAULT)
+    }
+
+    /// The window that a layer is drawn in.
+    pub fn window_showing(&self, layer: LayerId) -> Option<WindowId> {
+        self.tree.lineage(layer).find_map(|(_, layer)| match &layer.input {
+            Input::Window(info) => Some(info.window),
+            _ => None,
+        })
     }
 
     /// Changes whenever any picture may have.

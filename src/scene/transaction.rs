@@ -1,3 +1,5 @@
+//! Changes to layers.
+
 use super::layer::{Content, Input};
 use super::leash::{Leash, Spin};
 use crate::geometry::{Placement, Projection, Rect};

@@ -1,26 +1,16 @@
-//! Activities as containers of windows, and the fragments that put two of them side by side in a task.
-//! Their lifecycle is the activity manager's business.
+//! Activities as containers of windows. Their lifecycle is the activity manager's business.
 
 use fanlight_protocol::{OrientationRequest, Refusal, ResultCode};
 
 use super::WindowManager;
 use super::activity_record::ActivityRecord;
+use super::fragments::Position;
 use super::handle::{Handle, Named};
 use super::policy::Policy;
 use super::token::{TokenKind, WindowToken};
 use super::tree::Container;
 use super::window::{WindowKind, WindowState};
-use crate::id::{DisplayId, FragmentId, LayerId, TaskId, TokenId, WindowId};
-
-/// Where in its task a new activity goes.
-#[derive(Clone, Copy, Debug)]
-pub enum Position {
-    OnTop,
-    /// On top, in the fragment that this activity is in.
-    With(TokenId),
-    /// In the other fragment, which is made if need be.
-    Beside(TokenId),
-}
+use crate::id::{DisplayId, LayerId, TaskId, TokenId, WindowId};
 
 #[derive(Clone, Debug)]
 pub struct ActivityRequest {
@@ -158,26 +148,6 @@ impl WindowManager {
         std::mem::take(&mut self.removed_activities)
     }
 
-    pub(super) fn raise_fragment_of(&mut self, token: TokenId) {
-        let Some(fragment @ Container::Fragment(_)) = self.tree.parent(Container::Token(token)) else { return };
-        let pair = self.fragments_in(self.activity(token).task).map(Container::Fragment);
-
-        // The two stay next to each other.
-        pair.filter(|other| *other != fragment)
-            .chain([fragment])
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|half| self.raise(half));
-    }
-
-    /// A task has no fragments, or two. The one with the lower id is on the left or at the top.
-    pub(super) fn fragments_in(&self, task: TaskId) -> impl Iterator<Item = FragmentId> {
-        self.tree
-            .children(Container::Task(task))
-            .iter()
-            .filter_map(|child| if let Container::Fragment(id) = child { Some(*id) } else { None })
-    }
-
     /// Drops every mention of an activity that has been deleted, and the containers that this leaves empty.
     pub(super) fn forget_activity(&mut self, activity: TokenId, task: TaskId, display: DisplayId) {
         let content = self.display_mut(display);
@@ -217,46 +187,5 @@ impl WindowManager {
 
     pub(super) fn activity_mut(&mut self, token: TokenId) -> &mut ActivityRecord {
         self.tokens[token].activity_mut().expect("a task holds only activities")
-    }
-
-    fn holder_for(&mut self, task: TaskId, position: Position) -> Container {
-        let in_task = |token: &TokenId| self.activity_record(*token).is_some_and(|activity| activity.task == task);
-        let (neighbour, is_beside) = match position {
-            Position::With(token) if in_task(&token) => (Container::Token(token), false),
-            Position::Beside(token) if in_task(&token) => (Container::Token(token), true),
-            _ => return Container::Task(task),
-        };
-
-        let own = self.tree.parent(neighbour).unwrap_or(Container::Task(task));
-        if !is_beside {
-            return own;
-        }
-        if let Container::Fragment(own) = own {
-            return self
-                .fragments_in(task)
-                .find(|other| *other != own)
-                .map_or(Container::Task(task), Container::Fragment);
-        }
-
-        self.dissolve_fragments(task);
-        let [first, second] = [(); 2].map(|()| Container::Fragment(self.fragment_ids.issue()));
-        [first, second].into_iter().for_each(|fragment| self.tree.push(fragment, Container::Task(task)));
-        self.tree.relocate(neighbour, first, 0);
-        second
-    }
-
-    /// Puts the fragments' activities straight into the task, in the order that they have.
-    fn dissolve_fragments(&mut self, task: TaskId) {
-        let (activities, fragments): (_, Vec<_>) = (self.activities_in(task), self.fragments_in(task).collect());
-        for (index, token) in activities.into_iter().enumerate() {
-            self.tree.relocate(Container::Token(token), Container::Task(task), index);
-        }
-        fragments.into_iter().for_each(|fragment| self.tree.remove(Container::Fragment(fragment)));
-    }
-
-    fn raise(&mut self, container: Container) {
-        if let Some(parent) = self.tree.parent(container) {
-            self.tree.relocate(container, parent, self.tree.children(parent).len() - 1);
-        }
     }
 }

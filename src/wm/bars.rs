@@ -90,7 +90,7 @@ impl WindowManager {
 
     fn bar_controller(&self, bar: InsetsTypes, focus: Option<WindowId>, top_app: Option<WindowId>) -> Option<WindowId> {
         let Some(focus) = focus else { return top_app };
-        if self.tree.configuration(Container::Window(focus)).windowing_mode != WindowingMode::Fullscreen {
+        if self.tree.mode_of(Container::Window(focus)) != WindowingMode::Fullscreen {
             return None;
         }
 
@@ -108,6 +108,6 @@ impl WindowManager {
         is_main
             && window.is_present_or_coming()
             && self.activity_of(id).is_some_and(|activity| activity.visible_requested)
-            && self.tree.configuration(Container::Window(id)).windowing_mode == WindowingMode::Fullscreen
+            && self.tree.mode_of(Container::Window(id)) == WindowingMode::Fullscreen
     }
 }

@@ -1,13 +1,12 @@
 //! Displays, and what happens to their windows when they come, change and go.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::RangeInclusive;
-use std::sync::Arc;
 
 use fanlight_protocol::{InsetsTypes, Refusal, ResultCode, WindowingMode};
 
 use super::bars::Bars;
 use super::dims::Dim;
+use super::display_info::DisplayInfo;
 use super::focus::FocusReason;
 use super::ime::Ime;
 use super::insets::Source;
@@ -15,55 +14,10 @@ use super::policy::Policy;
 use super::transitions::Transitions;
 use super::tree::Container;
 use super::{Effect, WindowManager};
-use crate::geometry::{Insets, Orientation, Projection, Rect, Size, size_in_units};
+use crate::geometry::{Insets, Orientation, Projection, Rect, size_in_units};
 use crate::id::{AreaId, DisplayId, LayerId, SessionId, TaskId, TokenId, WindowId};
 use crate::scene::Change;
 use crate::time::Time;
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct DisplayInfo {
-    pub name: String,
-    /// The panel's, or in [`DisplayContent::info`], that which windows are laid out in.
-    pub size: Size,
-    /// In thousandths of a hertz.
-    pub refresh_mhz: u32,
-    /// Dots per inch; 160 is a scale of 1.
-    pub density: u32,
-    /// How far in from each edge a notch or a rounded panel makes content unsafe.
-    pub cutout: Insets,
-    /// The name of the one app that may use the display, besides those with `system-windows`.
-    pub private_to: Option<Arc<str>>,
-    /// How the panel is mounted. Undoing this gives the display's natural orientation.
-    pub transform: Orientation,
-    /// In the natural orientation. It is scaled to fit the panel.
-    pub forced_size: Option<Size>,
-    /// In quarter turns.
-    pub user_rotation: u8,
-    /// Whether the user's rotation also overrules what apps ask for.
-    pub is_rotation_fixed: bool,
-    /// A mirror has no windows of its own.
-    pub mirror_of: Option<DisplayId>,
-    /// Among the other displays, in units of their scales. Without one, it goes to their right.
-    pub position: Option<(i32, i32)>,
-    /// It has no panel, so the mouse keeps off it.
-    pub is_virtual: bool,
-}
-
-impl DisplayInfo {
-    pub const SCALES: RangeInclusive<f64> = 0.5..=8.0;
-
-    pub fn density_for(scale: f64) -> u32 {
-        (scale * 160.0).round() as u32
-    }
-
-    pub fn natural_size(&self) -> Size {
-        self.forced_size.unwrap_or(self.transform.turn_size(self.size))
-    }
-
-    pub fn scale(&self) -> f64 {
-        f64::from(self.density) / 160.0
-    }
-}
 
 #[derive(Debug)]
 pub struct DisplayContent {
@@ -117,6 +71,34 @@ pub struct Split {
 }
 
 impl DisplayContent {
+    fn new(info: DisplayInfo, leaves: Vec<AreaId>) -> Self {
+        Self {
+            rotation: info.user_rotation,
+            seen_rotation: info.user_rotation,
+            transitions: Transitions::default(),
+            base: info.clone(),
+            info,
+            focus: None,
+            focus_reason: FocusReason::NoCandidate,
+            focused_app: None,
+            chosen: None,
+            wallpaper_target: None,
+            ime: Ime::default(),
+            default_mode: WindowingMode::Fullscreen,
+            split: None,
+            bars: Bars::default(),
+            leaves,
+            requested_activities: Vec::new(),
+            shown_activities: Vec::new(),
+            transition_deadline: None,
+            wallpaper_deadline: None,
+            stirred_tasks: BTreeSet::new(),
+            is_veiled: false,
+            sources: Vec::new(),
+            dims: BTreeMap::new(),
+        }
+    }
+
     /// The types whose sources count as visible.
     pub fn visible_insets(&self) -> InsetsTypes {
         let mut visible = InsetsTypes::all() - self.bars.hidden_types();
@@ -190,6 +172,10 @@ impl WindowManager {
         self.tree.display_of(container)
     }
 
+    pub(super) fn display_holding(&self, container: Container) -> &DisplayContent {
+        &self.displays[&self.tree.display_of(container)]
+    }
+
     /// The root of a display's layers, for what is drawn above all windows.
     pub fn display_layer(&self, id: DisplayId) -> Option<LayerId> {
         self.displays.contains_key(&id).then(|| self.tree.layer(Container::Display(id)))
@@ -207,32 +193,8 @@ impl WindowManager {
             Some(display) => display.base = info,
             None => {
                 self.tree.insert(container, Container::Root, 0);
-                let display = DisplayContent {
-                    rotation: info.user_rotation,
-                    seen_rotation: info.user_rotation,
-                    transitions: Transitions::default(),
-                    base: info.clone(),
-                    info,
-                    focus: None,
-                    focus_reason: FocusReason::NoCandidate,
-                    focused_app: None,
-                    chosen: None,
-                    wallpaper_target: None,
-                    ime: Ime::default(),
-                    default_mode: WindowingMode::Fullscreen,
-                    split: None,
-                    bars: Bars::default(),
-                    leaves: self.build_areas(id),
-                    requested_activities: Vec::new(),
-                    shown_activities: Vec::new(),
-                    transition_deadline: None,
-                    wallpaper_deadline: None,
-                    stirred_tasks: BTreeSet::new(),
-                    is_veiled: false,
-                    sources: Vec::new(),
-                    dims: BTreeMap::new(),
-                };
-                self.displays.insert(id, display);
+                let leaves = self.build_areas(id);
+                self.displays.insert(id, DisplayContent::new(info, leaves));
             }
         }
 
@@ -248,8 +210,8 @@ impl WindowManager {
         let (size, cutout) =
             (turned.turn_size(display.base.natural_size()), (0..display.rotation).fold(display.base.cutout, turn_once));
         display.info = DisplayInfo { size, cutout, ..display.base.clone() };
-        let (projection, DisplayInfo { density, mirror_of, .. }) = (display.projection(), &display.info);
-        let (density, mirror_of) = (*density, *mirror_of);
+        let projection = display.projection();
+        let DisplayInfo { density, mirror_of, .. } = display.info;
 
         let overrides = self.tree.overrides_mut(container);
         (overrides.bounds, overrides.density, overrides.rotation) =

@@ -82,7 +82,7 @@ impl WindowManager {
         let is_in_front =
             self.activity_of(id).is_none_or(|activity| activity.visible_requested && self.is_focusable(window.token));
 
-        let is_chosen = || self.displays[&self.tree.display_of(Container::Window(id))].chosen == Some(id);
+        let is_chosen = || self.display_holding(Container::Window(id)).chosen == Some(id);
 
         window.is_present_or_coming()
             && window.anchoring.is_none_or(|own| own.insists_on_keys() || (own.keys != KeyWish::Never && is_chosen()))
@@ -105,6 +105,6 @@ impl WindowManager {
     }
 
     fn is_focusable(&self, activity: TokenId) -> bool {
-        self.tree.configuration(Container::Token(activity)).windowing_mode != WindowingMode::Pinned
+        self.tree.mode_of(Container::Token(activity)) != WindowingMode::Pinned
     }
 }

@@ -68,7 +68,7 @@ impl WindowManager {
             && window.is_present_or_coming()
             && !matches!(window.params.window_type, WindowType::SCREENSHOT | WindowType::WALLPAPER)
             && self.activity_of(id).is_none_or(|activity| activity.visible_requested)
-            && self.tree.configuration(Container::Window(id)).windowing_mode != WindowingMode::Pinned
+            && self.tree.mode_of(Container::Window(id)) != WindowingMode::Pinned
             && self.hidden_by_policy(id, now).is_none()
     }
 
@@ -110,8 +110,7 @@ impl WindowManager {
     ) -> Stacking {
         let token = self.windows[target].token;
         let in_activity = self.activity_of(target).is_some();
-        let is_fullscreen =
-            self.tree.configuration(Container::Window(target)).windowing_mode == WindowingMode::Fullscreen;
+        let is_fullscreen = self.tree.mode_of(Container::Window(target)) == WindowingMode::Fullscreen;
         // Tied to an activity that has yet to show, the keyboard would vanish until it does.
         let is_on_screen = self.activity_of(target).is_none_or(|activity| activity.visible);
         let is_in_control = is_on_screen && typed_into.is_some_and(|id| self.windows[id].token == token);

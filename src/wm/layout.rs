@@ -19,8 +19,7 @@ impl WindowManager {
     /// The frames that a new window in this container would get, so that an ordinary client
     /// can be told its size before it has a window.
     pub fn preview_frames(&self, container: Container, params: &LayoutParams) -> Frames {
-        let (content, configuration) =
-            (&self.displays[&self.tree.display_of(container)], self.tree.configuration(container));
+        let (content, configuration) = (self.display_holding(container), self.tree.configuration(container));
         let is_anchored =
             |source: &Source| source.provider.and_then(|id| self.window(id)).is_some_and(|own| own.anchoring.is_some());
         let is_lasting = |source: &&Source| {

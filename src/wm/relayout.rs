@@ -2,10 +2,10 @@
 
 use fanlight_protocol::{InputFeatures, LayoutParams, PrivateFlags, Refusal, RelayoutFlags, Visibility};
 
-use super::policy::invalid;
+use super::ranges::invalid;
 use super::tree::Container;
 use super::window::{DrawState, WindowKind, WindowState};
-use super::{SYNC_TIMEOUT, WindowManager};
+use super::{SYNC_TIMEOUT, WindowManager, ranges};
 use crate::geometry::Size;
 use crate::id::WindowId;
 use crate::scene::Change;
@@ -31,7 +31,7 @@ impl WindowManager {
         let is_current = |window: &&WindowState| window.last_seq.is_none_or(|last| last <= request.seq);
         let Some(window) = self.live_window(id).filter(is_current) else { return Ok(RelayoutFlags::empty()) };
 
-        self.policy.check_requested_size(request.size)?;
+        ranges::check_requested_size(request.size)?;
         if let Some(params) = &mut request.params {
             self.check_new_params(window, params)?;
         }
@@ -113,7 +113,7 @@ impl WindowManager {
         let parent_trusted =
             window.parent.is_some_and(|parent| self.policy.is_trusted_overlay(&self.windows[parent].params));
         self.policy.check_privileges(new, self.permissions(window.session), parent_trusted)?;
-        self.policy.check_ranges(new)?;
+        ranges::check_ranges(new)?;
         self.policy.force_values(new);
         new.token = None;
 

@@ -43,9 +43,8 @@ impl WindowManager {
     /// It goes by what is on screen, so the display turns when a new activity shows, and not under the old one.
     pub(super) fn update_rotation(&mut self, id: DisplayId) {
         let display = &self.displays[&id];
-        let is_fullscreen = |activity: &&TokenId| {
-            self.tree.configuration(Container::Token(**activity)).windowing_mode == WindowingMode::Fullscreen
-        };
+        let is_fullscreen =
+            |activity: &&TokenId| self.tree.mode_of(Container::Token(**activity)) == WindowingMode::Fullscreen;
         let mut requests =
             display.shown_activities.iter().filter(is_fullscreen).map(|activity| self.activity(*activity).orientation);
 

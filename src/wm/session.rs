@@ -75,6 +75,11 @@ impl WindowManager {
         self.sessions.get(id).map_or(Permissions::NONE, |session| session.permissions)
     }
 
+    /// Ask at each use, as a client may have bound a global before it lost the permission for it.
+    pub fn may(&self, id: SessionId, permission: Permission) -> bool {
+        self.permissions(id).has(permission)
+    }
+
     pub fn set_permissions(&mut self, id: SessionId, permissions: Permissions) {
         if let Some(session) = self.sessions.get_mut(id) {
             session.permissions = permissions;

@@ -59,7 +59,7 @@ impl WindowManager {
 
     /// Whether the window's activity, wallpaper or keyboard is wanted on screen.
     pub(super) fn is_app_visible(&self, id: WindowId) -> bool {
-        let display = || &self.displays[&self.tree.display_of(Container::Window(id))];
+        let display = || self.display_holding(Container::Window(id));
         match self.root_type(id) {
             _ if self.windows[self.main_window(id)].anchoring.is_some() => true,
             WindowType::WALLPAPER => display().wallpaper_target.is_some(),

@@ -4,7 +4,7 @@ use fanlight_protocol::{ActivityType, Refusal, WindowingMode};
 
 use super::WindowManager;
 use super::display::Split;
-use super::policy::{invalid, within};
+use super::ranges::{invalid, within};
 use super::sync::Resize;
 use super::tree::Container;
 use crate::id::{DisplayId, TaskId};
@@ -51,7 +51,7 @@ impl WindowManager {
     }
 
     pub fn split_partner(&self, task: TaskId) -> Option<TaskId> {
-        let tasks = self.displays[&self.tree.display_of(Container::Task(task))].split?.tasks;
+        let tasks = self.display_holding(Container::Task(task)).split?.tasks;
         tasks.into_iter().find(|other| *other != task).filter(|_| tasks.contains(&task))
     }
 

@@ -3,7 +3,7 @@
 use fanlight_protocol::{ActivityType, Refusal, WindowingMode};
 
 use super::WindowManager;
-use super::policy::{invalid, within};
+use super::ranges::{invalid, within};
 use super::session::UserId;
 use super::tree::Container;
 use crate::geometry::Rect;

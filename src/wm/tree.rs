@@ -231,6 +231,10 @@ impl Tree {
         full
     }
 
+    pub fn mode_of(&self, container: Container) -> WindowingMode {
+        self.configuration(container).windowing_mode
+    }
+
     /// The windows under a container from bottom to top. With `tasks`, only those tasks are looked in.
     pub fn windows_in(
         &self,

@@ -12,7 +12,6 @@ use proptest::sample::select;
 use crate::activity::{self, Newcomer};
 use crate::geometry::{Rect, Size};
 use crate::id::{Counter, DisplayId, LayerId, SessionId, TokenId, WindowId};
-
 use crate::model::Model;
 use crate::permission::{App, Permission, Permissions};
 use crate::scene::Transaction;
