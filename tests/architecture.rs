@@ -66,12 +66,36 @@ fn sources(path: PathBuf) -> Vec<PathBuf> {
     }
 }
 
-/// Each file of a module with its text, leaving out tests.
-fn code_of(module: &str) -> Vec<(PathBuf, String)> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
-    let is_test = |file: &PathBuf| file.strip_prefix(&root).unwrap().to_str().unwrap().contains("tests");
-    let files = sources(root.join(module)).into_iter().filter(|file| !is_test(file));
+/// Each file under a path of the project with its text, leaving out tests.
+fn code_in(path: &str) -> Vec<(PathBuf, String)> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let is_test = |file: &PathBuf| file.strip_prefix(root).unwrap().to_str().unwrap().contains("tests");
+    let files = sources(root.join(path)).into_iter().filter(|file| !is_test(file));
     files.map(|file| (file.clone(), fs::read_to_string(file).unwrap())).collect()
+}
+
+fn code_of(module: &str) -> Vec<(PathBuf, String)> {
+    code_in(&format!("src/{module}"))
+}
+
+/// The names that follow `prefix` in the code, outside comments.
+fn names_after<'a>(prefix: &'a str, code: &'a str) -> impl Iterator<Item = &'a str> {
+    let lines = code.lines().filter(|line| !line.trim_start().starts_with("//"));
+    let paths = lines.flat_map(move |line| line.split(prefix).skip(1));
+
+    paths.flat_map(|path| match path.strip_prefix('{') {
+        Some(list) => list.split([',', ' ', '}']).collect(),
+        None => vec![path.split([':', ';', '(']).next().unwrap()],
+    })
+}
+
+fn assert_no_circle(mut imports: BTreeMap<PathBuf, BTreeSet<PathBuf>>) {
+    // Take away those that need none of the rest, for as long as there are any.
+    let is_leaf = |needs: &BTreeSet<PathBuf>, rest: &BTreeMap<_, _>| needs.iter().all(|need| !rest.contains_key(need));
+    while let Some((leaf, _)) = imports.iter().find(|(_, needs)| is_leaf(needs, &imports)) {
+        imports.remove(&leaf.clone());
+    }
+    assert!(imports.is_empty(), "these are in a circle, or depend on one: {:?}", imports.keys());
 }
 
 #[test]
@@ -103,17 +127,26 @@ fn imports_run_one_way() {
 /// Within a folder, `mod.rs` holds what its files share, and may use them all. The files must have an order.
 #[test]
 fn the_files_of_a_folder_form_no_circle() {
-    let mut imports = BTreeMap::<PathBuf, BTreeSet<PathBuf>>::new();
-    for (file, code) in ORDER.iter().flat_map(|module| code_of(module)) {
+    let mut imports = BTreeMap::new();
+    for (file, code) in [code_in("src"), code_in("client/src")].concat() {
         let module = if file.ends_with("mod.rs") { file.parent().unwrap().into() } else { file.with_extension("") };
-        let names = code.split("super::").skip(1).map(|rest| rest.split([':', ';', '(']).next().unwrap());
-        imports.insert(module.clone(), names.map(|name| module.with_file_name(name)).collect());
+        imports.insert(module.clone(), names_after("super::", &code).map(|name| module.with_file_name(name)).collect());
     }
+    assert_no_circle(imports);
+}
 
-    // Take away those that need none of the rest, for as long as there are any.
-    let is_leaf = |needs: &BTreeSet<PathBuf>, rest: &BTreeMap<_, _>| needs.iter().all(|need| !rest.contains_key(need));
-    while let Some((leaf, _)) = imports.iter().find(|(_, needs)| is_leaf(needs, &imports)) {
-        imports.remove(&leaf.clone());
+#[test]
+fn the_client_crates_modules_form_no_circle() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("client/src");
+    let mut imports = BTreeMap::<PathBuf, BTreeSet<PathBuf>>::new();
+
+    for (file, code) in code_in("client/src") {
+        let module = Path::new(file.strip_prefix(&root).unwrap().iter().next().unwrap()).with_extension("");
+        let needs: Vec<_> = names_after("use crate::", &code).collect();
+
+        // What comes through the crate's root would hide where it is from.
+        assert!(!needs.concat().contains(char::is_uppercase), "{} imports {needs:?}", file.display());
+        imports.entry(module).or_default().extend(needs.into_iter().map(PathBuf::from));
     }
-    assert!(imports.is_empty(), "these are in a circle, or depend on one: {:?}", imports.keys());
+    assert_no_circle(imports);
 }

@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::rc::{Rc, Weak};
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use fanlight_protocol::client::fanlight_activity_v1::FanlightActivityV1;
 use fanlight_protocol::{
@@ -10,22 +9,11 @@ use fanlight_protocol::{
     ResultCode, StartResult, WindowType, WindowingMode,
 };
 
-use crate::Error;
-use crate::lifecycle::ActivityState;
-use crate::link::Link;
+use crate::error::Error;
+use crate::ids::ActivityId;
+use crate::inbox::ActivityTag;
 use crate::params::{text, with_bundle};
-
-/// Tells a process's activities apart. See [`Activity::id`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct ActivityId(u64);
-
-impl ActivityId {
-    /// The compositor makes activities too, at a point where no session is at hand to count them.
-    pub(crate) fn issue() -> Self {
-        static LAST: AtomicU64 = AtomicU64::new(0);
-        Self(LAST.fetch_add(1, Ordering::Relaxed))
-    }
-}
+use crate::wire::Wire;
 
 /// Where a new activity goes. Start from the default, and set what differs.
 #[derive(Clone, Debug, Default)]
@@ -59,25 +47,27 @@ pub struct StartOptions<'a> {
 /// One screen of an app. Dropping it removes it and its windows, whichever process added them.
 #[must_use = "dropping an activity removes it"]
 pub struct Activity {
-    link: Weak<Link>,
+    wire: Weak<Wire>,
     proxy: FanlightActivityV1,
     id: ActivityId,
     token: String,
 }
 
 impl Activity {
-    pub(crate) fn new(link: Weak<Link>, proxy: FanlightActivityV1, id: ActivityId, token: String) -> Self {
-        Self { link, proxy, id, token }
+    pub(crate) fn new(wire: Weak<Wire>, proxy: FanlightActivityV1, id: ActivityId, token: String) -> Self {
+        Self { wire, proxy, id, token }
     }
 
-    pub(crate) fn create(link: &Rc<Link>, app_id: &str, options: &ActivityOptions) -> Result<Self, Error> {
+    pub(crate) fn create(wire: &Rc<Wire>, app_id: &str, options: &ActivityOptions) -> Result<Self, Error> {
         let app_id = text("the app id", app_id)?;
         let caller = options.caller.as_deref().map(|caller| text("the caller", caller)).transpose()?;
         let (kind, mode) = (options.activity_type as u32, options.windowing_mode.map_or(0, |mode| mode as u32));
-        let (flags, display, id) = (options.flags.bits(), options.display, ActivityId::issue());
+        let (flags, display) = (options.flags.bits(), options.display);
+        let tag = ActivityTag::issue();
+        let (id, token) = (tag.id, tag.token.clone());
         let Rect { left, top, right, bottom } = options.bounds.unwrap_or_default();
 
-        let proxy = link.activities.create_activity(
+        let proxy = wire.activities.create_activity(
             app_id,
             caller,
             flags,
@@ -88,13 +78,12 @@ impl Activity {
             top,
             right,
             bottom,
-            &link.events,
-            id,
+            &wire.events,
+            tag,
         );
-        link.state().activities.insert(id, ActivityState::new(proxy.clone()));
 
-        let mut activity = Self::new(Rc::downgrade(link), proxy, id, String::new());
-        activity.token = link.wait_for(|state| state.activities.get(&id)?.token.clone())??;
+        let mut activity = Self::new(Rc::downgrade(wire), proxy, id, String::new());
+        activity.token = wire.wait_for(|| token.get().cloned())??;
         Ok(activity)
     }
 
@@ -120,13 +109,13 @@ impl Activity {
 
     /// Starts another activity, over this one unless the intent's flags or its launch mode say otherwise.
     pub fn start(&self, intent: &Intent) -> Result<StartResult, Error> {
-        start(&*self.link()?, intent, &StartOptions { caller: Some(self), ..StartOptions::default() })
+        start(&*self.wire()?, intent, &StartOptions { caller: Some(self), ..StartOptions::default() })
     }
 
     /// Likewise, and an [`Event::ActivityResult`](crate::Event::ActivityResult) comes when that finishes.
     pub fn start_for_result(&self, intent: &Intent, request_code: u16) -> Result<StartResult, Error> {
         start(
-            &*self.link()?,
+            &*self.wire()?,
             intent,
             &StartOptions { caller: Some(self), request_code: Some(request_code), ..StartOptions::default() },
         )
@@ -134,52 +123,55 @@ impl Activity {
 
     /// Leaves the back stack. Its last steps follow, and then [`Event::ActivityRemoved`](crate::Event::ActivityRemoved).
     pub fn finish(&self, result_code: i32, data: &Bundle) -> Result<(), Error> {
-        let link = self.link()?;
-        with_bundle(&link, data, |data| self.proxy.finish(result_code, Some(data)))?;
-        link.flush()
+        let wire = self.wire()?;
+        with_bundle(&wire, data, |data| self.proxy.finish(result_code, Some(data)))?;
+        wire.flush()
     }
 
     /// From the background, this takes an activation token or `manage-tasks`.
     pub fn bring_to_front(&self, activation: Option<&str>) -> Result<(), Error> {
         let activation = activation.map(|token| text("the token", token)).transpose()?;
-        self.link()?.ask(|events, answer| self.proxy.bring_to_front(activation, events, answer)).map(drop)
+        self.wire()?.ask(|events, answer| self.proxy.bring_to_front(activation, events, answer)).map(drop)
     }
 
     /// Shrinks its task into a corner, above all others. It must be in front.
     pub fn enter_picture_in_picture(&self) -> Result<(), Error> {
-        self.link()?.ask(|events, answer| self.proxy.enter_picture_in_picture(events, answer)).map(drop)
+        self.wire()?.ask(|events, answer| self.proxy.enter_picture_in_picture(events, answer)).map(drop)
     }
 
     /// Makes going back an [`Event::Back`](crate::Event::Back), instead of leaving the activity.
     pub fn set_handles_back(&self, handles: bool) {
         self.proxy.set_handles_back(handles.into());
-        self.link().iter().for_each(|link| link.flush_quietly());
+        self.flush();
     }
 
     /// Turns the display while this is the topmost fullscreen activity.
     pub fn set_orientation(&self, orientation: OrientationRequest) {
         self.proxy.set_orientation(orientation as u32);
-        self.link().iter().for_each(|link| link.flush_quietly());
+        self.flush();
     }
 
     /// Whether the compositor gives its freeform task a title bar, as it does by default.
     pub fn set_title_bar(&self, wanted: bool) {
         self.proxy.set_title_bar(wanted.into());
-        self.link().iter().for_each(|link| link.flush_quietly());
+        self.flush();
     }
 
-    fn link(&self) -> Result<Rc<Link>, Error> {
-        self.link.upgrade().ok_or_else(|| Error::lost("the session was dropped"))
+    fn wire(&self) -> Result<Rc<Wire>, Error> {
+        self.wire.upgrade().ok_or_else(|| Error::lost("the session was dropped"))
+    }
+
+    fn flush(&self) {
+        if let Some(wire) = self.wire.upgrade() {
+            wire.flush_quietly();
+        }
     }
 }
 
 impl Drop for Activity {
     fn drop(&mut self) {
         self.proxy.destroy();
-        if let Ok(link) = self.link() {
-            link.flush_quietly();
-            link.state().activities.remove(&self.id);
-        }
+        self.flush();
     }
 }
 
@@ -189,7 +181,7 @@ impl fmt::Debug for Activity {
     }
 }
 
-pub(crate) fn start(link: &Link, intent: &Intent, options: &StartOptions<'_>) -> Result<StartResult, Error> {
+pub(crate) fn start(wire: &Wire, intent: &Intent, options: &StartOptions<'_>) -> Result<StartResult, Error> {
     let (app_id, activity, data) =
         (text("the app id", &intent.app_id)?, text("the activity", &intent.activity)?, text("the data", &intent.data)?);
     let activation = options
@@ -208,9 +200,9 @@ pub(crate) fn start(link: &Link, intent: &Intent, options: &StartOptions<'_>) ->
     let (caller, request_code) =
         (options.caller.map(|caller| &caller.proxy), options.request_code.map_or(-1, i32::from));
 
-    let (result, _) = with_bundle(link, &intent.extras, |extras| {
-        link.ask(|events, answer| {
-            link.activities.start_activity(
+    let (result, _) = with_bundle(wire, &intent.extras, |extras| {
+        wire.ask(|events, answer| {
+            wire.activities.start_activity(
                 app_id,
                 activity,
                 data,

@@ -12,9 +12,9 @@ use wayland_client::protocol::wl_buffer::WlBuffer;
 use wayland_client::protocol::wl_shm::Format;
 use wayland_client::protocol::wl_surface::WlSurface;
 
-use crate::Error;
-use crate::link::Link;
-use crate::state::on_event;
+use crate::error::Error;
+use crate::inbox::on_event;
+use crate::wire::Wire;
 
 /// One on screen, one that the compositor may still be reading, and one to draw into.
 const MAX_BUFFERS: usize = 3;
@@ -64,7 +64,7 @@ impl Canvas<'_> {
 #[derive(Default)]
 pub(crate) struct Busy(AtomicBool);
 
-on_event!(WlBuffer, Busy, |_, _, busy| busy.0.store(false, Ordering::Relaxed));
+on_event!(WlBuffer, Busy, |_, _, _, busy| busy.0.store(false, Ordering::Relaxed));
 
 pub(crate) struct Buffer {
     pub proxy: WlBuffer,
@@ -73,7 +73,7 @@ pub(crate) struct Buffer {
 }
 
 impl Buffer {
-    pub fn new(link: &Link, size: Size) -> Result<Self, Error> {
+    pub fn new(wire: &Wire, size: Size) -> Result<Self, Error> {
         let Size { width, height } = size;
         if !(1..=MAX_SIDE).contains(&width) || !(1..=MAX_SIDE).contains(&height) {
             let reason = format!(
@@ -87,8 +87,8 @@ impl Buffer {
         // SAFETY: only we and the compositor have the file, and any bits that it writes are valid pixels.
         let memory = unsafe { MmapMut::map_mut(&file)? };
 
-        let pool = link.shm.create_pool(file.as_fd(), bytes, &link.events, ());
-        let proxy = pool.create_buffer(0, width, height, width * 4, Format::Argb8888, &link.events, Busy::default());
+        let pool = wire.shm.create_pool(file.as_fd(), bytes, &wire.events, ());
+        let proxy = pool.create_buffer(0, width, height, width * 4, Format::Argb8888, &wire.events, Busy::default());
         pool.destroy();
         Ok(Self { proxy, memory, size })
     }
@@ -126,14 +126,14 @@ pub(crate) struct BufferQueue(Vec<Buffer>);
 
 impl BufferQueue {
     /// A buffer to draw into. If the compositor holds them all, this waits for one.
-    pub fn dequeue(&mut self, link: &Link, size: Size) -> Result<Buffer, Error> {
+    pub fn dequeue(&mut self, wire: &Wire, size: Size) -> Result<Buffer, Error> {
         let free = |buffers: &[Buffer]| buffers.iter().position(|buffer| !buffer.is_busy());
         if free(&self.0).is_none() && self.0.len() >= MAX_BUFFERS {
-            link.wait_for(|_| free(&self.0))?;
+            wire.wait_for(|| free(&self.0))?;
         }
 
         self.0.retain(|buffer| buffer.size == size || buffer.is_busy());
-        free(&self.0).map_or_else(|| Buffer::new(link, size), |index| Ok(self.0.swap_remove(index)))
+        free(&self.0).map_or_else(|| Buffer::new(wire, size), |index| Ok(self.0.swap_remove(index)))
     }
 
     pub fn attach(&mut self, buffer: Buffer, surface: &WlSurface) {

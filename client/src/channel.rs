@@ -11,9 +11,9 @@ use rustix::event::PollFlags;
 use rustix::io::Errno;
 use rustix::net::{self, RecvFlags, SendFlags};
 
-use crate::WindowId;
 use crate::batch::{Batch, Batcher};
-use crate::link::wait_on;
+use crate::ids::WindowId;
+use crate::wait::wait_on;
 
 /// How long moves wait for a frame that may never come, as when the window has just been hidden.
 const MAX_HOLD: Duration = Duration::from_millis(50);

@@ -4,16 +4,17 @@ use std::fs::File;
 use std::io::{PipeReader, Read, Write};
 use std::os::fd::{AsFd, OwnedFd};
 use std::rc::Rc;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 use std::time::Duration;
 
 use rustix::event::PollFlags;
-use wayland_client::Proxy;
-use wayland_client::protocol::wl_data_offer::{self, WlDataOffer};
+use wayland_client::protocol::wl_data_offer::WlDataOffer;
 
-use crate::Error;
-use crate::link::{Link, now, wait_on};
-use crate::state::on_event;
+use crate::error::Error;
+use crate::inbox::OfferedTypes;
+use crate::params;
+use crate::wait::{now, wait_on};
+use crate::wire::Wire;
 
 /// The types that plain UTF-8 text goes by, best first.
 pub const TEXT_TYPES: [&str; 3] = ["text/plain;charset=utf-8", "UTF8_STRING", "text/plain"];
@@ -49,7 +50,7 @@ impl Content {
 
 /// What is on the clipboard, or was dropped. Letting go of a dropped one tells its source that the drag is over.
 pub struct Offer {
-    pub(crate) link: Rc<Link>,
+    pub(crate) wire: Rc<Wire>,
     pub(crate) proxy: WlDataOffer,
     pub(crate) was_dropped: bool,
 }
@@ -57,16 +58,16 @@ pub struct Offer {
 impl Offer {
     /// The MIME types that it can be had in.
     pub fn types(&self) -> Vec<String> {
-        types_of(&self.proxy)
+        OfferedTypes::of(&self.proxy)
     }
 
     /// A pipe that the other app writes the data to, at its own pace. It is empty for a type that is not offered.
     pub fn open(&self, mime_type: &str) -> Result<PipeReader, Error> {
         let (reader, writer) = std::io::pipe()?;
-        self.proxy.receive(crate::params::text("the MIME type", mime_type)?, writer.as_fd());
+        self.proxy.receive(params::text("the MIME type", mime_type)?, writer.as_fd());
 
         // The source may be this app, which has to hear the request before anyone waits on the pipe.
-        self.link.roundtrip()?;
+        self.wire.roundtrip()?;
         Ok(reader)
     }
 
@@ -99,20 +100,7 @@ impl Drop for Offer {
         if self.was_dropped {
             self.proxy.finish();
             self.proxy.destroy();
-            self.link.flush_quietly();
+            self.wire.flush_quietly();
         }
     }
 }
-
-pub(crate) type OfferedTypes = Mutex<Vec<String>>;
-
-pub(crate) fn types_of(offer: &WlDataOffer) -> Vec<String> {
-    let types = offer.data::<OfferedTypes>();
-    types.map(|types| types.lock().unwrap_or_else(PoisonError::into_inner).clone()).unwrap_or_default()
-}
-
-on_event!(WlDataOffer, OfferedTypes, |_, event, types| {
-    if let wl_data_offer::Event::Offer { mime_type } = event {
-        types.lock().unwrap_or_else(PoisonError::into_inner).push(mime_type);
-    }
-});

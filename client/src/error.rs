@@ -1,3 +1,5 @@
+//! What can go wrong.
+
 use std::{fmt, io};
 
 use fanlight_protocol::{Refusal, ResultCode};

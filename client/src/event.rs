@@ -1,16 +1,15 @@
+//! What an app is told.
+
 use std::time::Duration;
 
 use fanlight_protocol::{DisplayFlags, Intent, Size};
 
-use crate::{ActivityId, ActivityResult, Drag, Input, Launch, Progress, Step, TextEdit, TransactionId};
-
-/// Tells one session's windows apart. See [`Window::id`](crate::Window::id).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct WindowId(pub(crate) u64);
-
-/// Tells one session's focus observers apart. See [`FocusObserver::id`](crate::FocusObserver::id).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct ObserverId(pub(crate) u64);
+use crate::channel::Input;
+use crate::exchange::Drag;
+use crate::ids::{ActivityId, ObserverId, TransactionId, WindowId};
+use crate::lifecycle::{ActivityResult, Launch, Step};
+use crate::text_input::TextEdit;
+use crate::transaction::Progress;
 
 /// Something that has happened. By the time it is read, the window has its new state.
 #[derive(Debug)]

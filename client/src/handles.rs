@@ -6,32 +6,33 @@ use fanlight_protocol::client::fanlight_token_v1::FanlightTokenV1;
 use fanlight_protocol::client::fanlight_window_id_v1::FanlightWindowIdV1;
 use fanlight_protocol::{LayoutParams, WindowType};
 
-use crate::link::Link;
+use crate::error::Error;
+use crate::ids::ObserverId;
+use crate::inbox::Granted;
 use crate::params::text;
-use crate::state::Granted;
-use crate::{Error, ObserverId};
+use crate::wire::Wire;
 
 /// Destroys a protocol object when it is dropped.
 pub(crate) struct Owned<P> {
-    pub link: Rc<Link>,
+    pub wire: Rc<Wire>,
     pub proxy: P,
     destroy: fn(&P),
 }
 
 impl<P> Owned<P> {
-    pub fn new(link: &Rc<Link>, proxy: P, destroy: fn(&P)) -> Self {
-        Self { link: link.clone(), proxy, destroy }
+    pub fn new(wire: &Rc<Wire>, proxy: P, destroy: fn(&P)) -> Self {
+        Self { wire: wire.clone(), proxy, destroy }
     }
 
     fn await_token(&self, granted: &Granted) -> Result<String, Error> {
-        Ok(self.link.wait_for(|_| granted.get().cloned())??)
+        Ok(self.wire.wait_for(|| granted.get().cloned())??)
     }
 }
 
 impl<P> Drop for Owned<P> {
     fn drop(&mut self) {
         (self.destroy)(&self.proxy);
-        self.link.flush_quietly();
+        self.wire.flush_quietly();
     }
 }
 
@@ -44,11 +45,11 @@ pub struct Token {
 }
 
 impl Token {
-    pub(crate) fn register(link: &Rc<Link>, window_type: WindowType, display: u32) -> Result<Self, Error> {
+    pub(crate) fn register(wire: &Rc<Wire>, window_type: WindowType, display: u32) -> Result<Self, Error> {
         let granted = Granted::default();
-        let proxy = link.windows.add_window_token(window_type.0, display, &link.events, granted.clone());
+        let proxy = wire.windows.add_window_token(window_type.0, display, &wire.events, granted.clone());
 
-        let object = Owned::new(link, proxy, FanlightTokenV1::destroy);
+        let object = Owned::new(wire, proxy, FanlightTokenV1::destroy);
         Ok(Self { token: object.await_token(&granted)?, _object: object, window_type })
     }
 
@@ -71,11 +72,11 @@ pub struct FocusObserver {
 }
 
 impl FocusObserver {
-    pub(crate) fn watch(link: &Rc<Link>, handle: &str) -> Result<Self, Error> {
-        let id = ObserverId(link.state().issue_id());
-        let proxy = link.windows.watch_window_id(text("the handle", handle)?, &link.events, id);
-        link.flush()?;
-        Ok(Self { _object: Owned::new(link, proxy, FanlightWindowIdV1::destroy), id })
+    pub(crate) fn watch(wire: &Rc<Wire>, handle: &str) -> Result<Self, Error> {
+        let id = ObserverId(wire.issue_id());
+        let proxy = wire.windows.watch_window_id(text("the handle", handle)?, &wire.events, id);
+        wire.flush()?;
+        Ok(Self { _object: Owned::new(wire, proxy, FanlightWindowIdV1::destroy), id })
     }
 
     pub fn id(&self) -> ObserverId {

@@ -2,15 +2,15 @@
 
 use std::rc::Rc;
 
-use fanlight_protocol::client::fanlight_surface_control_v1::{Event as Message, FanlightSurfaceControlV1};
+use fanlight_protocol::client::fanlight_surface_control_v1::FanlightSurfaceControlV1;
 use fanlight_protocol::{Rect, Size};
 use wayland_client::QueueHandle;
 
-use crate::buffers::Buffer;
+use crate::buffers::{Buffer, Canvas};
+use crate::error::Error;
 use crate::handles::Owned;
-use crate::link::Link;
-use crate::state::{Answer, State, on_event, refusal};
-use crate::{Canvas, Error};
+use crate::inbox::{Answer, Inbox};
+use crate::wire::Wire;
 
 /// Something that the compositor draws, or a group of such things. A [`Transaction`](crate::Transaction) says what and
 /// how. Dropping it removes it, and takes its children off the screen.
@@ -22,12 +22,12 @@ pub struct Layer {
 
 impl Layer {
     pub(crate) fn create(
-        link: &Rc<Link>,
-        request: impl FnOnce(&QueueHandle<State>, Answer) -> FanlightSurfaceControlV1,
+        wire: &Rc<Wire>,
+        request: impl FnOnce(&QueueHandle<Inbox>, Answer) -> FanlightSurfaceControlV1,
     ) -> Result<Self, Error> {
         let answer = Answer::default();
-        let object = Owned::new(link, request(&link.events, answer.clone()), FanlightSurfaceControlV1::destroy);
-        Ok(Self { number: link.wait_for(|_| answer.get().cloned())??.0, object })
+        let object = Owned::new(wire, request(&wire.events, answer.clone()), FanlightSurfaceControlV1::destroy);
+        Ok(Self { number: wire.wait_for(|| answer.get().cloned())??.0, object })
     }
 
     /// What dumps call it.
@@ -37,13 +37,13 @@ impl Layer {
 
     /// A handle that lets another process show this layer. See [`Session::import_layer`](crate::Session::import_layer).
     pub fn export(&self) -> Result<String, Error> {
-        Ok(self.object.link.ask(|events, answer| self.object.proxy.export(events, answer))?.1)
+        Ok(self.object.wire.ask(|events, answer| self.object.proxy.export(events, answer))?.1)
     }
 
     /// Draws the layer and its children, within an area of its parent's space, scaled to fill `image`. Takes `capture`.
     pub fn capture(&self, area: Rect, image: &mut Image) -> Result<(), Error> {
         let Rect { left, top, right, bottom } = area;
-        self.object.link.ask(|events, answer| {
+        self.object.wire.ask(|events, answer| {
             self.object.proxy.capture(&image.buffer.proxy, left, top, right, bottom, events, answer)
         })?;
         image.buffer.make_opaque();
@@ -58,8 +58,8 @@ pub struct Image {
 }
 
 impl Image {
-    pub(crate) fn new(link: &Link, size: Size) -> Result<Self, Error> {
-        Ok(Self { buffer: Buffer::new(link, size)?, size })
+    pub(crate) fn new(wire: &Wire, size: Size) -> Result<Self, Error> {
+        Ok(Self { buffer: Buffer::new(wire, size)?, size })
     }
 
     pub fn canvas(&mut self) -> Canvas<'_> {
@@ -71,9 +71,3 @@ impl Image {
         self.buffer.is_busy()
     }
 }
-
-on_event!(FanlightSurfaceControlV1, Answer, |_, message, answer| match message {
-    Message::Created { number } => _ = answer.set(Ok((number, String::new()))),
-    Message::Refused { code, reason } => _ = answer.set(Err(refusal(code, reason))),
-    _ => {}
-});

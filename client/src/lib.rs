@@ -9,6 +9,8 @@ mod error;
 mod event;
 mod exchange;
 mod handles;
+mod ids;
+mod inbox;
 mod layer;
 mod lifecycle;
 mod link;
@@ -18,15 +20,16 @@ mod session;
 mod state;
 mod text_input;
 mod transaction;
+mod wait;
 mod window;
-mod window_state;
+mod wire;
 
-pub use activity::{Activity, ActivityId, ActivityOptions, StartOptions};
+pub use activity::{Activity, ActivityOptions, StartOptions};
 pub use buffers::Canvas;
 pub use channel::Input;
 pub use content::{Content, Offer, TEXT_TYPES};
 pub use error::Error;
-pub use event::{Display, Event, NotResponding, ObserverId, Vsync, WindowId};
+pub use event::{Display, Event, NotResponding, Vsync};
 pub use exchange::Drag;
 pub use fanlight_protocol::{
     ActivityFlags, ActivityType, Animation, BTN_LEFT, BarsBehavior, Bundle, Configuration, CutoutMode, DisplayFlags,
@@ -37,10 +40,11 @@ pub use fanlight_protocol::{
     TaskFlags, TaskInfo, Tool, Visibility, WRAP_CONTENT, WindowFlags, WindowInsets, WindowType, WindowingMode,
 };
 pub use handles::{FocusObserver, Token};
+pub use ids::{ActivityId, ObserverId, TransactionId, WindowId};
 pub use layer::{Image, Layer};
 pub use lifecycle::{ActivityResult, Launch, RESULT_CANCELED, RESULT_OK, Step};
 pub use organizer::Organizer;
 pub use session::Session;
 pub use text_input::{TextEdit, TextField, TextPurpose};
-pub use transaction::{LayerEdit, Progress, Transaction, TransactionId};
+pub use transaction::{LayerEdit, Progress, Transaction};
 pub use window::{AddOptions, Window};

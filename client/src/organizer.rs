@@ -1,57 +1,50 @@
 //! What a system UI needs: the tasks, and the means to arrange them.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use fanlight_protocol::client::fanlight_organizer_v1::{Event as Message, FanlightOrganizerV1};
+use fanlight_protocol::client::fanlight_organizer_v1::FanlightOrganizerV1;
 use fanlight_protocol::client::fanlight_reply_v1::FanlightReplyV1;
-use fanlight_protocol::{Rect, Refusal, ResultCode, Size, TaskFlags, TaskInfo, WindowingMode, to_millionths};
+use fanlight_protocol::{Rect, Refusal, ResultCode, Size, TaskInfo, WindowingMode, to_millionths};
 use wayland_client::QueueHandle;
 
 use crate::buffers::Buffer;
+use crate::error::Error;
 use crate::handles::Owned;
-use crate::link::{Link, bind};
-use crate::state::{Answer, State, on_event};
-use crate::{Error, Event, NotResponding};
-
-#[derive(Clone, Default)]
-struct Report {
-    tasks: BTreeMap<u32, TaskInfo>,
-    dividers: BTreeMap<u32, Rect>,
-}
-
-#[derive(Default)]
-pub(crate) struct Tasks {
-    current: Report,
-    /// What is being described, until the compositor says that it is complete.
-    incoming: Report,
-}
+use crate::inbox::{Answer, Inbox};
+use crate::link::Link;
+use crate::state::Tasks;
+use crate::wire::bind;
 
 /// Causes [`Event::TasksChanged`], [`Event::NotResponding`] and [`Event::Responding`].
 #[must_use = "dropping an organizer stops its events"]
-pub struct Organizer(Owned<FanlightOrganizerV1>);
+pub struct Organizer {
+    object: Owned<FanlightOrganizerV1>,
+    link: Rc<Link>,
+}
 
 impl Organizer {
     pub(crate) fn bind(link: &Rc<Link>) -> Result<Self, Error> {
         let denied = |_| Refusal::new(ResultCode::PermissionDenied, "an organizer needs the `manage-tasks` permission");
-        link.roundtrip()?;
+        link.wire.roundtrip()?;
         link.state().tasks = Tasks::default();
 
-        let object = Owned::new(link, bind(&link.globals, &link.events).map_err(denied)?, FanlightOrganizerV1::destroy);
-        link.roundtrip()?;
-        Ok(Self(object))
+        let object = Owned::new(
+            &link.wire,
+            bind(&link.wire.globals, &link.wire.events).map_err(denied)?,
+            FanlightOrganizerV1::destroy,
+        );
+        link.wire.roundtrip()?;
+        Ok(Self { object, link: link.clone() })
     }
 
     /// Display by display, the frontmost first.
     pub fn tasks(&self) -> Vec<TaskInfo> {
-        let mut tasks: Vec<TaskInfo> = self.0.link.state().tasks.current.tasks.values().cloned().collect();
-        tasks.sort_by_key(|task| (task.display, std::cmp::Reverse(task.position)));
-        tasks
+        self.link.state().tasks.all()
     }
 
     /// The gap between the halves of a display that is split.
     pub fn divider(&self, display: u32) -> Option<Rect> {
-        self.0.link.state().tasks.current.dividers.get(&display).copied().filter(|gap| !gap.is_empty())
+        self.link.state().tasks.divider(display)
     }
 
     pub fn go_home(&self) -> Result<(), Error> {
@@ -122,7 +115,7 @@ impl Organizer {
 
     /// What a task shows or last showed, scaled to `size`, row after row. Takes `capture`.
     pub fn capture(&self, task: u32, size: Size) -> Result<Vec<u32>, Error> {
-        let mut buffer = Buffer::new(&self.0.link, size)?;
+        let mut buffer = Buffer::new(&self.object.wire, size)?;
         self.ask(|proxy, events, answer| proxy.capture_task(task, &buffer.proxy, events, answer))?;
         buffer.make_opaque();
         Ok(buffer.canvas(Rect::EMPTY).pixels().to_vec())
@@ -130,56 +123,8 @@ impl Organizer {
 
     fn ask(
         &self,
-        request: impl FnOnce(&FanlightOrganizerV1, &QueueHandle<State>, Answer) -> FanlightReplyV1,
+        request: impl FnOnce(&FanlightOrganizerV1, &QueueHandle<Inbox>, Answer) -> FanlightReplyV1,
     ) -> Result<(), Error> {
-        self.0.link.ask(|events, answer| request(&self.0.proxy, events, answer)).map(drop)
+        self.object.wire.ask(|events, answer| request(&self.object.proxy, events, answer)).map(drop)
     }
 }
-
-impl Tasks {
-    fn handle(&mut self, message: Message) -> Option<Event> {
-        match message {
-            Message::NotResponding { window, app_id, pid, reason, task } => {
-                let [window, task] = [window, task].map(|id| Some(id).filter(|id| *id != 0));
-                return Some(Event::NotResponding(NotResponding { window, app_id, pid, reason, task }));
-            }
-            Message::Responding { window } => return Some(Event::Responding(window)),
-            Message::RecentsRequested { display } => return Some(Event::RecentsRequested(display)),
-            Message::Task {
-                task,
-                display,
-                position,
-                app_id,
-                label,
-                title,
-                icon,
-                token,
-                windowing_mode,
-                flags,
-                left,
-                top,
-                right,
-                bottom,
-            } => {
-                let info = self.incoming.tasks.entry(task).or_default();
-                (info.id, info.display, info.position, info.bounds) =
-                    (task, display, position, Rect::new(left, top, right, bottom));
-                (info.app_id, info.label, info.title, info.icon, info.token) = (app_id, label, title, icon, token);
-                info.windowing_mode = WindowingMode::from_wire(windowing_mode).unwrap_or_default();
-                info.flags = TaskFlags::from_bits_truncate(flags);
-            }
-            Message::TaskRemoved { task } => _ = self.incoming.tasks.remove(&task),
-            Message::Divider { display, left, top, right, bottom } => {
-                _ = self.incoming.dividers.insert(display, Rect::new(left, top, right, bottom))
-            }
-            Message::Done => {
-                self.current = self.incoming.clone();
-                return Some(Event::TasksChanged);
-            }
-            _ => {}
-        }
-        None
-    }
-}
-
-on_event!(FanlightOrganizerV1, (), |state, message, _| state.events.extend(state.tasks.handle(message)));

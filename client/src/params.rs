@@ -4,7 +4,7 @@ use fanlight_protocol::client::fanlight_bundle_v1::FanlightBundleV1;
 use fanlight_protocol::client::fanlight_layout_params_v1::FanlightLayoutParamsV1;
 use fanlight_protocol::{BUNDLE_LIMITS, Bundle, Insets, LayoutParams, Refusal, ResultCode, to_millionths};
 
-use crate::link::Link;
+use crate::wire::Wire;
 
 /// Two such texts still fit one Wayland message.
 const MAX_TEXT_BYTES: usize = 1024;
@@ -24,7 +24,7 @@ fn invalid(reason: String) -> Refusal {
 }
 
 /// Makes the protocol's object. The caller destroys it.
-pub(crate) fn send(link: &Link, params: &LayoutParams) -> Result<FanlightLayoutParamsV1, Refusal> {
+pub(crate) fn send(wire: &Wire, params: &LayoutParams) -> Result<FanlightLayoutParamsV1, Refusal> {
     let title = text("the title", &params.title)?;
     let token = params.token.as_deref().map(|token| text("the token", token)).transpose()?;
     let provided = &params.provided_insets;
@@ -32,7 +32,7 @@ pub(crate) fn send(link: &Link, params: &LayoutParams) -> Result<FanlightLayoutP
         return Err(invalid(format!("a window can provide {MAX_INSETS} insets, each with as many overrides")));
     }
 
-    let object = link.windows.create_layout_params(&link.events, ());
+    let object = wire.windows.create_layout_params(&wire.events, ());
     object.set_type(params.window_type.0);
     object.set_token(token);
     object.set_title(title);
@@ -66,7 +66,7 @@ pub(crate) fn send(link: &Link, params: &LayoutParams) -> Result<FanlightLayoutP
 
 /// Runs `request` with the protocol's object for a bundle.
 pub(crate) fn with_bundle<T>(
-    link: &Link,
+    wire: &Wire,
     bundle: &Bundle,
     request: impl FnOnce(&FanlightBundleV1) -> T,
 ) -> Result<T, crate::Error> {
@@ -76,11 +76,11 @@ pub(crate) fn with_bundle<T>(
     let checked = bundle.iter().map(|(key, value)| Ok((text("a key", key)?, text("a value", value)?)));
     let entries = checked.collect::<Result<Vec<_>, Refusal>>()?;
 
-    let object = link.activities.create_bundle(&link.events, ());
+    let object = wire.activities.create_bundle(&wire.events, ());
     for (key, value) in entries {
         object.put(key, value);
         // A full bundle is larger than the connection's buffer.
-        link.flush()?;
+        wire.flush()?;
     }
 
     let result = request(&object);

@@ -1,3 +1,5 @@
+//! The connection, and the loop that an app reads its events in.
+
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
 use std::rc::Rc;
@@ -7,17 +9,29 @@ use fanlight_protocol::{Intent, LayoutParams, Size, StartResult, WindowType};
 use rustix::event::PollFlags;
 use wayland_client::Connection;
 
-use crate::link::{Link, now, wait_on};
+use crate::activity::{Activity, ActivityOptions, StartOptions};
+use crate::content::{Content, Offer};
+use crate::error::Error;
+use crate::event::{Display, Event};
+use crate::handles::{FocusObserver, Token};
+use crate::ids::TransactionId;
+use crate::layer::{Image, Layer};
+use crate::link::Link;
+use crate::organizer::Organizer;
 use crate::params::text;
-use crate::{
-    Activity, ActivityOptions, AddOptions, Content, Display, Error, Event, FocusObserver, Image, Layer, Offer,
-    Organizer, StartOptions, Token, Transaction, TransactionId, Window, activity, exchange,
-};
+use crate::transaction::Transaction;
+use crate::wait::{now, wait_on};
+use crate::window::{AddOptions, Window};
+use crate::wire::Wire;
+use crate::{activity, exchange};
 
 /// An app's connection to the window manager.
 ///
 /// Calls that get an answer wait for it, which takes one exchange with the compositor.
-pub struct Session(Rc<Link>);
+pub struct Session {
+    wire: Rc<Wire>,
+    link: Rc<Link>,
+}
 
 impl Session {
     /// Connects to the compositor that `WAYLAND_DISPLAY` names.
@@ -31,19 +45,17 @@ impl Session {
     }
 
     fn open(connection: Connection) -> Result<Self, Error> {
-        let link = Link::new(connection)?;
-        link.roundtrip()?;
+        let link = Link::new(Wire::new(connection)?);
+        link.wire.roundtrip()?;
 
         // The displays that are there from the start are no news.
         link.state().events.clear();
-        let link = Rc::new(link);
-        link.state().link = Rc::downgrade(&link);
-        Ok(Self(link))
+        Ok(Self { wire: link.wire.clone(), link: Rc::new(link) })
     }
 
     /// The displays that this app may put windows on.
     pub fn displays(&self) -> Vec<Display> {
-        self.0.state().displays.values().cloned().collect()
+        self.link.state().displays.values().cloned().collect()
     }
 
     /// Makes an activity in a task of its own, and brings it to the front. It gets no lifecycle events.
@@ -52,14 +64,14 @@ impl Session {
     }
 
     pub fn create_activity_with(&self, app_id: &str, options: &ActivityOptions) -> Result<Activity, Error> {
-        Activity::create(&self.0, app_id, options)
+        Activity::create(&self.wire, app_id, options)
     }
 
     /// Offers to run an app's activities. Each that is started comes as an [`Event::Launch`], and is then
     /// taken through its lifecycle. Returns how many were waiting; with none, the process was started by hand.
     pub fn attach(&self, app_id: &str) -> Result<u32, Error> {
         let app_id = text("the app id", app_id)?;
-        Ok(self.0.ask(|events, answer| self.0.activities.attach(app_id, events, answer))?.0)
+        Ok(self.wire.ask(|events, answer| self.wire.activities.attach(app_id, events, answer))?.0)
     }
 
     /// Starts an activity in a task of its affinity. [`Activity::start`] starts one in the caller's.
@@ -68,17 +80,17 @@ impl Session {
     }
 
     pub fn start_activity_with(&self, intent: &Intent, options: &StartOptions<'_>) -> Result<StartResult, Error> {
-        activity::start(&self.0, intent, options)
+        activity::start(&self.wire, intent, options)
     }
 
     /// A token that lets another process come to the front once, within 10 s.
     pub fn activation_token(&self) -> Result<String, Error> {
-        Ok(self.0.ask(|events, answer| self.0.activities.get_activation_token(events, answer))?.1)
+        Ok(self.wire.ask(|events, answer| self.wire.activities.get_activation_token(events, answer))?.1)
     }
 
     /// Registers a token, as wallpapers, toasts and input methods need. Takes `manage-tokens`.
     pub fn register_token(&self, window_type: WindowType, display: u32) -> Result<Token, Error> {
-        Token::register(&self.0, window_type, display)
+        Token::register(&self.wire, window_type, display)
     }
 
     /// Adds a window and lays it out. It shows once it has answered its first [`Event::Redraw`].
@@ -108,59 +120,63 @@ impl Session {
 
     /// Only adds a window. It has no frame, and shows nothing, until [`Window::relayout`].
     pub fn add_window_with(&self, params: LayoutParams, options: &AddOptions) -> Result<Window, Error> {
-        Window::add(&self.0, params, options)
+        Window::add(&self.link, params, options)
     }
 
     /// A layer that is on no display until it is given a parent. [`Window::create_layer`] makes one in a window.
     pub fn create_layer(&self) -> Result<Layer, Error> {
-        Layer::create(&self.0, |events, answer| self.0.windows.create_surface_control(events, answer))
+        Layer::create(&self.wire, |events, answer| self.wire.windows.create_surface_control(events, answer))
     }
 
     /// Likewise, and another process's layer becomes its child. The handle is from [`Layer::export`].
     pub fn import_layer(&self, handle: &str) -> Result<Layer, Error> {
         let handle = text("the handle", handle)?;
-        Layer::create(&self.0, |events, answer| self.0.windows.import_surface_control(handle, events, answer))
+        Layer::create(&self.wire, |events, answer| self.wire.windows.import_surface_control(handle, events, answer))
     }
 
     /// It starts out transparent.
     pub fn create_image(&self, size: Size) -> Result<Image, Error> {
-        Image::new(&self.0, size)
+        Image::new(&self.wire, size)
     }
 
     /// Returns at once. [`Event::Transaction`] says what becomes of it.
     pub fn apply(&self, transaction: Transaction<'_>) -> Result<TransactionId, Error> {
-        transaction.send(&self.0, None)
+        transaction.send(&self.wire, None)
     }
 
     /// Puts something on the clipboard, for as long as the app runs and reads its events. Returns whether that was
     /// allowed, which takes focus or `clipboard`.
     pub fn copy(&self, content: Content) -> Result<bool, Error> {
-        exchange::copy(&self.0, content)
+        exchange::copy(&self.wire, content)
     }
 
     /// What is on the clipboard. Only the app with focus is told.
     pub fn paste(&self) -> Result<Option<Offer>, Error> {
-        exchange::paste(&self.0)
+        self.wire.data_device()?;
+        self.wire.roundtrip()?;
+
+        let proxy = self.link.state().exchange.clipboard.clone();
+        Ok(proxy.map(|proxy| Offer { wire: self.wire.clone(), proxy, was_dropped: false }))
     }
 
     /// What the user wants the durations of the app's own animations multiplied by.
     pub fn animator_scale(&self) -> f32 {
-        self.0.state().animator_scale
+        self.link.state().animator_scale
     }
 
     /// Follows the focus of any process's window, given its [`Window::focus_handle`].
     pub fn observe_focus(&self, handle: &str) -> Result<FocusObserver, Error> {
-        FocusObserver::watch(&self.0, handle)
+        FocusObserver::watch(&self.wire, handle)
     }
 
     /// Watches and arranges tasks, and hears of apps that stop responding. Takes `manage-tasks`.
     pub fn organize(&self) -> Result<Organizer, Error> {
-        Organizer::bind(&self.0)
+        Organizer::bind(&self.link)
     }
 
     /// Waits until the compositor has handled all that was sent to it.
     pub fn sync(&self) -> Result<(), Error> {
-        self.0.roundtrip()
+        self.wire.roundtrip()
     }
 
     /// Waits for the next event.
@@ -204,22 +220,22 @@ impl Session {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn try_next_event(&self) -> Result<Option<Event>, Error> {
-        if self.0.state().events.is_empty() {
+        if self.link.state().events.is_empty() {
             self.gather()?;
-            self.0.flush()?;
+            self.wire.flush()?;
         }
-        Ok(self.0.state().events.pop_front())
+        Ok(self.link.state().events.pop_front())
     }
 
     /// Input comes first, then animation, then drawing, so that a frame shows all that the user has done.
     fn gather(&self) -> Result<(), Error> {
-        let link = &self.0;
-        link.read()?;
+        let wire = &self.wire;
+        wire.read()?;
 
-        let (readable, now, state) = (link.readable_channels()?, now(), &mut *link.state());
+        let (readable, now, state) = (wire.readable_channels()?, now(), &mut *self.link.state());
         for (id, window) in &mut state.windows {
-            window.catch_up(link);
-            state.events.extend(window.take_input(link, readable.contains(id), now).into_iter().map(Event::Input));
+            window.catch_up(wire);
+            state.events.extend(window.take_input(wire, readable.contains(id), now).into_iter().map(Event::Input));
         }
         if state.events.is_empty() {
             state.events.extend(
@@ -237,13 +253,13 @@ impl Session {
         } else {
             Some(Duration::ZERO)
         };
-        link.wake_after(delay);
+        wire.wake_after(delay);
         Ok(())
     }
 }
 
 impl AsFd for Session {
     fn as_fd(&self) -> BorrowedFd<'_> {
-        self.0.as_fd()
+        self.wire.as_fd()
     }
 }

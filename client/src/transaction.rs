@@ -3,18 +3,15 @@
 use std::time::Duration;
 
 use fanlight_protocol::client::fanlight_surface_control_v1::FanlightSurfaceControlV1;
-use fanlight_protocol::client::fanlight_transaction_v1::{Event as Message, FanlightTransactionV1};
-use fanlight_protocol::{Rect, Refusal, ResultCode, join_time, split_time};
+use fanlight_protocol::client::fanlight_transaction_v1::FanlightTransactionV1;
+use fanlight_protocol::{Rect, Refusal, ResultCode, split_time};
 use wayland_client::Proxy;
 use wayland_client::protocol::wl_surface::WlSurface;
 
-use crate::link::Link;
-use crate::state::{on_event, refusal};
-use crate::{Error, Event, Image, Layer};
-
-/// Tells one session's transactions apart.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct TransactionId(u64);
+use crate::error::Error;
+use crate::ids::TransactionId;
+use crate::layer::{Image, Layer};
+use crate::wire::Wire;
 
 /// What has become of a transaction. All but `Committed` are the last that is heard of it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -83,20 +80,20 @@ impl<'a> Transaction<'a> {
     }
 
     /// With a surface, it takes effect with that surface's next commit.
-    pub(crate) fn send(self, link: &Link, surface: Option<&WlSurface>) -> Result<TransactionId, Error> {
-        let backend = link.windows.backend().upgrade();
+    pub(crate) fn send(self, wire: &Wire, surface: Option<&WlSurface>) -> Result<TransactionId, Error> {
+        let backend = wire.windows.backend().upgrade();
         let is_own_image = |image: &&Image| image.buffer.proxy.backend().upgrade() == backend;
-        if !self.layers.iter().all(|layer| std::ptr::eq(&*layer.object.link, link))
+        if !self.layers.iter().all(|layer| std::ptr::eq(&*layer.object.wire, wire))
             || !self.images.iter().all(is_own_image)
         {
             return Err(Refusal::new(ResultCode::BadLayer, "it names a layer or an image of another session").into());
         }
 
-        let id = TransactionId(link.state().issue_id());
-        let object = link.windows.create_transaction(&link.events, id);
+        let id = TransactionId(wire.issue_id());
+        let object = wire.windows.create_transaction(&wire.events, id);
         for edits in self.edits.chunks(64) {
             edits.iter().for_each(|edit| edit(&object));
-            link.flush()?;
+            wire.flush()?;
         }
         self.images.iter().for_each(|image| image.buffer.mark_busy());
 
@@ -105,7 +102,7 @@ impl<'a> Transaction<'a> {
             .into_iter()
             .for_each(|(high, low)| object.set_desired_present_time(high, low));
         object.apply(surface);
-        link.flush().map(|()| id)
+        wire.flush().map(|()| id)
     }
 }
 
@@ -191,18 +188,3 @@ impl<'a> LayerEdit<'_, 'a> {
         self
     }
 }
-
-on_event!(FanlightTransactionV1, TransactionId, |state, object, message, id| {
-    let progress = match message {
-        Message::Committed => Progress::Committed,
-        Message::Presented { time_hi, time_lo } => Progress::Presented(join_time(time_hi, time_lo)),
-        Message::Discarded => Progress::Discarded,
-        Message::Refused { code, reason } => Progress::Refused(refusal(code, reason)),
-        _ => return,
-    };
-
-    if progress != Progress::Committed {
-        object.destroy();
-    }
-    state.events.push_back(Event::Transaction(*id, progress));
-});

@@ -1,3 +1,5 @@
+//! A window: its layout, its drawing, and what it can ask for.
+
 use std::cell::{RefCell, RefMut};
 use std::os::fd::AsFd;
 use std::rc::Rc;
@@ -10,11 +12,16 @@ use fanlight_protocol::{
 };
 use wayland_client::protocol::wl_surface::WlSurface;
 
-use crate::buffers::BufferQueue;
+use crate::buffers::{BufferQueue, Canvas};
+use crate::content::Content;
+use crate::error::Error;
+use crate::ids::{TransactionId, WindowId};
+use crate::layer::Layer;
 use crate::link::Link;
-use crate::text_input::TextInput;
-use crate::window_state::WindowState;
-use crate::{Canvas, Content, Error, Layer, TextField, Transaction, TransactionId, WindowId, exchange, params};
+use crate::state::WindowState;
+use crate::text_input::TextField;
+use crate::transaction::Transaction;
+use crate::{exchange, params};
 
 /// How a window is added. Start from the default, and set what differs.
 #[derive(Clone, Debug, Default)]
@@ -44,15 +51,15 @@ impl Window {
         let user = user.map_err(|_| {
             Refusal::new(ResultCode::InvalidParams, format!("a user's number can be {} at most", i32::MAX))
         })?;
-        let (object, id) = (params::send(link, &params)?, WindowId(link.state().issue_id()));
-        let surface = link.compositor.create_surface(&link.events, id);
-        let proxy = link.session.add_to_display(
+        let (object, id) = (params::send(&link.wire, &params)?, WindowId(link.wire.issue_id()));
+        let surface = link.wire.compositor.create_surface(&link.wire.events, id);
+        let proxy = link.wire.session.add_to_display(
             &surface,
             &object,
             options.visibility as u32,
             options.display,
             user,
-            &link.events,
+            &link.wire.events,
             id,
         );
         object.destroy();
@@ -63,7 +70,7 @@ impl Window {
         window.answer(|state| state.added.take())??;
 
         if let Some(channel) = &window.state().channel {
-            link.watch(channel.as_fd(), id)?;
+            link.wire.watch(channel.as_fd(), id)?;
         }
         Ok(window)
     }
@@ -129,27 +136,27 @@ impl Window {
     /// Asks for the keyboard whenever the window has focus. Its text comes as [`Event::TextEdit`](crate::Event::TextEdit).
     /// Call it again when the field changes. The text of a password or PIN is not sent to the input method.
     pub fn set_text_field(&self, field: &TextField) -> Result<(), Error> {
-        TextInput::set_field(&self.link, self.id, field)?;
-        self.link.flush()
+        self.link.state().text.set_field(&self.link.wire, self.id, field)?;
+        self.link.wire.flush()
     }
 
     /// No field is being typed into any more, so the keyboard can go.
     pub fn clear_text_field(&self) {
         self.link.state().text.clear_field(self.id);
-        self.link.flush_quietly();
+        self.link.wire.flush_quietly();
     }
 
     /// Turns the touch or click that is down on this window into a drag, and cancels its gesture.
     /// [`Event::DragEnded`](crate::Event::DragEnded) follows, at once if nothing was down.
     pub fn start_drag(&self, content: Content) -> Result<(), Error> {
-        exchange::start_drag(&self.link, &self.surface, content)
+        exchange::start_drag(&self.link.wire, &self.surface, content)
     }
 
     /// Drags that offer one of these MIME types come as [`Event::Drag`](crate::Event::Drag). Put the best first.
     pub fn accept_drops(&self, mime_types: &[&str]) -> Result<(), Error> {
-        exchange::device(&self.link)?;
+        self.link.wire.data_device()?;
         self.link.state().exchange.accepted.insert(self.id, mime_types.iter().map(ToString::to_string).collect());
-        self.link.flush()
+        self.link.wire.flush()
     }
 
     /// Lays the window out anew. What is `None` stays as it was. `size` is what
@@ -160,7 +167,7 @@ impl Window {
         size: Option<Size>,
         visibility: Option<Visibility>,
     ) -> Result<RelayoutFlags, Error> {
-        let object = params.as_ref().map(|params| params::send(&self.link, params)).transpose()?;
+        let object = params.as_ref().map(|params| params::send(&self.link.wire, params)).transpose()?;
         let before = self.state().wish;
         let wish = (size.unwrap_or(before.0), visibility.unwrap_or(before.1));
 
@@ -184,18 +191,18 @@ impl Window {
     /// Asks for an [`Event::Redraw`](crate::Event::Redraw), at the pace of the display.
     pub fn invalidate(&self) {
         self.state().needs_redraw = true;
-        self.link.wake_after(Some(Duration::ZERO));
+        self.link.wire.wake_after(Some(Duration::ZERO));
     }
 
     /// Asks for one [`Event::Animate`](crate::Event::Animate). While the window is hidden, it waits.
     pub fn request_animation_frame(&self) {
         self.state().wants_vsync = true;
-        self.link.wake_after(Some(Duration::ZERO));
+        self.link.wire.wake_after(Some(Duration::ZERO));
     }
 
     /// A layer above what the window draws, or with a negative z behind it. The window clips it.
     pub fn create_layer(&self) -> Result<Layer, Error> {
-        Layer::create(&self.link, |events, answer| self.proxy.get_surface_control(events, answer))
+        Layer::create(&self.link.wire, |events, answer| self.proxy.get_surface_control(events, answer))
     }
 
     /// Draws, and applies a transaction in the same frame.
@@ -204,7 +211,7 @@ impl Window {
         transaction: Transaction<'_>,
         paint: impl FnOnce(&mut Canvas<'_>),
     ) -> Result<TransactionId, Error> {
-        let id = transaction.send(&self.link, Some(&self.surface))?;
+        let id = transaction.send(&self.link.wire, Some(&self.surface))?;
         // Left waiting, it would hold up the session's later ones.
         self.draw(paint).inspect_err(|_| self.surface.commit()).map(|()| id)
     }
@@ -222,29 +229,29 @@ impl Window {
         let content = self.content().offset(margin.left, margin.top).intersection(size.into());
         self.state().needs_redraw = false;
 
-        let mut buffer = self.buffers.borrow_mut().dequeue(&self.link, size)?;
+        let mut buffer = self.buffers.borrow_mut().dequeue(&self.link.wire, size)?;
         paint(&mut buffer.canvas(content));
         self.buffers.borrow_mut().attach(buffer, &self.surface);
 
         if !std::mem::replace(&mut self.state().awaits_frame, true) {
-            self.surface.frame(&self.link.events, self.id);
+            self.surface.frame(&self.link.wire.events, self.id);
         }
         self.surface.commit();
-        self.link.flush()
+        self.link.wire.flush()
     }
 
     /// Tells the window manager that the frame it is waiting for, if any, has been drawn.
     pub fn finish_drawing(&self) {
         if std::mem::take(&mut self.state().owes_report) {
             self.proxy.finish_drawing();
-            self.link.flush_quietly();
+            self.link.wire.flush_quietly();
         }
     }
 
     /// Takes touches only in these parts of the frame, or with `None` in all of it. A modal window takes all regardless.
     pub fn set_touchable_region(&self, parts: Option<&[Rect]>) {
         let region = parts.map(|parts| {
-            let region = self.link.compositor.create_region(&self.link.events, ());
+            let region = self.link.wire.compositor.create_region(&self.link.wire.events, ());
             // Only the part near the frame matters, and the width of all of it might not fit an i32.
             let near = parts.iter().map(|part| part.intersection(Rect::new(0, 0, i32::MAX, i32::MAX)));
             near.for_each(|part| region.add(part.left, part.top, part.width(), part.height()));
@@ -253,7 +260,7 @@ impl Window {
 
         self.proxy.set_touchable_region(region.as_ref());
         region.iter().for_each(|region| region.destroy());
-        self.link.flush_quietly();
+        self.link.wire.flush_quietly();
     }
 
     /// Shows bars or the keyboard, whenever this window controls them.
@@ -279,13 +286,13 @@ impl Window {
     /// Says whether a text field has focus, which [`LayoutParams::soft_input_state`] depends on.
     pub fn set_text_field_focus(&self, focused: bool) {
         self.proxy.set_text_field_focus(focused.into());
-        self.link.flush_quietly();
+        self.link.wire.flush_quietly();
     }
 
     /// Scrolls a wallpaper that is larger than the display, from 0 to 1 on each axis.
     pub fn set_wallpaper_position(&self, x: f32, y: f32) {
         self.proxy.set_wallpaper_position(to_millionths(x), to_millionths(y));
-        self.link.flush_quietly();
+        self.link.wire.flush_quietly();
     }
 
     /// Takes the pointers that this window holds from all others. Returns whether it held any.
@@ -312,12 +319,13 @@ impl Window {
         self.state().requested_visible = wanted;
 
         self.proxy.set_requested_visible_types(wanted.bits());
-        self.link.flush_quietly();
+        self.link.wire.flush_quietly();
     }
 
     /// Waits for an answer, which a window that has been removed never gets.
     fn answer<T>(&self, mut take: impl FnMut(&mut WindowState) -> Option<T>) -> Result<T, Error> {
-        self.link.wait_for(|state| {
+        self.link.wire.wait_for(|| {
+            let mut state = self.link.state();
             let window = state.windows.get_mut(&self.id)?;
             take(window).map(Ok).or_else(|| window.removed.clone().map(Error::Removed).map(Err))
         })?
@@ -338,9 +346,9 @@ impl Drop for Window {
         self.surface.destroy();
         self.state().choreographer.iter().for_each(|choreographer| choreographer.destroy());
         self.buffers.take();
-        self.link.flush_quietly();
+        self.link.wire.flush_quietly();
 
         let channel = self.link.state().windows.remove(&self.id).and_then(|state| state.channel);
-        channel.iter().for_each(|channel| self.link.unwatch(channel.as_fd()));
+        channel.iter().for_each(|channel| self.link.wire.unwatch(channel.as_fd()));
     }
 }

@@ -6,23 +6,14 @@ use std::time::Duration;
 use fanlight_protocol::client::fanlight_choreographer_v1::{self, FanlightChoreographerV1};
 use fanlight_protocol::client::fanlight_layout_params_v1::FanlightLayoutParamsV1;
 use fanlight_protocol::client::fanlight_window_v1::{Event as Message, FanlightWindowV1};
-use fanlight_protocol::{
-    ActivityType, Configuration, Frames, Insets, InsetsSource, InsetsTypes, Rect, Refusal, RelayoutFlags, Size,
-    Visibility, WindowInsets, WindowingMode, from_millionths, join_time,
-};
-use wayland_client::protocol::wl_callback::WlCallback;
+use fanlight_protocol::{InsetsTypes, Refusal, RelayoutFlags, Size, Visibility, from_millionths, join_time};
 
-use crate::channel::Channel;
-use crate::link::{Link, now};
-use crate::state::{on_event, refusal};
-use crate::{Event, Input, Vsync, WindowId};
-
-#[derive(Clone, Default)]
-pub(crate) struct Layout {
-    pub frames: Frames,
-    pub configuration: Configuration,
-    pub insets: WindowInsets,
-}
+use super::layout::Layout;
+use crate::channel::{Channel, Input};
+use crate::event::{Event, Vsync};
+use crate::ids::WindowId;
+use crate::inbox::refusal;
+use crate::wire::Wire;
 
 pub(crate) struct WindowState {
     id: WindowId,
@@ -105,14 +96,14 @@ impl WindowState {
     }
 
     /// Lays out a window whose activity has come back, so that the app need not. A hidden window asks for no vsync.
-    pub fn catch_up(&mut self, link: &Link) {
+    pub fn catch_up(&mut self, wire: &Wire) {
         if self.needs_relayout {
             self.relayout(None, self.wish);
         }
 
         if self.is_app_visible && !self.awaits_vsync && std::mem::take(&mut self.wants_vsync) {
             let choreographer =
-                self.choreographer.get_or_insert_with(|| link.windows.create_choreographer(&link.events, self.id));
+                self.choreographer.get_or_insert_with(|| wire.windows.create_choreographer(&wire.events, self.id));
             choreographer.request_vsync(self.layout.configuration.display);
             self.awaits_vsync = true;
         }
@@ -123,14 +114,14 @@ impl WindowState {
     }
 
     /// Moves wait for the next frame while the window is drawing, and otherwise go at once.
-    pub fn take_input(&mut self, link: &Link, is_readable: bool, now: Duration) -> Vec<Input> {
+    pub fn take_input(&mut self, wire: &Wire, is_readable: bool, now: Duration) -> Vec<Input> {
         let is_drawing = self.awaits_frame || self.awaits_vsync || (self.needs_redraw && self.can_draw());
         let frame_time = self.frame_time.take();
         let Some(channel) = &mut self.channel else { return Vec::new() };
 
         let mut inputs = Vec::new();
         if is_readable && !channel.read(&mut inputs, now) {
-            link.unwatch(channel.as_fd());
+            wire.unwatch(channel.as_fd());
         }
         if frame_time.is_some() || !is_drawing || channel.deadline().is_some_and(|deadline| deadline <= now) {
             inputs.extend(channel.take_moves(frame_time, now));
@@ -152,7 +143,7 @@ impl WindowState {
         self.has_surface && (self.is_app_visible || self.owes_report) && self.removed.is_none()
     }
 
-    fn handle(&mut self, message: Message) -> Option<Event> {
+    pub(super) fn handle(&mut self, message: Message) -> Option<Event> {
         match message {
             Message::InputChannel { fd } => self.channel = Some(Channel::new(self.id, fd)),
             Message::Refused { code, reason } => self.added = Some(Err(refusal(code, reason))),
@@ -204,6 +195,25 @@ impl WindowState {
         None
     }
 
+    pub(super) fn begin_frame(&mut self, time: Duration) {
+        self.awaits_frame = false;
+        self.frame_time = Some(time);
+    }
+
+    pub(super) fn handle_vsync(&mut self, message: fanlight_choreographer_v1::Event) {
+        if let fanlight_choreographer_v1::Event::Vsync { time_hi, time_lo, deadline, expected_present, period } =
+            message
+        {
+            let time = join_time(time_hi, time_lo);
+            let [deadline, present, period] =
+                [deadline, expected_present, period].map(|span| Duration::from_nanos(span.into()));
+
+            self.vsync = Some(Vsync { time, deadline: time + deadline, expected_present: time + present, period });
+            self.awaits_vsync = false;
+            self.frame_time = Some(time);
+        }
+    }
+
     fn expect_report(&mut self, is_expected: bool) {
         self.owes_report |= is_expected;
         self.needs_redraw |= is_expected;
@@ -220,97 +230,3 @@ impl WindowState {
         self.layout = self.incoming.clone();
     }
 }
-
-impl Layout {
-    fn take_part(&mut self, part: Message) {
-        match part {
-            Message::Frames {
-                left,
-                top,
-                right,
-                bottom,
-                parent_left,
-                parent_top,
-                parent_right,
-                parent_bottom,
-                display_left,
-                display_top,
-                display_right,
-                display_bottom,
-                buffer_width,
-                buffer_height,
-            } => {
-                self.frames.frame = Rect::new(left, top, right, bottom);
-                self.frames.parent_frame = Rect::new(parent_left, parent_top, parent_right, parent_bottom);
-                self.frames.display_frame = Rect::new(display_left, display_top, display_right, display_bottom);
-                self.frames.buffer_size = Size::new(buffer_width, buffer_height);
-            }
-            Message::Configuration {
-                display,
-                left,
-                top,
-                right,
-                bottom,
-                max_width,
-                max_height,
-                windowing_mode,
-                activity_type,
-                density,
-                rotation,
-            } => {
-                let configuration = &mut self.configuration;
-                (configuration.display, configuration.density) = (display, density);
-                configuration.rotation = (rotation % 4) as u8;
-                configuration.bounds = Rect::new(left, top, right, bottom);
-                configuration.max_bounds = Size::new(max_width, max_height).into();
-                configuration.windowing_mode = WindowingMode::from_wire(windowing_mode).unwrap_or_default();
-                configuration.activity_type = ActivityType::from_wire(activity_type).unwrap_or_default();
-            }
-            Message::Insets { controls, requested_visible } => {
-                self.insets.sources.clear();
-                self.insets.controls = InsetsTypes::from_bits_truncate(controls);
-                self.insets.requested_visible = InsetsTypes::from_bits_truncate(requested_visible);
-            }
-            Message::InsetsSource {
-                insets_type,
-                visible,
-                left,
-                top,
-                right,
-                bottom,
-                inset_left,
-                inset_top,
-                inset_right,
-                inset_bottom,
-            } => {
-                let (kind, frame) = (InsetsTypes::from_bits_truncate(insets_type), Rect::new(left, top, right, bottom));
-                let insets = Insets::new(inset_left, inset_top, inset_right, inset_bottom);
-                self.insets.sources.push(InsetsSource::new(kind, visible != 0, frame, insets));
-            }
-            _ => {}
-        }
-    }
-}
-
-on_event!(FanlightWindowV1, WindowId, |state, message, id| {
-    state.events.extend(state.windows.get_mut(id).and_then(|window| window.handle(message)));
-});
-
-on_event!(WlCallback, WindowId, |state, _, id| {
-    if let Some(window) = state.windows.get_mut(id) {
-        (window.awaits_frame, window.frame_time) = (false, Some(now()));
-    }
-});
-
-on_event!(FanlightChoreographerV1, WindowId, |state, message, id| {
-    if let fanlight_choreographer_v1::Event::Vsync { time_hi, time_lo, deadline, expected_present, period } = message
-        && let Some(window) = state.windows.get_mut(id)
-    {
-        let time = join_time(time_hi, time_lo);
-        let [deadline, present, period] =
-            [deadline, expected_present, period].map(|span| Duration::from_nanos(span.into()));
-
-        window.vsync = Some(Vsync { time, deadline: time + deadline, expected_present: time + present, period });
-        (window.awaits_vsync, window.frame_time) = (false, Some(time));
-    }
-});
