@@ -65,6 +65,10 @@ impl Watchdog {
         self.patience = Some(patience.unwrap_or(self.usual_patience)).filter(|patience| !patience.is_zero());
     }
 
+    pub fn work(&self) -> Option<Work> {
+        self.work.map(|(work, _)| work)
+    }
+
     pub fn report(&mut self, work: Option<Work>, now: Time, screens_busy_since: Option<Time>) {
         (self.work, self.screens_busy_since) = (work.map(|work| (work, now)), screens_busy_since);
 

@@ -8,13 +8,14 @@ use crate::wayland::Notice;
 impl Server {
     pub(super) fn act_on(&mut self, notice: Notice) {
         match notice {
-            Notice::KeySettled { ticket, outcome } => self.key_settled(ticket, &outcome),
+            Notice::KeySettled { ticket, outcome } => self.callers.key_settled(ticket, &outcome),
             Notice::Launching(launching) => self.follow_launch(launching),
             Notice::Shortcut(shortcut) => self.perform(self.actions.get(shortcut.0).cloned().unwrap_or_default()),
             Notice::CornerTapped => self.take_kiosk_exit(),
             Notice::Kill(session) => self.kill_client(session),
             Notice::Proposed(proposal) => self.consider(proposal),
             Notice::Sandbox(sandbox) => self
+                .sockets
                 .listen_for_sandbox(sandbox)
                 .unwrap_or_else(|error| tracing::warn!("cannot serve a sandbox: {error}")),
         }

@@ -6,10 +6,11 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use calloop::EventLoop;
 
-use super::remembering::Memory;
-use super::supervision::Supervision;
+use super::recovery::Memory;
+use super::recovery::supervision::Supervision;
 use super::{Options, Server, StateFiles, priority};
-use crate::backend::{self, Backend};
+use crate::backend;
+use crate::backend::Backend;
 use crate::time::earliest;
 use crate::watchdog::{Watchdog, Work};
 
@@ -29,18 +30,18 @@ impl Compositor {
 
         let mut server = Server::new(handle.clone(), &options)?;
         server.frontend.watch_host(event_loop.as_fd())?;
-        server.apply_config();
         let (public_socket, readiness) = match options.supervision.take() {
             Some(Supervision { name, listener, alarm, readiness, .. }) => {
                 server.memory = Some(Memory::new(StateFiles::new(&options.runtime_dir, &name)));
                 server.frontend.watchdog = Some(Watchdog::new(alarm));
-                (listener.map(|listener| server.listen(listener, None)), Some(readiness))
+                (listener.map(|listener| server.sockets.listen(listener, None)).transpose()?, Some(readiness))
             }
-            None => {
-                (server.config.security.public_socket.then(|| server.listen_publicly(options.socket.as_deref())), None)
+            None if server.config.security.public_socket => {
+                (Some(server.sockets.listen_publicly(options.socket.as_deref())?), None)
             }
+            None => (None, None),
         };
-        let public_socket = public_socket.transpose()?;
+        server.apply_config();
 
         let settings = backend::Settings { outputs: &options.outputs, devices: &options.config.device };
         server.seat = backend.start(&handle, &mut server, settings)?;
@@ -87,11 +88,11 @@ impl Compositor {
         server.retry_doors();
         server.serve_backlogs();
         if server.frontend.serve(&mut server.display, ready) {
-            server.report_work(Some(Work::Slow));
-            let dispatched = self.event_loop.dispatch(Duration::ZERO, server);
-            dispatched.context("lost the host compositor, the seat or a device")?;
-            server.frontend.hasten_input();
-            server.report_work(Some(Work::Quick));
+            server.slowly(|server| {
+                let dispatched = self.event_loop.dispatch(Duration::ZERO, server);
+                server.frontend.hasten_input();
+                dispatched.context("lost the host compositor, the seat or a device")
+            })?;
         }
         server.catch_up();
         Ok(())

@@ -1,60 +1,37 @@
 //! The server, in system_server's role: it owns the parts and carries out their effects.
 
 mod actions;
-mod apps;
-mod arrangement;
-mod back_off;
-mod commands;
+mod callers;
 mod compositor;
-mod decor;
-mod displays;
-mod duties;
-mod feeds;
-mod kiosk;
-mod launcher;
-mod listener;
-mod modes;
-mod overrides;
-mod pipeline;
+mod host;
 mod priority;
-mod programs;
-mod remembering;
-mod restoring;
-mod saved;
+mod recovery;
 mod screens;
+mod session;
 mod settings;
 mod sockets;
-pub mod supervision;
-mod trial;
-mod worker;
-mod xwayland;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use anyhow::Result;
 use calloop::LoopHandle;
 use wayland_server::Display;
 
-use self::back_off::BackOff;
-use self::commands::Callers;
+use self::callers::Callers;
 pub use self::compositor::Compositor;
-use self::decor::Decorator;
-use self::kiosk::Kiosk;
-use self::launcher::Launcher;
-pub use self::listener::Listener;
-use self::programs::Programs;
-use self::remembering::Memory;
-pub use self::saved::StateFiles;
+use self::recovery::Memory;
+pub use self::recovery::{StateFiles, supervision};
 use self::screens::Screens;
+use self::session::Session;
 use self::settings::Reloads;
+pub use self::sockets::Listener;
 use self::sockets::Sockets;
 use self::supervision::Supervision;
-use self::trial::Trial;
 use crate::access::Access;
-use crate::activity::{ActivityManager, Command};
-use crate::backend::{self, Seat};
+use crate::activity::ActivityManager;
+use crate::backend;
+use crate::backend::Seat;
 use crate::catalog::Catalog;
 use crate::clock::Clock;
 use crate::config::{Action, Config, Source};
@@ -65,9 +42,9 @@ use crate::keyboard::Leds;
 use crate::model::{Model, Power};
 use crate::render::Choice;
 use crate::time::{Time, earliest};
-use crate::watchdog::Work;
+use crate::watchdog::{Watchdog, Work};
 use crate::wayland::{Apps, Frontend};
-use crate::wm::{DisplayInfo, WindowManager};
+use crate::wm::WindowManager;
 
 #[derive(Debug, Default)]
 pub struct Options {
@@ -102,23 +79,17 @@ pub struct Server {
     pub frontend: Frontend,
     display: Display<Frontend>,
     handle: LoopHandle<'static, Self>,
-    config: Config,
     sockets: Sockets,
     callers: Callers,
-    launcher: Launcher,
-    programs: Programs,
-    kiosk: Option<Kiosk>,
-    /// The config or the displays have changed, so other programs may be wanted.
-    is_session_stale: bool,
-    reloads: Reloads,
-    decorator: Decorator,
-    home: BackOff,
+    session: Session,
     /// It is there under a supervisor.
     memory: Option<Memory>,
+
+    config: Config,
+    reloads: Reloads,
     /// By `ShortcutId`.
     actions: Vec<Action>,
-    trial: Option<Trial>,
-    x_display: Option<xwayland::XDisplay>,
+
     seat: Option<Box<dyn Seat>>,
     /// As the seat was last told.
     leds: Leds,
@@ -130,8 +101,7 @@ impl Server {
         let config = options.config.clone();
         let layout = config.layout()?;
 
-        let vacant = arrangement::configured(&config, &arrangement::vacant_screen(Mode::default())).display;
-        let mut wm = WindowManager::new(DisplayInfo { private_to: None, ..vacant }, Box::new(mint_handle));
+        let mut wm = WindowManager::new(screens::first_display(&config), Box::new(mint_handle));
         wm.set_animation_scales(config.animation_scales());
         let model = Model::new(
             wm,
@@ -148,18 +118,11 @@ impl Server {
 
         Ok(Self {
             screens: Screens::new(&handle, options.renderer)?,
-            launcher: Launcher::new(&handle)?,
-            sockets: Sockets::new(options.runtime_dir.clone()),
+            sockets: Sockets::new(options.runtime_dir.clone(), handle.clone()),
             callers: Callers::default(),
-            programs: Programs::new(options.system_ui.clone()),
-            kiosk: options.kiosk.then(|| Kiosk::new(options.command.clone())),
-            is_session_stale: true,
-            reloads: Reloads::default(),
-            decorator: if options.decorates { Decorator::Unneeded } else { Decorator::Absent },
-            home: BackOff::default(),
+            session: Session::new(&handle, options)?,
             memory: None,
-            trial: None,
-            x_display: None,
+            reloads: Reloads::default(),
             seat: None,
             leds: Leds::default(),
             outcome: None,
@@ -171,39 +134,13 @@ impl Server {
         })
     }
 
-    fn start_session(&mut self, options: &Options) -> Result<()> {
-        let is_restored = self.restore_session();
-        if self.config.launch.home.is_some() && !options.kiosk && !is_restored {
-            self.command_for_user(Command::Home);
-        }
-
-        let is_back = |app: Arc<str>| self.frontend.model.activities.activities_of(&app).next().is_some();
-        if launcher::app_name(&options.command).is_some_and(|app| !is_back(app)) && !options.kiosk {
-            self.launch(&options.command)?;
-        }
-
-        // A program in the config may turn up later, but whoever typed a command is there to hear of a slip.
-        let started = self.review_session();
-        let typed = self.kiosk_identities().into_iter().next().filter(|_| !options.command.is_empty());
-        match started {
-            Err(error) if typed.is_some_and(|app| !self.programs.is_up(&app)) => return Err(error),
-            started => started.unwrap_or_else(|error| tracing::warn!("{error:#}")),
-        }
-        if !is_restored {
-            self.autostart_entries(&Config::default());
-        }
-        Ok(())
-    }
-
     /// When the server next has something to do by itself.
     pub fn next_deadline(&self) -> Option<Time> {
         earliest([
             self.frontend.next_deadline(),
-            self.next_answer_due(),
-            self.home.restart_at,
+            self.callers.next_deadline(&self.frontend, &self.screens),
             self.screens.next_deadline(),
-            self.programs.next_deadline(),
-            self.kiosk.as_ref().and_then(Kiosk::next_deadline),
+            self.session.next_deadline(),
             self.reloads.due,
             self.sockets.next_deadline(),
             self.memory.as_ref().and_then(Memory::next_deadline),
@@ -218,43 +155,55 @@ impl Server {
     fn catch_up(&mut self) {
         self.reload_if_due();
         self.take_answers();
+        while self.take_step() {}
 
-        loop {
-            if self.is_session_stale {
-                self.review_session().unwrap_or_else(|error| tracing::warn!("{error:#}"));
-            }
-            self.tend_programs();
-            self.watch_kiosk();
-            self.frontend.settle();
-            self.remember_lock();
-            self.frontend.flush();
-
-            let notices = self.frontend.take_notices();
-            let mut has_changed = !notices.is_empty();
-            notices.into_iter().for_each(|notice| self.act_on(notice));
-
-            has_changed = has_changed
-                || self.frontend.bury_dead_clients(&mut self.display)
-                || self.keep_home_up()
-                || self.judge_trial()
-                || self.run_frames();
-            if !has_changed {
-                self.update_leds();
-                self.start_decorator_if_needed();
-                self.remember_tasks();
-                self.advance_feeds();
-                self.answer_starts();
-                return self.answer_if_at_rest();
-            }
+        self.update_leds();
+        self.start_decorator_if_needed();
+        if let Some(memory) = &mut self.memory {
+            memory.remember_tasks(&self.frontend, &self.session, &self.config, self.reloads.count);
         }
+
+        self.advance_feeds();
+        self.callers.answer_starts(&self.frontend.model, self.session.decorates());
+        self.callers.answer_if_at_rest(&self.frontend, &self.screens);
+    }
+
+    /// Returns whether more may follow from it.
+    fn take_step(&mut self) -> bool {
+        self.tend_session();
+        self.frontend.settle();
+        if let Some(memory) = &mut self.memory {
+            memory.remember_lock(&self.frontend);
+        }
+        self.frontend.clients.flush();
+
+        let notices = self.frontend.take_notices();
+        let had_notices = !notices.is_empty();
+        for notice in notices {
+            self.act_on(notice);
+        }
+
+        had_notices
+            || self.frontend.bury_dead_clients(&mut self.display)
+            || self.keep_home_up()
+            || self.judge_trial()
+            || self.run_frames()
     }
 
     /// Tells the supervisor by when the work in hand will be done.
     fn report_work(&mut self, work: Option<Work>) {
         if let Some(watchdog) = &mut self.frontend.watchdog {
-            watchdog.set_patience(self.config.supervisor.stuck_ms.map(|limit| limit.millis()));
             watchdog.report(work, self.frontend.clock.now(), self.screens.busy_since());
         }
+    }
+
+    /// Does work that may take long, with the supervisor's patience stretched for just that.
+    fn slowly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let before = self.frontend.watchdog.as_ref().and_then(Watchdog::work);
+        self.report_work(Some(Work::Slow));
+        let outcome = work(self);
+        self.report_work(before);
+        outcome
     }
 
     fn update_leds(&mut self) {

@@ -5,10 +5,8 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use calloop::generic::Generic;
 use calloop::{Interest, Mode, PostAction};
-use fanlight_protocol::Intent;
 
 use super::Server;
-use crate::activity::StartRequest;
 use crate::config::{Action, Config, Source};
 use crate::control::Status;
 use crate::input::Shortcuts;
@@ -33,7 +31,7 @@ impl Server {
             config: self.config.path.as_ref().map(|path| path.to_string_lossy().into()),
             config_error: self.reloads.fault.clone(),
             reloads: self.reloads.count,
-            kiosk: self.kiosk.as_ref().map(|kiosk| kiosk.state),
+            kiosk: self.session.kiosk_state(),
         }
     }
 
@@ -78,54 +76,46 @@ impl Server {
 
     /// The settings that nothing else changes, so that it does no harm to set them again.
     pub(super) fn apply_config(&mut self) {
-        let kiosk_apps = self.kiosk_identities();
+        let kiosk_apps = self.session.kiosk_identities(&self.config);
         let (config, frontend) = (&self.config, &mut self.frontend);
         frontend.set_access_rules(kiosk_apps, config.app.clone());
         frontend.set_input_settings(config.input_settings());
-        frontend.set_home(config.launch.home.clone());
+        frontend.apps.home.clone_from(&config.launch.home);
+
+        if let Some(watchdog) = &mut frontend.watchdog {
+            watchdog.set_patience(config.supervisor.stuck_ms.map(|limit| limit.millis()));
+        }
 
         let model = &mut frontend.model;
         model.activities.set_launch_timeout(config.launch.timeout());
         model.activities.set_placements(config.placements());
         model.power.set_timeout(config.power.timeout(), frontend.clock.now());
-        model.corner_taps.needed = self.kiosk.as_ref().map_or(0, |_| config.kiosk.exit_taps.0 as u32);
+        model.corner_taps.needed = self.session.kiosk_state().map_or(0, |_| config.kiosk.exit_taps.0 as u32);
         self.bind_shortcuts();
     }
 
     pub(super) fn bind_shortcuts(&mut self) {
-        let exit = self.config.kiosk.exit_keys.filter(|_| self.kiosk.is_some()).map(|keys| (keys.0, Action::KioskExit));
-        let usual = if self.is_kiosk_locked() { Vec::new() } else { self.config.shortcuts() };
+        let exit = self
+            .config
+            .kiosk
+            .exit_keys
+            .filter(|_| self.session.kiosk_state().is_some())
+            .map(|keys| (keys.0, Action::KioskExit));
+        let usual = if self.session.is_kiosk_locked() { Vec::new() } else { self.config.shortcuts() };
 
         let (shortcuts, actions) = exit.into_iter().chain(usual).unzip();
         self.frontend.model.input.set_shortcuts(Shortcuts::new(shortcuts));
         self.actions = actions;
     }
 
-    /// Brings what runs into line with the config, the displays and the kiosk's state.
-    pub(super) fn review_session(&mut self) -> Result<()> {
-        self.is_session_stale = false;
-        self.confine_tasks();
-        self.review_decorator();
-        self.review_programs()
-    }
-
-    /// Starts the desktop entries that `[[autostart]]` names, other than those that it named before.
-    pub(super) fn autostart_entries(&mut self, before: &Config) {
-        let new = self.config.autostart.iter().filter(|entry| !before.autostart.contains(entry));
-        for app in new.filter_map(|entry| entry.app.as_ref()) {
-            let request = StartRequest { intent: Intent::new(app), ..StartRequest::default() };
-            self.frontend.start_activity(request).map_or_else(|refusal| tracing::warn!("{}", refusal.reason), drop);
-        }
-    }
-
-    /// What `fanlight wm` has set stands, until the config speaks anew of the same thing.
+    /// The settings that a command can change too, and so are left alone unless the config has changed them.
     fn apply_changes_since(&mut self, old: &Config) {
         let config = &self.config;
         if old.animation_scales() != config.animation_scales() {
             self.frontend.set_animation_scales(config.animation_scales());
         }
         if old.cursor != config.cursor {
-            self.frontend.set_cursor_theme(&config.cursor);
+            self.frontend.cursor.set_theme(&config.cursor, &mut self.frontend.model.scene);
         }
         if old.device != config.device {
             self.seat.iter().for_each(|seat| seat.set_device_rules(&config.device));
@@ -140,7 +130,7 @@ impl Server {
             tracing::warn!("`{key}` takes effect when Fanlight next starts");
         }
 
-        self.screens.overrides.retain(|name, overrides| overrides.is_virtual || config.agrees_on_screen(old, name));
+        self.screens.follow_config(old, config);
         self.arrange_screens();
         self.follow_windowing(old);
         self.autostart_entries(old);

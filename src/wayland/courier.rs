@@ -1,7 +1,7 @@
 //! Carries the dispatcher's queues to clients: by channel for native windows, by `wl_seat` for the rest.
 
 use super::Frontend;
-use super::clients::Clients;
+use super::connection::Clients;
 use super::native::Native;
 use super::ordinary::Ordinary;
 use super::seat::{Addressee, Seat};

@@ -7,7 +7,7 @@ use wayland_server::backend::ClientId;
 use wayland_server::{Client, DataInit, Dispatch, DisplayHandle, GlobalDispatch, New, Resource};
 
 use super::Frontend;
-use super::clients::Peer;
+use super::connection::Peer;
 use crate::id::SessionId;
 use crate::permission::Permission;
 
@@ -59,7 +59,7 @@ impl<I: Resource> Call<'_, '_, I> {
 
 pub trait Object<I: Resource>: Send + Sync + 'static {
     /// The default suits an interface whose only request is a destructor.
-    fn request(&self, _frontend: &mut Frontend, _call: Call<'_, '_, I>, _request: I::Request) -> Handled {
+    fn request(&self, _frontend: &mut Frontend, _call: Call<I>, _request: I::Request) -> Handled {
         Ok(())
     }
 

@@ -11,7 +11,6 @@ use crate::activity::Newcomer;
 use crate::geometry::Size;
 use crate::id::{DisplayId, LayerId, SessionId, TokenId, WindowId};
 use crate::model::Model;
-use crate::scene::Input;
 use crate::wm::{AddRequest, Anchoring, MAX_LENGTH, MAX_OFFSET, RelayoutRequest, WindowEvent, WindowKind};
 
 /// The main surface of each window.
@@ -131,13 +130,6 @@ impl Frontend {
         Some(id)
     }
 
-    /// The window that a surface or subsurface is drawn in.
-    pub(super) fn window_showing(&self, surface: LayerId) -> Option<WindowId> {
-        let scene = &self.model.scene;
-        std::iter::successors(scene.layer(surface), |layer| scene.layer(layer.parent?))
-            .find_map(|layer| if let Input::Window(info) = &layer.input { Some(info.window) } else { None })
-    }
-
     pub(super) fn tell_ordinary_window(&mut self, window: WindowId, event: &WindowEvent) {
         let Some(layer) = self.ordinary.layer_of(window) else { return };
         let is_removed = matches!(event, WindowEvent::Removed(_));
@@ -158,6 +150,6 @@ impl Frontend {
             _ if is_removed => self.xdg_window_removed(layer, window),
             _ => self.xdg_window_changed(layer, window),
         }
-        self.follow_parent_with_popups(window);
+        self.shell.follow_parent_with_popups(&self.model.wm, window);
     }
 }

@@ -10,7 +10,7 @@ use super::ordinary::{app_params, panel_params};
 use super::surface::Role;
 use crate::activity::Newcomer;
 use crate::geometry::{Size, size_in_units};
-use crate::id::{LayerId, SessionId, WindowId};
+use crate::id::{DisplayId, LayerId, SessionId, WindowId};
 use crate::wm::{Container, TaskRequest};
 use crate::xwm::{Board, News, Order, Orders, WindowInfo, XWindow};
 
@@ -43,6 +43,12 @@ impl X11 {
     pub fn close(&self, window: WindowId) {
         self.find(|own| own.window == Some(window)).into_iter().for_each(|id| self.orders.give(Order::Close(id)));
     }
+
+    pub fn follow_focus(&mut self, focus: Option<WindowId>) {
+        let focused = focus.and_then(|focus| self.find(|own| own.window == Some(focus)));
+        self.latest = focused.or(self.latest);
+        self.orders.give(Order::Focus(focused));
+    }
 }
 
 impl Frontend {
@@ -62,7 +68,7 @@ impl Frontend {
         if let Some(x11) = self.x11.as_mut().filter(|x11| x11.pid == pid && x11.session.is_none()) {
             x11.session = Some(session);
             let orders = x11.orders.clone();
-            self.share_selections_with_x11(orders, session);
+            self.exchange.share_with_x11(orders, session);
         }
     }
 
@@ -79,14 +85,18 @@ impl Frontend {
                 let window = x11.windows.remove(&id).and_then(|own| own.window);
                 window.into_iter().for_each(|window| self.remove_app_window(window));
             }
-            (News::Offered(board, types), Some(session)) => self.take_x11_offer(orders, session, board, types),
-            (News::Wanted(board, mime_type, to), Some(session)) => self.give_to_x11(session, board, mime_type, to),
+            (News::Offered(board, types), Some(session)) => {
+                self.exchange.take_x11_offer(&self.model, orders, session, board, types)
+            }
+            (News::Wanted(board, mime_type, to), Some(session)) => {
+                self.exchange.give_to_x11(&self.clients, session, board, mime_type, to)
+            }
             (News::Ended, session) => {
                 self.x11 = None;
                 if let Some(session) = session {
-                    self.disconnect(session);
+                    self.clients.disconnect(session);
                     for board in [Board::Clipboard, Board::Primary] {
-                        self.take_x11_offer(orders.clone(), session, board, Vec::new());
+                        self.exchange.take_x11_offer(&self.model, orders.clone(), session, board, Vec::new());
                     }
                 }
             }
@@ -127,14 +137,6 @@ impl Frontend {
         let own = x11.windows.get_mut(&id)?;
         (own.window, own.layer, own.info.surface) = (None, None, 0);
         (!own.info.is_unmanaged).then(|| x11.orders.give(Order::Close(id)))
-    }
-
-    pub(super) fn follow_focus_with_x11(&mut self) {
-        if let Some(x11) = &mut self.x11 {
-            let focused = self.model.focus().and_then(|focus| x11.find(|own| own.window == Some(focus)));
-            x11.latest = focused.or(x11.latest);
-            x11.orders.give(Order::Focus(focused));
-        }
     }
 
     fn show_x11_window(&mut self, id: XWindow) {
@@ -221,19 +223,10 @@ impl Frontend {
     ) -> Result<WindowId, Refusal> {
         let (wm, session) = (&self.model.wm, self.session_of(layer)?);
         let display = Some(wm.focused_display()).filter(|display| wm.check_display(*display, session).is_ok());
-        let task = TaskRequest::new(display.unwrap_or(crate::id::DisplayId::DEFAULT), wm.current_user());
+        let task = TaskRequest::new(display.unwrap_or(DisplayId::DEFAULT), wm.current_user());
 
         let app_id = if info.class.is_empty() { "x11".into() } else { info.class.clone() };
-        let newcomer = Newcomer {
-            session,
-            since: self.clock.now(),
-            app_id: app_id.clone(),
-            activation: None,
-            translucent: false,
-            stays_behind: false,
-            caller: None,
-            task,
-        };
+        let newcomer = Newcomer::new(session, self.clock.now(), app_id.clone(), task);
         let window = self.add_app_window(layer, app_params(parent.is_some(), false), parent, newcomer)?;
         self.model.wm.set_names(window, Some(app_id), String::new());
 

@@ -6,8 +6,7 @@ mod window;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
-use calloop::LoopHandle;
-use calloop::channel;
+use calloop::{LoopHandle, channel};
 use x11rb::connection::Connection;
 use x11rb::errors::ConnectionError;
 use x11rb::protocol::Event;

@@ -8,7 +8,7 @@ use crate::wayland::Frontend;
 pub(super) fn dump(frontend: &Frontend) -> Value {
     let none = Timeline::default();
     let described = frontend.model.wm.displays().map(|(id, display)| {
-        let timeline = frontend.timeline(id).unwrap_or(&none);
+        let timeline = frontend.frames.timeline(id).unwrap_or(&none);
         json!({
             "display": id,
             "refresh_mhz": display.info.refresh_mhz,

@@ -28,7 +28,7 @@ pub(super) fn dump(frontend: &Frontend) -> Value {
 
     json!({
         "layer_count": scene.layer_count(),
-        "buffer_count": frontend.buffer_count(),
+        "buffer_count": frontend.buffers.count(),
         "displays": wm.displays().filter_map(|(id, _)| dump.describe(wm.display_layer(id)?, 0)).collect::<Value>(),
         "offscreen": loose.into_iter().filter_map(|id| dump.describe(id, 0)).collect::<Value>(),
     })

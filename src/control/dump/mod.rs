@@ -110,7 +110,7 @@ fn clients(frontend: &Frontend) -> Value {
             "user": session.user,
             "windows": session.windows,
             "tokens": session.tokens,
-            "backed_up": frontend.is_backed_up(id),
+            "backed_up": frontend.clients.is_backed_up(id),
             "permissions": session.permissions.iter().collect::<Vec<_>>(),
         })
     });

@@ -14,13 +14,13 @@ pub(super) fn dump(frontend: &Frontend) -> Value {
             "built_in": panel.is_built_in,
             "covered": is_covered,
             "display": display,
-            "renderer": frontend.gpu_name().map_or("cpu", |_| "gles"),
-            "gpu": frontend.gpu_name(),
+            "renderer": frontend.buffers.device.gpu_name().map_or("cpu", |_| "gles"),
+            "gpu": frontend.buffers.device.gpu_name(),
             "mode": as_in_config(mode),
             "modes": panel.modes.iter().map(as_in_config).collect::<Vec<_>>(),
         })
     };
-    frontend.heads().iter().map(describe).collect()
+    frontend.outputs.heads.all().iter().map(describe).collect()
 }
 
 pub(super) fn power(frontend: &Frontend) -> Value {

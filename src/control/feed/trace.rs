@@ -19,7 +19,7 @@ pub(super) struct Trace {
 
 impl Trace {
     pub fn new(frontend: &Frontend) -> Self {
-        let presented = |(id, _)| Some((id, frontend.timeline(id)?.presented));
+        let presented = |(id, _)| Some((id, frontend.frames.timeline(id)?.presented));
         Self { told: Value::Null, frames: frontend.model.wm.displays().filter_map(presented).collect() }
     }
 
@@ -45,7 +45,7 @@ impl Trace {
         let mut lines: Vec<Value> = journal.iter().map(|entry| describe(entry, frontend)).collect();
 
         for (display, _) in frontend.model.wm.displays() {
-            let Some(timeline) = frontend.timeline(display) else { continue };
+            let Some(timeline) = frontend.frames.timeline(display) else { continue };
             let before = self.frames.insert(display, timeline.presented).unwrap_or(0);
             let count = timeline.presented.saturating_sub(before) as usize;
 

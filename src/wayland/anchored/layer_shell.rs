@@ -1,10 +1,8 @@
 //! `zwlr_layer_shell_v1`: wallpapers, bars, launchers and on-screen keyboards.
 
 use fanlight_protocol::Sides;
-use smithay::reexports::wayland_protocols_wlr::layer_shell::v1::server::zwlr_layer_shell_v1::{
-    self as shell, Layer, ZwlrLayerShellV1,
-};
-use smithay::reexports::wayland_protocols_wlr::layer_shell::v1::server::zwlr_layer_surface_v1::{
+use wayland_protocols_wlr::layer_shell::v1::server::zwlr_layer_shell_v1::{self as shell, Layer, ZwlrLayerShellV1};
+use wayland_protocols_wlr::layer_shell::v1::server::zwlr_layer_surface_v1::{
     Anchor, Error, KeyboardInteractivity, Request, ZwlrLayerSurfaceV1,
 };
 use wayland_server::backend::ClientId;
@@ -14,9 +12,9 @@ use super::{Resource, Surface};
 use crate::geometry::{Insets, Size};
 use crate::id::LayerId;
 use crate::permission::Permission;
-use crate::wayland::Frontend;
-use crate::wayland::object::{self, Call, Handled, Object, Violation, ensure, shortened};
+use crate::wayland::object::{Call, Handled, Object, Violation, ensure, shortened};
 use crate::wayland::surface::{Role, layer_of};
+use crate::wayland::{Frontend, object};
 use crate::wm::{Anchoring, KeyWish, MAX_LENGTH, Stratum};
 
 pub(super) fn offer(handle: &DisplayHandle) {
@@ -59,12 +57,7 @@ fn sides_of(anchor: WEnum<Anchor>) -> Result<Sides, Violation> {
 }
 
 impl Object<ZwlrLayerShellV1> for () {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        call: Call<'_, '_, ZwlrLayerShellV1>,
-        request: shell::Request,
-    ) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<ZwlrLayerShellV1>, request: shell::Request) -> Handled {
         let shell::Request::GetLayerSurface { id, surface, output, layer, namespace } = request else { return Ok(()) };
         let (anchoring, layer) =
             (Anchoring { stratum: stratum_of(layer)?, ..Anchoring::default() }, layer_of(&surface));
@@ -90,7 +83,7 @@ impl Object<ZwlrLayerShellV1> for () {
 }
 
 impl Object<ZwlrLayerSurfaceV1> for LayerId {
-    fn request(&self, frontend: &mut Frontend, _: Call<'_, '_, ZwlrLayerSurfaceV1>, request: Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, _: Call<ZwlrLayerSurfaceV1>, request: Request) -> Handled {
         let Some(Surface { pending, .. }) = frontend.anchored.surfaces.get_mut(self) else { return Ok(()) };
         let length = |value: u32| value.min(MAX_LENGTH as u32) as i32;
         let offset = |value: i32| value.clamp(-MAX_LENGTH, MAX_LENGTH);

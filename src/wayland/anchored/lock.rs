@@ -4,15 +4,13 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use fanlight_protocol::Sides;
-use smithay::reexports::wayland_protocols::ext::session_lock::v1::server::ext_session_lock_manager_v1::{
+use wayland_protocols::ext::session_lock::v1::server::ext_session_lock_manager_v1::{
     self as manager, ExtSessionLockManagerV1,
 };
-use smithay::reexports::wayland_protocols::ext::session_lock::v1::server::ext_session_lock_surface_v1::{
+use wayland_protocols::ext::session_lock::v1::server::ext_session_lock_surface_v1::{
     self as lock_surface, ExtSessionLockSurfaceV1,
 };
-use smithay::reexports::wayland_protocols::ext::session_lock::v1::server::ext_session_lock_v1::{
-    Error, ExtSessionLockV1, Request,
-};
+use wayland_protocols::ext::session_lock::v1::server::ext_session_lock_v1::{Error, ExtSessionLockV1, Request};
 use wayland_server::DisplayHandle;
 use wayland_server::backend::ClientId;
 
@@ -20,10 +18,10 @@ use super::{Resource, Surface};
 use crate::id::{DisplayId, LayerId, SessionId};
 use crate::permission::Permission;
 use crate::time::Time;
-use crate::wayland::Frontend;
-use crate::wayland::clients::Peer;
-use crate::wayland::object::{self, Call, Handled, Object, ensure};
+use crate::wayland::connection::Peer;
+use crate::wayland::object::{Call, Handled, Object, ensure};
 use crate::wayland::surface::{Role, layer_of};
+use crate::wayland::{Frontend, object};
 use crate::wm::{Anchoring, KeyWish, Stratum};
 
 /// A screen that draws no frame for this long is dark, and shows nothing to hide.
@@ -61,22 +59,23 @@ impl Lock {
             displays.remove(&display);
         }
     }
+
+    /// Tells the holder, once no screen shows what is under the lock.
+    pub fn confirm(&mut self, is_dark: bool, now: Time) {
+        let is_due =
+            |(displays, deadline): &mut (BTreeSet<_>, Time)| displays.is_empty() || is_dark || *deadline <= now;
+
+        if self.unconfirmed.take_if(is_due).is_some()
+            && let Some(holder) = &self.holder
+        {
+            holder.locked();
+        }
+    }
 }
 
 impl Frontend {
     pub fn lock_holder(&self) -> Option<SessionId> {
         Some(Peer::of(&wayland_server::Resource::client(self.anchored.lock.holder.as_ref()?)?).session)
-    }
-
-    pub(in crate::wayland) fn confirm_lock(&mut self) {
-        let (lock, is_dark) = (&mut self.anchored.lock, !self.model.power.is_awake());
-        let is_due = |(displays, deadline): &mut (BTreeSet<_>, Time)| {
-            displays.is_empty() || is_dark || *deadline <= self.clock.now()
-        };
-
-        if lock.unconfirmed.take_if(is_due).is_some() {
-            lock.holder.iter().for_each(ExtSessionLockV1::locked);
-        }
     }
 
     fn close_lock_surfaces(&mut self) {
@@ -91,12 +90,12 @@ impl Object<ExtSessionLockManagerV1> for () {
     fn request(
         &self,
         frontend: &mut Frontend,
-        call: Call<'_, '_, ExtSessionLockManagerV1>,
+        call: Call<ExtSessionLockManagerV1>,
         request: manager::Request,
     ) -> Handled {
         let manager::Request::Lock { id } = request else { return Ok(()) };
         let resource = call.init.init(id, ());
-        if frontend.anchored.lock.holder.is_some() || !frontend.may(call.session, Permission::LockScreen) {
+        if frontend.anchored.lock.holder.is_some() || !frontend.model.wm.may(call.session, Permission::LockScreen) {
             resource.finished();
             return Ok(());
         }
@@ -115,7 +114,7 @@ impl Object<ExtSessionLockManagerV1> for () {
 }
 
 impl Object<ExtSessionLockV1> for () {
-    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, ExtSessionLockV1>, request: Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<ExtSessionLockV1>, request: Request) -> Handled {
         let is_holder = frontend.anchored.lock.holder.as_ref() == Some(call.resource);
         let is_confirmed = is_holder && frontend.anchored.lock.unconfirmed.is_none();
 
@@ -172,7 +171,7 @@ impl Object<ExtSessionLockSurfaceV1> for LayerId {
     fn request(
         &self,
         frontend: &mut Frontend,
-        _: Call<'_, '_, ExtSessionLockSurfaceV1>,
+        _: Call<ExtSessionLockSurfaceV1>,
         request: lock_surface::Request,
     ) -> Handled {
         let lock_surface::Request::AckConfigure { serial } = request else { return Ok(()) };

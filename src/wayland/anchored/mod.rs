@@ -6,19 +6,19 @@ mod lock;
 use std::collections::BTreeMap;
 
 use fanlight_protocol::{LayoutParams, PrivateFlags, Sides, WindowFlags};
-use smithay::reexports::wayland_protocols::ext::session_lock::v1::server::ext_session_lock_surface_v1::ExtSessionLockSurfaceV1;
-use smithay::reexports::wayland_protocols_wlr::layer_shell::v1::server::zwlr_layer_surface_v1::ZwlrLayerSurfaceV1;
+use wayland_protocols::ext::session_lock::v1::server::ext_session_lock_surface_v1::ExtSessionLockSurfaceV1;
+use wayland_protocols_wlr::layer_shell::v1::server::zwlr_layer_surface_v1::ZwlrLayerSurfaceV1;
 use wayland_server::DisplayHandle;
 
 use self::lock::Lock;
 use super::Frontend;
+use super::object::{Handled, ensure};
 use super::seat::next_serial;
 use super::surface::Role;
 use crate::geometry::{Placement, Size, size_in_units};
 use crate::id::{DisplayId, LayerId, SessionId, WindowId};
 use crate::permission::Permission;
 use crate::scene::Change;
-use crate::wayland::object::{Handled, ensure};
 use crate::wm::{Anchoring, Stratum};
 
 enum Resource {
@@ -149,7 +149,10 @@ impl Frontend {
         } else if let Some(window) = own.window {
             self.model.wm.caught_up(window);
         }
-        self.suggest_scale(layer, display);
+
+        if let Some(surface) = self.surfaces.get_mut(layer) {
+            self.outputs.suggest_scale(surface, display);
+        }
     }
 
     /// Those that are mapped hear of changes through their windows.
@@ -184,10 +187,12 @@ impl Frontend {
         let is_keyboard = anchoring.reserved_edge() == Some(Sides::BOTTOM) && self.text.can_type(own.session);
 
         if is_keyboard
-            && [Permission::InputMethod, Permission::InjectInput].iter().any(|held| self.may(own.session, *held))
+            && [Permission::InputMethod, Permission::InjectInput]
+                .iter()
+                .any(|held| self.model.wm.may(own.session, *held))
         {
             anchoring.stratum = Stratum::Keyboard;
-        } else if !self.may(own.session, Permission::StatusBar) {
+        } else if !self.model.wm.may(own.session, Permission::StatusBar) {
             anchoring.zone = anchoring.zone.min(0);
         }
         anchoring
@@ -197,7 +202,9 @@ impl Frontend {
         let own = &self.anchored.surfaces[&layer];
         let mut params =
             LayoutParams::new(own.current.window_type()).title(&own.title).flags(WindowFlags::NOT_TOUCH_MODAL);
-        params.private_flags.set(PrivateFlags::TRUSTED_OVERLAY, self.may(own.session, Permission::SystemWindows));
+        params
+            .private_flags
+            .set(PrivateFlags::TRUSTED_OVERLAY, self.model.wm.may(own.session, Permission::SystemWindows));
 
         let added = self.add_ordinary_window(layer, params, own.display.map(|display| (display, own.current)));
         let Some(own) = self.anchored.surfaces.get_mut(&layer) else { return };
@@ -217,7 +224,7 @@ impl Frontend {
 
     fn unmap_anchored(&mut self, layer: LayerId) {
         if let Some(window) = self.anchored.surfaces.get_mut(&layer).and_then(|own| own.window.take()) {
-            self.dismiss_children_of(layer);
+            self.dismiss().children_of(layer);
             self.model.wm.remove_window(window, "its client unmapped it", self.clock.now());
         }
     }

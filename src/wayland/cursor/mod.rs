@@ -8,12 +8,14 @@ use smithay::input::pointer::CursorIcon;
 use wayland_server::DisplayHandle;
 
 use self::theme::Drawing;
-use super::Frontend;
+use super::buffer::Buffers;
 use super::seat::CursorImage;
+use super::surface::Surfaces;
 use crate::config;
 use crate::geometry::Placement;
 use crate::id::LayerId;
 use crate::input::DeviceEvent;
+use crate::model::Model;
 use crate::scene::{Buffer, Change, Content, Scene, Transaction};
 
 /// A theme's picture, in a layer.
@@ -25,7 +27,7 @@ struct Sprite {
     magnification: f64,
 }
 
-pub(super) struct Cursor {
+pub struct Cursor {
     holder: LayerId,
     /// The layer that is in the holder.
     image: Option<LayerId>,
@@ -38,7 +40,7 @@ pub(super) struct Cursor {
 }
 
 impl Cursor {
-    pub fn new(handle: &DisplayHandle, scene: &mut Scene, holder: LayerId, settings: &config::Cursor) -> Self {
+    pub(super) fn new(handle: &DisplayHandle, scene: &mut Scene, holder: LayerId, settings: &config::Cursor) -> Self {
         shape::offer(handle);
 
         let mut transaction = Transaction::default();
@@ -50,7 +52,7 @@ impl Cursor {
     }
 
     /// Takes note of what kind of device the user last reached for.
-    pub fn observe(&mut self, event: &DeviceEvent) {
+    pub(super) fn observe(&mut self, event: &DeviceEvent) {
         match event {
             DeviceEvent::MouseBy(_) | DeviceEvent::MouseTo(_) => self.is_wanted = true,
             DeviceEvent::Stylus(state) => self.is_wanted = state.moves_cursor,
@@ -58,60 +60,79 @@ impl Cursor {
             _ => {}
         }
     }
-}
 
-impl Frontend {
-    pub fn set_cursor_theme(&mut self, settings: &config::Cursor) {
-        (self.cursor.theme, self.cursor.size) = (settings.theme(), settings.size());
+    pub fn set_theme(&mut self, settings: &config::Cursor, scene: &mut Scene) {
+        self.theme = settings.theme();
+        self.size = settings.size();
 
         let mut transaction = Transaction::default();
-        self.cursor.sprites.drain().filter_map(|(_, sprite)| sprite).for_each(|old| _ = transaction.remove(old.layer));
-        self.model.scene.apply(transaction);
+        for old in self.sprites.drain().filter_map(|(_, sprite)| sprite) {
+            transaction.remove(old.layer);
+        }
+        scene.apply(transaction);
     }
 
-    pub(super) fn place_cursor(&mut self) {
-        let place = self.model.cursor().filter(|_| self.cursor.is_wanted).and_then(|cursor| {
-            let scale = self.model.wm.display(cursor.display)?.info.scale();
-            Some((self.model.wm.display_layer(cursor.display)?, cursor.at.pixel(), scale))
+    pub(super) fn place(
+        &mut self,
+        image: CursorImage,
+        model: &mut Model,
+        surfaces: &mut Surfaces,
+        buffers: &mut Buffers,
+    ) {
+        let place = model.cursor().filter(|_| self.is_wanted).and_then(|cursor| {
+            let scale = model.wm.display(cursor.display)?.info.scale();
+            Some((model.wm.display_layer(cursor.display)?, cursor.at.pixel(), scale))
         });
-        let holder = self.cursor.holder;
-        let Some((display, (x, y), scale)) = place else { return self.change_layer(holder, [Change::Parent(None)]) };
-        self.change_layer(holder, [Change::Parent(Some(display)), Change::Placement(Placement::at(x, y))]);
-
-        let within = |(x, y): (f64, f64), scale: f64| {
-            Placement::at((-x * scale).round(), (-y * scale).round()).scaled(scale, scale)
+        let Some((display, (x, y), scale)) = place else {
+            return surfaces.change(model, self.holder, [Change::Parent(None)]);
         };
-        let shown = match self.seat.cursor_image() {
+        surfaces.change(model, self.holder, [Change::Parent(Some(display)), Change::Placement(Placement::at(x, y))]);
+
+        let shown = match image {
             CursorImage::Hidden => None,
-            CursorImage::Surface { layer, hotspot: (x, y) } => Some((layer, within((x.into(), y.into()), scale))),
+            CursorImage::Surface { layer, hotspot } => Some((layer, around(hotspot, scale))),
             CursorImage::Themed(icon) => {
-                self.sprite(icon, scale).map(|Sprite { layer, hotspot: (x, y), magnification }| {
-                    (layer, within((x.into(), y.into()), magnification))
-                })
+                let sprite = self.sprite(icon, scale, &mut model.scene, surfaces, buffers);
+                sprite.map(|sprite| (sprite.layer, around(sprite.hotspot, sprite.magnification)))
             }
         };
 
         let image = shown.map(|(layer, _)| layer);
-        if let Some(old) = std::mem::replace(&mut self.cursor.image, image).filter(|old| Some(*old) != image) {
-            self.change_layer(old, [Change::Parent(None)]);
+        if let Some(old) = std::mem::replace(&mut self.image, image).filter(|old| Some(*old) != image) {
+            surfaces.change(model, old, [Change::Parent(None)]);
         }
         if let Some((image, placement)) = shown {
-            self.change_layer(image, [Change::Parent(Some(holder)), Change::Placement(placement)]);
+            surfaces.change(model, image, [Change::Parent(Some(self.holder)), Change::Placement(placement)]);
         }
     }
 
-    fn sprite(&mut self, icon: CursorIcon, scale: f64) -> Option<Sprite> {
-        let size = (f64::from(self.cursor.size) * scale).round() as u32;
-        if let Some(known) = self.cursor.sprites.get(&(icon, size)) {
-            return *known;
-        }
+    fn sprite(
+        &mut self,
+        icon: CursorIcon,
+        scale: f64,
+        scene: &mut Scene,
+        surfaces: &mut Surfaces,
+        buffers: &mut Buffers,
+    ) -> Option<Sprite> {
+        let size = (f64::from(self.size) * scale).round() as u32;
 
-        let sprite = theme::draw(&self.cursor.theme, icon, size).map(|Drawing { pixels, hotspot, nominal }| {
-            let (layer, buffer) = (self.surfaces.issue_layer_id(), self.buffers.attach_own(pixels));
+        *self.sprites.entry((icon, size)).or_insert_with(|| {
+            let Drawing { pixels, hotspot, nominal } = theme::draw(&self.theme, icon, size)?;
+            let layer = surfaces.issue_layer_id();
+            let buffer = buffers.attach_own(pixels);
             let content = Content::Buffer(Buffer::plain(buffer.id, buffer.size, true));
-            self.change_layer(layer, [Change::Create, Change::Content(content, Vec::new())]);
-            Sprite { layer, hotspot, magnification: (f64::from(size) / f64::from(nominal)).round().max(1.0) }
-        });
-        *self.cursor.sprites.entry((icon, size)).or_insert(sprite)
+
+            let mut transaction = Transaction::default();
+            transaction.set(layer, Change::Create).set(layer, Change::Content(content, Vec::new()));
+            scene.apply(transaction);
+
+            let magnification = (f64::from(size) / f64::from(nominal)).round().max(1.0);
+            Some(Sprite { layer, hotspot, magnification })
+        })
     }
+}
+
+/// Puts an image's hotspot at the holder's origin.
+fn around<N: Into<f64>>((x, y): (N, N), scale: f64) -> Placement {
+    Placement::at((-x.into() * scale).round(), (-y.into() * scale).round()).scaled(scale, scale)
 }

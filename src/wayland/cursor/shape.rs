@@ -1,24 +1,22 @@
 //! `wp_cursor_shape_manager_v1`: a client names a cursor, and we draw it.
 
 use smithay::input::pointer::CursorIcon;
-use smithay::reexports::wayland_protocols::wp::cursor_shape::v1::server::wp_cursor_shape_device_v1::{
+use wayland_protocols::wp::cursor_shape::v1::server::wp_cursor_shape_device_v1::{
     self as device, Shape, WpCursorShapeDeviceV1,
 };
-use smithay::reexports::wayland_protocols::wp::cursor_shape::v1::server::wp_cursor_shape_manager_v1::{
-    Request, WpCursorShapeManagerV1,
-};
+use wayland_protocols::wp::cursor_shape::v1::server::wp_cursor_shape_manager_v1::{Request, WpCursorShapeManagerV1};
 use wayland_server::DisplayHandle;
 
-use crate::wayland::Frontend;
-use crate::wayland::object::{self, Call, Handled, Object, Violation};
+use crate::wayland::object::{Call, Handled, Object, Violation};
 use crate::wayland::seat::CursorImage;
+use crate::wayland::{Frontend, object};
 
 pub(super) fn offer(handle: &DisplayHandle) {
     object::offer::<WpCursorShapeManagerV1>(handle, 2, None);
 }
 
 impl Object<WpCursorShapeManagerV1> for () {
-    fn request(&self, _: &mut Frontend, call: Call<'_, '_, WpCursorShapeManagerV1>, request: Request) -> Handled {
+    fn request(&self, _: &mut Frontend, call: Call<WpCursorShapeManagerV1>, request: Request) -> Handled {
         if let Request::GetPointer { cursor_shape_device: id, .. }
         | Request::GetTabletToolV2 { cursor_shape_device: id, .. } = request
         {
@@ -29,12 +27,7 @@ impl Object<WpCursorShapeManagerV1> for () {
 }
 
 impl Object<WpCursorShapeDeviceV1> for () {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        call: Call<'_, '_, WpCursorShapeDeviceV1>,
-        request: device::Request,
-    ) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<WpCursorShapeDeviceV1>, request: device::Request) -> Handled {
         let device::Request::SetShape { shape, .. } = request else { return Ok(()) };
         let icon = shape.into_result().ok().and_then(icon_for);
         let icon = icon.ok_or_else(|| Violation::new(device::Error::InvalidShape, "there is no such shape"))?;

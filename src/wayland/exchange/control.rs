@@ -1,10 +1,10 @@
 //! Data control, in wlroots's protocol and in the standard one that copies it: both selections, without focus.
 
-use smithay::reexports::wayland_protocols::ext::data_control::v1::server::{
+use wayland_protocols::ext::data_control::v1::server::{
     ext_data_control_device_v1 as ext_device, ext_data_control_manager_v1 as ext_manager,
     ext_data_control_offer_v1 as ext_offer, ext_data_control_source_v1 as ext_source,
 };
-use smithay::reexports::wayland_protocols_wlr::data_control::v1::server::{
+use wayland_protocols_wlr::data_control::v1::server::{
     zwlr_data_control_device_v1 as wlr_device, zwlr_data_control_manager_v1 as wlr_manager,
     zwlr_data_control_offer_v1 as wlr_offer, zwlr_data_control_source_v1 as wlr_source,
 };
@@ -13,8 +13,8 @@ use wayland_server::{DisplayHandle, Resource};
 
 use super::{Board, Device, Goods, Provider, Source, new_offer, serve_plain_source, serve_selections};
 use crate::permission::Permission;
-use crate::wayland::Frontend;
-use crate::wayland::object::{self, Call, Handled, Object};
+use crate::wayland::object::{Call, Handled, Object};
+use crate::wayland::{Frontend, object};
 
 pub(super) fn offer(handle: &DisplayHandle) {
     object::offer::<ext_manager::ExtDataControlManagerV1>(handle, 1, Some(Permission::Clipboard));
@@ -42,7 +42,7 @@ macro_rules! serve_control {
             fn request(
                 &self,
                 frontend: &mut Frontend,
-                call: Call<'_, '_, $manager_module::$manager>,
+                call: Call<$manager_module::$manager>,
                 request: $manager_module::Request,
             ) -> Handled {
                 match request {
@@ -51,8 +51,8 @@ macro_rules! serve_control {
                     }
                     $manager_module::Request::GetDataDevice { id, .. } => {
                         let device = call.init.init(id, ());
-                        if frontend.may(call.session, Permission::Clipboard) {
-                            frontend.tell_selections(&device);
+                        if frontend.model.wm.may(call.session, Permission::Clipboard) {
+                            frontend.exchange.tell_selections(&device);
                         }
                         frontend.exchange.watchers.push((call.session, Box::new(device)));
                     }
@@ -66,7 +66,7 @@ macro_rules! serve_control {
             fn request(
                 &self,
                 frontend: &mut Frontend,
-                call: Call<'_, '_, $module::$device>,
+                call: Call<$module::$device>,
                 request: $module::Request,
             ) -> Handled {
                 let (board, source) = match request {
@@ -75,7 +75,7 @@ macro_rules! serve_control {
                     _ => return Ok(()),
                 };
 
-                frontend.set_selection_as(call.session, board, source);
+                frontend.exchange.set_selection_as(&frontend.model, call.session, board, source);
                 Ok(())
             }
 

@@ -11,9 +11,9 @@ use wayland_server::{DisplayHandle, Resource};
 use super::{Board, Device, Goods, Provider, Source, new_offer, serve_selections};
 use crate::id::SessionId;
 use crate::mutex::Unpoisoned;
-use crate::wayland::Frontend;
-use crate::wayland::object::{self, Call, Handled, Object, Violation, ensure};
+use crate::wayland::object::{Call, Handled, Object, Violation, ensure};
 use crate::wayland::surface::{Role, layer_of};
+use crate::wayland::{Frontend, object};
 
 pub(super) fn offer(handle: &DisplayHandle) {
     object::offer::<WlDataDeviceManager>(handle, 3, None);
@@ -36,18 +36,13 @@ impl Device for WlDataDevice {
 }
 
 impl Object<WlDataDeviceManager> for () {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        call: Call<'_, '_, WlDataDeviceManager>,
-        request: manager::Request,
-    ) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<WlDataDeviceManager>, request: manager::Request) -> Handled {
         match request {
             manager::Request::CreateDataSource { id } => drop(call.init.init(id, Goods::new(call.session, Vec::new()))),
             manager::Request::GetDataDevice { id, .. } => {
                 let device = call.init.init(id, call.session);
                 frontend.exchange.drop_sites.entry(call.session).or_default().push(device.clone());
-                frontend.add_device(call.session, device);
+                frontend.exchange.add_device(call.session, device);
             }
             _ => {}
         }
@@ -56,10 +51,10 @@ impl Object<WlDataDeviceManager> for () {
 }
 
 impl Object<WlDataDevice> for SessionId {
-    fn request(&self, frontend: &mut Frontend, _: Call<'_, '_, WlDataDevice>, request: Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, _: Call<WlDataDevice>, request: Request) -> Handled {
         match request {
             Request::SetSelection { source, .. } => {
-                frontend.set_selection_as(*self, Board::Clipboard, Source::of(source))
+                frontend.exchange.set_selection_as(&frontend.model, *self, Board::Clipboard, Source::of(source))
             }
             Request::StartDrag { source, origin, icon, .. } => {
                 if let Some(icon) = &icon {
@@ -88,7 +83,7 @@ impl Object<wl_data_source::WlDataSource> for Arc<Goods> {
     fn request(
         &self,
         _: &mut Frontend,
-        _: Call<'_, '_, wl_data_source::WlDataSource>,
+        _: Call<wl_data_source::WlDataSource>,
         request: wl_data_source::Request,
     ) -> Handled {
         match request {
@@ -103,7 +98,7 @@ impl Object<wl_data_source::WlDataSource> for Arc<Goods> {
     }
 
     fn destroyed(&self, frontend: &mut Frontend, source: &wl_data_source::WlDataSource, _: ClientId) {
-        frontend.withdraw(self);
+        frontend.exchange.withdraw(&frontend.model.wm, self);
         frontend.abandon_drag_of(source);
     }
 }

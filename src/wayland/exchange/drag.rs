@@ -79,7 +79,7 @@ impl Frontend {
         origin: LayerId,
         icon: Option<LayerId>,
     ) {
-        let window = self.window_showing(origin).filter(|_| self.exchange.drag.is_none());
+        let window = self.model.scene.window_showing(origin).filter(|_| self.exchange.drag.is_none());
         if !window.is_some_and(|window| self.model.start_data_drag(window, self.clock.now())) {
             return source.iter().for_each(cancel);
         }
@@ -163,7 +163,7 @@ impl Frontend {
             self.end_visit(&left);
             drag.source.iter().for_each(|source| source.target(None));
         }
-        match (target.filter(|(_, session, _)| !self.is_backed_up(*session)), &drag.visit) {
+        match (target.filter(|(_, session, _)| !self.clients.is_backed_up(*session)), &drag.visit) {
             (Some((_, session, at)), Some(_)) => {
                 self.sites_of(session).for_each(|site| site.motion(wrapping_millis(self.clock.now()), at.x, at.y));
             }
@@ -243,7 +243,7 @@ impl Offer {
 }
 
 impl Object<WlDataOffer> for Offer {
-    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, WlDataOffer>, request: Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<WlDataOffer>, request: Request) -> Handled {
         let stage = self.terms.locked().stage;
         match request {
             _ if stage == Stage::Over => {}
@@ -251,7 +251,7 @@ impl Object<WlDataOffer> for Offer {
                 self.terms.locked().is_accepted = mime_type.is_some();
                 self.resource.target(mime_type.filter(|mime_type| mime_type.len() <= MAX_MIME_TYPE_BYTES));
             }
-            Request::Receive { mime_type, fd } => frontend.receive(&self.source, mime_type, fd),
+            Request::Receive { mime_type, fd } => self.source.send(&frontend.clients, mime_type, fd),
             Request::SetActions { dnd_actions, preferred_action } => {
                 let invalid = |_| Violation::new(Error::InvalidActionMask, "there is no such action");
                 let (possible, preferred) = (dnd_actions.into_result().map_err(invalid)?, u32::from(preferred_action));

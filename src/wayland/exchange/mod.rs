@@ -12,14 +12,17 @@ use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 use wayland_server::backend::ObjectId;
+use wayland_server::protocol::wl_data_device::WlDataDevice;
 use wayland_server::{DisplayHandle, Resource};
 
 use self::drag::Drag;
-use super::Frontend;
+use super::connection::Clients;
 use super::object::{Handled, Violation};
 use crate::id::SessionId;
+use crate::model::Model;
 use crate::mutex::Unpoisoned;
 use crate::permission::Permission;
+use crate::wm::WindowManager;
 use crate::xwm::Board;
 
 const MAX_MIME_TYPES: usize = 128;
@@ -77,6 +80,13 @@ impl Source {
     fn is(&self, goods: &Arc<Goods>) -> bool {
         Arc::ptr_eq(&self.goods, goods)
     }
+
+    /// Descriptors must not pile up for an owner that has stopped reading. The reader then sees an empty file.
+    fn send(&self, clients: &Clients, mime_type: String, to: OwnedFd) {
+        if !clients.is_backed_up(self.goods.owner) && mime_type.len() <= MAX_MIME_TYPE_BYTES {
+            self.provider.send(mime_type, to.as_fd());
+        }
+    }
 }
 
 /// What a client is told of selections through.
@@ -86,8 +96,8 @@ trait Device {
     fn announce(&self, handle: &DisplayHandle, board: Board, source: Option<&Source>);
 }
 
-#[derive(Default)]
 pub(super) struct Exchange {
+    handle: DisplayHandle,
     /// By `Board`.
     selections: [Option<Source>; 2],
     /// These hear of selections while their client has focus, and watchers always.
@@ -95,7 +105,7 @@ pub(super) struct Exchange {
     watchers: Vec<(SessionId, Box<dyn Device>)>,
     /// The client that has been told of the selections.
     informed: Option<SessionId>,
-    drop_sites: FxHashMap<SessionId, Vec<wayland_server::protocol::wl_data_device::WlDataDevice>>,
+    drop_sites: FxHashMap<SessionId, Vec<WlDataDevice>>,
     drag: Option<Drag>,
 }
 
@@ -104,7 +114,16 @@ impl Exchange {
         data_device::offer(handle);
         primary::offer(handle);
         control::offer(handle);
-        Self::default()
+
+        Self {
+            handle: handle.clone(),
+            selections: [None, None],
+            devices: FxHashMap::default(),
+            watchers: Vec::new(),
+            informed: None,
+            drop_sites: FxHashMap::default(),
+            drag: None,
+        }
     }
 
     pub fn selection(&self, board: Board) -> Option<&Source> {
@@ -119,82 +138,67 @@ impl Exchange {
     fn forget_device(&mut self, session: SessionId, device: ObjectId) {
         self.devices.entry(session).and_modify(|devices| devices.retain(|other| other.object() != device));
     }
-}
 
-impl Frontend {
-    pub(super) fn offer_selection_to_focus(&mut self) {
-        let focused = self.focused_session();
-        if std::mem::replace(&mut self.exchange.informed, focused) != focused {
+    pub fn follow_focus(&mut self, focused: Option<SessionId>) {
+        if std::mem::replace(&mut self.informed, focused) != focused {
             self.focused_devices().for_each(|device| self.tell_selections(device));
         }
     }
 
-    pub(super) fn set_selection(&mut self, board: Board, source: Option<Source>) {
-        let slot = &mut self.exchange.selections[board as usize];
+    fn set_selection(&mut self, wm: &WindowManager, board: Board, source: Option<Source>) {
+        let slot = &mut self.selections[board as usize];
         if slot.as_ref().zip(source.as_ref()).is_some_and(|(old, new)| old.is(&new.goods)) {
             return;
         }
         std::mem::replace(slot, source).into_iter().for_each(|old| old.provider.cancel());
-        self.announce_selection(board);
+        self.announce_selection(wm, board);
     }
 
-    /// Descriptors must not pile up for an owner that has stopped reading. The reader then sees an empty file.
-    pub(super) fn receive_selection(&self, source: &Source, mime_type: String, to: OwnedFd) {
-        if self.exchange.selections.iter().flatten().any(|current| current.is(&source.goods)) {
-            self.receive(source, mime_type, to);
+    fn receive_selection(&self, clients: &Clients, source: &Source, mime_type: String, to: OwnedFd) {
+        if self.selections.iter().flatten().any(|current| current.is(&source.goods)) {
+            source.send(clients, mime_type, to);
         }
     }
 
-    pub(super) fn withdraw(&mut self, goods: &Arc<Goods>) {
+    fn withdraw(&mut self, wm: &WindowManager, goods: &Arc<Goods>) {
         for board in [Board::Clipboard, Board::Primary] {
-            if self.exchange.selections[board as usize].take_if(|source| source.is(goods)).is_some() {
-                self.announce_selection(board);
+            if self.selections[board as usize].take_if(|source| source.is(goods)).is_some() {
+                self.announce_selection(wm, board);
             }
         }
     }
 
-    fn receive(&self, source: &Source, mime_type: String, to: OwnedFd) {
-        if !self.is_backed_up(source.goods.owner) && mime_type.len() <= MAX_MIME_TYPE_BYTES {
-            source.provider.send(mime_type, to.as_fd());
-        }
-    }
-
     /// It takes focus, or the permission.
-    fn set_selection_as(&mut self, session: SessionId, board: Board, source: Option<Source>) {
-        if self.focused_session() == Some(session) || self.may(session, Permission::Clipboard) {
-            self.set_selection(board, source);
+    fn set_selection_as(&mut self, model: &Model, session: SessionId, board: Board, source: Option<Source>) {
+        if model.focused_session() == Some(session) || model.wm.may(session, Permission::Clipboard) {
+            self.set_selection(&model.wm, board, source);
         } else {
             source.into_iter().for_each(|source| source.provider.cancel());
         }
     }
 
     fn add_device(&mut self, session: SessionId, device: impl Device + 'static) {
-        if self.exchange.informed == Some(session) {
+        if self.informed == Some(session) {
             self.tell_selections(&device);
         }
-        self.exchange.devices.entry(session).or_default().push(Box::new(device));
+        self.devices.entry(session).or_default().push(Box::new(device));
     }
 
     fn tell_selections(&self, device: &dyn Device) {
         [Board::Clipboard, Board::Primary]
             .into_iter()
-            .for_each(|board| device.announce(&self.handle, board, self.exchange.selection(board)));
+            .for_each(|board| device.announce(&self.handle, board, self.selection(board)));
     }
 
-    fn announce_selection(&self, board: Board) {
-        let watchers = self.exchange.watchers.iter().filter(|(session, _)| self.may(*session, Permission::Clipboard));
+    fn announce_selection(&self, wm: &WindowManager, board: Board) {
+        let watchers = self.watchers.iter().filter(|(session, _)| wm.may(*session, Permission::Clipboard));
         for device in self.focused_devices().chain(watchers.map(|(_, device)| &**device)) {
-            device.announce(&self.handle, board, self.exchange.selection(board));
+            device.announce(&self.handle, board, self.selection(board));
         }
     }
 
     fn focused_devices(&self) -> impl Iterator<Item = &dyn Device> {
-        self.exchange
-            .informed
-            .and_then(|session| self.exchange.devices.get(&session))
-            .into_iter()
-            .flatten()
-            .map(|device| &**device)
+        self.informed.and_then(|session| self.devices.get(&session)).into_iter().flatten().map(|device| &**device)
     }
 }
 
@@ -227,11 +231,11 @@ macro_rules! serve_selections {
             fn request(
                 &self,
                 frontend: &mut Frontend,
-                _: Call<'_, '_, $offer_module::$offer>,
+                _: Call<$offer_module::$offer>,
                 request: $offer_module::Request,
             ) -> Handled {
                 if let $offer_module::Request::Receive { mime_type, fd } = request {
-                    frontend.receive_selection(self, mime_type, fd);
+                    frontend.exchange.receive_selection(&frontend.clients, self, mime_type, fd);
                 }
                 Ok(())
             }
@@ -243,20 +247,17 @@ macro_rules! serve_selections {
 macro_rules! serve_plain_source {
     ($module:ident::$source:ident) => {
         impl Object<$module::$source> for std::sync::Arc<Goods> {
-            fn request(
-                &self,
-                _: &mut Frontend,
-                _: Call<'_, '_, $module::$source>,
-                request: $module::Request,
-            ) -> Handled {
+            fn request(&self, _: &mut Frontend, _: Call<$module::$source>, request: $module::Request) -> Handled {
                 if let $module::Request::Offer { mime_type } = request { self.add_type(mime_type) } else { Ok(()) }
             }
 
             fn destroyed(&self, frontend: &mut Frontend, _: &$module::$source, _: ClientId) {
-                frontend.withdraw(self);
+                frontend.exchange.withdraw(&frontend.model.wm, self);
             }
         }
     };
 }
 
-use {new_offer, serve_plain_source, serve_selections};
+use new_offer;
+use serve_plain_source;
+use serve_selections;

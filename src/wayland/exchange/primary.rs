@@ -1,17 +1,21 @@
 //! `zwp_primary_selection_device_manager_v1`: what is selected, and pasted by the middle button.
 
-use smithay::reexports::wayland_protocols::wp::primary_selection::zv1::server::zwp_primary_selection_device_manager_v1::{
+use wayland_protocols::wp::primary_selection::zv1::server::zwp_primary_selection_device_manager_v1::{
     self as manager, ZwpPrimarySelectionDeviceManagerV1,
 };
-use smithay::reexports::wayland_protocols::wp::primary_selection::zv1::server::zwp_primary_selection_device_v1::{Request, ZwpPrimarySelectionDeviceV1};
-use smithay::reexports::wayland_protocols::wp::primary_selection::zv1::server::{zwp_primary_selection_offer_v1 as offer, zwp_primary_selection_source_v1 as source};
+use wayland_protocols::wp::primary_selection::zv1::server::zwp_primary_selection_device_v1::{
+    Request, ZwpPrimarySelectionDeviceV1,
+};
+use wayland_protocols::wp::primary_selection::zv1::server::{
+    zwp_primary_selection_offer_v1 as offer, zwp_primary_selection_source_v1 as source,
+};
 use wayland_server::backend::{ClientId, ObjectId};
 use wayland_server::{DisplayHandle, Resource};
 
 use super::{Board, Device, Goods, Provider, Source, new_offer, serve_plain_source, serve_selections};
 use crate::id::SessionId;
-use crate::wayland::Frontend;
-use crate::wayland::object::{self, Call, Handled, Object};
+use crate::wayland::object::{Call, Handled, Object};
+use crate::wayland::{Frontend, object};
 
 pub(super) fn offer(handle: &DisplayHandle) {
     object::offer::<ZwpPrimarySelectionDeviceManagerV1>(handle, 1, None);
@@ -38,13 +42,13 @@ impl Object<ZwpPrimarySelectionDeviceManagerV1> for () {
     fn request(
         &self,
         frontend: &mut Frontend,
-        call: Call<'_, '_, ZwpPrimarySelectionDeviceManagerV1>,
+        call: Call<ZwpPrimarySelectionDeviceManagerV1>,
         request: manager::Request,
     ) -> Handled {
         match request {
             manager::Request::CreateSource { id } => drop(call.init.init(id, Goods::new(call.session, Vec::new()))),
             manager::Request::GetDevice { id, .. } => {
-                frontend.add_device(call.session, call.init.init(id, call.session))
+                frontend.exchange.add_device(call.session, call.init.init(id, call.session))
             }
             _ => {}
         }
@@ -53,14 +57,9 @@ impl Object<ZwpPrimarySelectionDeviceManagerV1> for () {
 }
 
 impl Object<ZwpPrimarySelectionDeviceV1> for SessionId {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        _: Call<'_, '_, ZwpPrimarySelectionDeviceV1>,
-        request: Request,
-    ) -> Handled {
+    fn request(&self, frontend: &mut Frontend, _: Call<ZwpPrimarySelectionDeviceV1>, request: Request) -> Handled {
         if let Request::SetSelection { source, .. } = request {
-            frontend.set_selection_as(*self, Board::Primary, Source::of(source));
+            frontend.exchange.set_selection_as(&frontend.model, *self, Board::Primary, Source::of(source));
         }
         Ok(())
     }

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use wayland_server::DisplayHandle;
 use wayland_server::backend::ObjectId;
 
-use super::{Board, Device, Goods, MAX_MIME_TYPES, Provider, Source};
+use super::{Board, Device, Exchange, Goods, MAX_MIME_TYPES, Provider, Source};
 use crate::id::SessionId;
-use crate::wayland::Frontend;
+use crate::model::Model;
+use crate::wayland::connection::Clients;
 use crate::xwm::{Order, Orders};
 
 impl Provider for (Orders, Board) {
@@ -31,13 +32,14 @@ impl Device for (Orders, SessionId) {
     }
 }
 
-impl Frontend {
-    pub(in crate::wayland) fn share_selections_with_x11(&mut self, orders: Orders, session: SessionId) {
+impl Exchange {
+    pub fn share_with_x11(&mut self, orders: Orders, session: SessionId) {
         self.add_device(session, (orders, session));
     }
 
-    pub(in crate::wayland) fn take_x11_offer(
+    pub fn take_x11_offer(
         &mut self,
+        model: &Model,
         orders: Orders,
         session: SessionId,
         board: Board,
@@ -46,15 +48,15 @@ impl Frontend {
         types.truncate(MAX_MIME_TYPES);
         if !types.is_empty() {
             let source = Source { provider: Arc::new((orders, board)), goods: Goods::new(session, types) };
-            self.set_selection_as(session, board, Some(source));
-        } else if self.exchange.selection(board).is_some_and(|source| source.goods.owner == session) {
-            self.set_selection(board, None);
+            self.set_selection_as(model, session, board, Some(source));
+        } else if self.selection(board).is_some_and(|source| source.goods.owner == session) {
+            self.set_selection(&model.wm, board, None);
         }
     }
 
-    pub(in crate::wayland) fn give_to_x11(&self, session: SessionId, board: Board, mime_type: String, to: OwnedFd) {
-        if let Some(source) = self.exchange.selection(board).filter(|_| self.focused_session() == Some(session)) {
-            self.receive(source, mime_type, to);
+    pub fn give_to_x11(&self, clients: &Clients, session: SessionId, board: Board, mime_type: String, to: OwnedFd) {
+        if let Some(source) = self.selection(board).filter(|_| self.informed == Some(session)) {
+            source.send(clients, mime_type, to);
         }
     }
 }

@@ -14,7 +14,7 @@ use crate::wayland::object::{Call, Handled, Object};
 
 /// An activity that was refused has no id.
 impl Object<FanlightActivityV1> for Option<TokenId> {
-    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, FanlightActivityV1>, request: Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<FanlightActivityV1>, request: Request) -> Handled {
         frontend.settle();
         let live = self.filter(|activity| frontend.native.activities.get(activity) == Some(call.resource));
         let gone = || Refusal::new(ResultCode::AppExiting, "the activity is gone");
@@ -66,12 +66,8 @@ impl Frontend {
         self.native.activities.insert(activity, resource);
     }
 
-    pub(in crate::wayland) fn tell_native_activity(&mut self, effect: Effect) {
-        self.send_effect(effect);
-    }
-
     /// Gives nothing where there is no more to send, or nobody to send it to.
-    fn send_effect(&mut self, effect: Effect) -> Option<()> {
+    pub(in crate::wayland) fn tell_native_activity(&mut self, effect: Effect) -> Option<()> {
         match effect {
             Effect::Launch { activity, session, intent, saved_state } => {
                 let resource = self.launch_in(session, activity)?;

@@ -2,13 +2,13 @@
 
 use fanlight_protocol::server::fanlight_activity_manager_v1::{Error, FanlightActivityManagerV1, Request};
 use fanlight_protocol::{
-    ActivityFlags, ActivityType, BUNDLE_LIMITS, Intent, IntentFlags, Rect, Refusal, ResultCode, WindowingMode,
+    ActivityFlags, ActivityType, BUNDLE_LIMITS, Intent, IntentFlags, Refusal, ResultCode, WindowingMode,
 };
 use wayland_server::Resource;
 use wayland_server::backend::ClientId;
 
-use super::bundle::{self, Entries};
-use super::known;
+use super::bundle::Entries;
+use super::{bundle, known, optional_rect};
 use crate::activity::{Newcomer, StartRequest};
 use crate::id::{DisplayId, SessionId, TokenId};
 use crate::model::Model;
@@ -18,12 +18,7 @@ use crate::wayland::object::{Call, Handled, Object, Violation};
 use crate::wm::TaskRequest;
 
 impl Object<FanlightActivityManagerV1> for () {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        call: Call<'_, '_, FanlightActivityManagerV1>,
-        request: Request,
-    ) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<FanlightActivityManagerV1>, request: Request) -> Handled {
         // What may be done depends on what is in sight.
         frontend.settle();
         let (session, invalid) = (call.session, Error::InvalidValue);
@@ -47,23 +42,15 @@ impl Object<FanlightActivityManagerV1> for () {
                 let task = TaskRequest {
                     activity_type: known("an activity type", activity_type, ActivityType::from_wire, invalid)?,
                     mode: optional_mode(windowing_mode)?,
-                    bounds: Some(Rect::new(left, top, right, bottom)).filter(|bounds| *bounds != Rect::EMPTY),
+                    bounds: optional_rect(left, top, right, bottom),
                     is_always_on_top: flags.contains(ActivityFlags::ALWAYS_ON_TOP),
                     ..TaskRequest::new(DisplayId(display.into()), user)
                 };
 
-                let (since, translucent) =
-                    (frontend.clients.since(session), flags.contains(ActivityFlags::TRANSLUCENT));
-                let stays_behind = flags.contains(ActivityFlags::IN_BACKGROUND);
                 let newcomer = Newcomer {
-                    session,
-                    since,
-                    app_id,
-                    activation: None,
-                    translucent,
-                    stays_behind,
-                    caller: None,
-                    task,
+                    translucent: flags.contains(ActivityFlags::TRANSLUCENT),
+                    stays_behind: flags.contains(ActivityFlags::IN_BACKGROUND),
+                    ..Newcomer::new(session, frontend.clients.since(session), app_id, task)
                 };
                 match frontend.create_activity(newcomer, caller) {
                     Ok(activity) => frontend.introduce(activity, call.init.init(id, Some(activity))),

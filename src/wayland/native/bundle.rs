@@ -18,7 +18,7 @@ pub(super) fn copy_of(resource: Option<FanlightBundleV1>) -> Option<Bundle> {
 }
 
 impl Object<FanlightBundleV1> for Entries {
-    fn request(&self, _: &mut Frontend, _: Call<'_, '_, FanlightBundleV1>, request: Request) -> Handled {
+    fn request(&self, _: &mut Frontend, _: Call<FanlightBundleV1>, request: Request) -> Handled {
         let Request::Put { key, value } = request else { return Ok(()) };
         let (mut entries, (count, bytes)) = (self.0.locked(), BUNDLE_LIMITS);
 

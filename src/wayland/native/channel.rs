@@ -12,7 +12,7 @@ use super::Native;
 use crate::id::WindowId;
 use crate::input::{Delivery, Key, Message, Written};
 use crate::wayland::Frontend;
-use crate::wayland::poller::{Origin, Poller};
+use crate::wayland::connection::poller::{Origin, Poller};
 use crate::wayland::seat::next_serial;
 
 /// Small, so that a slow app's events wait where moves can still be merged.

@@ -19,7 +19,7 @@ impl Frontend {
     }
 
     pub(in crate::wayland) fn report_not_responding(&mut self, window: WindowId, reason: String) {
-        self.window_changes += 1;
+        self.tasks.window_changes += 1;
         tracing::warn!("window {window} of {:?} is not responding: {reason}", self.model.wm.app_id_of(window));
         self.organizers().for_each(|organizer| self.complain(organizer, window, &reason));
         self.native.complaints.insert(window, reason);
@@ -31,7 +31,7 @@ impl Frontend {
         }
         self.organizers().for_each(|organizer| organizer.responding(window.0 as u32));
         self.native.complaints.remove(&window);
-        self.window_changes += 1;
+        self.tasks.window_changes += 1;
     }
 
     /// The blame is with the window that has been chosen for keys and has not drawn, if there is one.

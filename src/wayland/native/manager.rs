@@ -15,12 +15,7 @@ use crate::wayland::Frontend;
 use crate::wayland::object::{Call, Handled, Object, ensure};
 
 impl Object<FanlightWindowManagerV1> for () {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        call: Call<'_, '_, FanlightWindowManagerV1>,
-        request: Request,
-    ) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<FanlightWindowManagerV1>, request: Request) -> Handled {
         match request {
             Request::OpenSession { id } => {
                 let is_first = !frontend.native.sessions.contains_key(&call.session);

@@ -27,14 +27,15 @@ use fanlight_protocol::server::fanlight_window_manager_v1::FanlightWindowManager
 use fanlight_protocol::server::fanlight_window_v1::FanlightWindowV1;
 use rustc_hash::FxHashMap;
 use wayland_server::DisplayHandle;
-use wayland_server::backend::ObjectId;
 
-use self::choreographer::VsyncRequest;
+use self::choreographer::Choreographers;
 use self::organizer::Organizers;
 use self::surface_control::Controls;
 use self::transaction_queue::TransactionQueues;
-use super::object::{self, Violation};
-use super::poller::Watched;
+use super::connection::poller::Watched;
+use super::object;
+use super::object::Violation;
+use crate::geometry::Rect;
 use crate::id::{SessionId, TokenId, WindowId};
 use crate::permission::Permission;
 
@@ -46,10 +47,10 @@ pub(super) struct Native {
     /// Where each client that has attached is sent its activities.
     attached: FxHashMap<SessionId, FanlightActivityManagerV1>,
     activities: FxHashMap<TokenId, FanlightActivityV1>,
-    organizers: Organizers,
+    pub organizers: Organizers,
     controls: Controls,
-    transactions: TransactionQueues,
-    vsync_requests: FxHashMap<ObjectId, VsyncRequest>,
+    pub transactions: TransactionQueues,
+    pub choreographers: Choreographers,
     /// The windows that are not responding, native or not, and what each has left waiting.
     complaints: BTreeMap<WindowId, String>,
 }
@@ -70,7 +71,7 @@ impl Native {
             organizers: Organizers::default(),
             controls: Controls::default(),
             transactions: TransactionQueues::default(),
-            vsync_requests: FxHashMap::default(),
+            choreographers: Choreographers::default(),
             complaints: BTreeMap::new(),
         }
     }
@@ -83,4 +84,9 @@ impl Native {
 /// Reads an enum's value or a set of flags. What `parse` does not know is the error `code`.
 fn known<T>(what: &str, value: u32, parse: fn(u32) -> Option<T>, code: impl Into<u32>) -> Result<T, Violation> {
     parse(value).ok_or_else(|| Violation::new(code, format!("{value:#x} is not valid as {what}")))
+}
+
+/// Reads a rectangle for which all zeroes mean none.
+fn optional_rect(left: i32, top: i32, right: i32, bottom: i32) -> Option<Rect> {
+    Some(Rect::new(left, top, right, bottom)).filter(|rect| *rect != Rect::EMPTY)
 }

@@ -5,18 +5,20 @@ use std::rc::Rc;
 
 use fanlight_protocol::server::fanlight_organizer_v1::{Error, FanlightOrganizerV1, Request};
 use fanlight_protocol::server::fanlight_reply_v1::FanlightReplyV1;
-use fanlight_protocol::{Rect, Refusal, ResultCode, TaskFlags, TaskInfo, WindowingMode, from_millionths};
+use fanlight_protocol::{Rect, Refusal, ResultCode, TaskInfo, WindowingMode, from_millionths};
 use wayland_server::Resource;
 use wayland_server::backend::ClientId;
 use wayland_server::protocol::wl_buffer::WlBuffer;
 
-use super::{known, reply};
+use super::{known, optional_rect, reply};
 use crate::activity::Command;
 use crate::id::{DisplayId, SessionId, TaskId, WindowId};
 use crate::permission::Permission;
-use crate::wayland::buffers::ShmBuffer;
+use crate::wayland::buffer::ShmBuffer;
+use crate::wayland::connection::Clients;
 use crate::wayland::object::{Call, Handled, Object, shortened};
 use crate::wayland::{ClientCapture, Frontend, Notice, Subject};
+use crate::wm::WindowManager;
 
 #[derive(Default, PartialEq)]
 struct Report {
@@ -24,23 +26,50 @@ struct Report {
     dividers: BTreeMap<DisplayId, Rect>,
 }
 
+struct Organizer {
+    session: SessionId,
+    resource: FanlightOrganizerV1,
+    told: Option<Rc<Report>>,
+}
+
 #[derive(Default)]
-pub(super) struct Organizers {
-    /// Each with what it was last told.
-    bound: Vec<(SessionId, FanlightOrganizerV1, Option<Rc<Report>>)>,
-    /// That of the tasks, when all were last up to date.
-    version: Option<(u64, u64)>,
+pub(in crate::wayland) struct Organizers(Vec<Organizer>);
+
+impl Organizers {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Tells each what has changed, and returns whether all could be told. One that is not reading hears it all later.
+    pub fn publish(&mut self, tasks: Vec<TaskInfo>, wm: &WindowManager, clients: &Clients) -> bool {
+        let tasks = tasks.into_iter().map(|task| (task.id, task)).collect();
+        let dividers = wm.displays().filter_map(|(id, display)| Some((id, display.divider()?))).collect();
+        let report = Rc::new(Report { tasks, dividers });
+
+        let mut is_complete = true;
+        for Organizer { session, resource, told } in &mut self.0 {
+            if !wm.may(*session, Permission::ManageTasks) {
+                continue;
+            }
+
+            if clients.is_backed_up(*session) {
+                is_complete = false;
+            } else if told.as_ref() != Some(&report) {
+                send_changes(resource, &told.replace(report.clone()).unwrap_or_default(), &report);
+            }
+        }
+        is_complete
+    }
 }
 
 impl Object<FanlightOrganizerV1> for () {
     fn bound(&self, frontend: &mut Frontend, organizer: FanlightOrganizerV1, session: SessionId) {
-        frontend.native.organizers.bound.push((session, organizer.clone(), None));
-        frontend.native.organizers.version = None;
-        frontend.settle();
+        frontend.native.organizers.0.push(Organizer { session, resource: organizer.clone(), told: None });
+        frontend.publish_tasks_anew();
         frontend.native.complaints.iter().for_each(|(window, reason)| frontend.complain(&organizer, *window, reason));
     }
 
-    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, FanlightOrganizerV1>, request: Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<FanlightOrganizerV1>, request: Request) -> Handled {
         frontend.settle();
         let (task, display) = (|id: u32| TaskId(id.into()), |id: u32| DisplayId(id.into()));
         let mode = |value: u32| known("a windowing mode", value, WindowingMode::from_wire, Error::InvalidValue);
@@ -55,7 +84,7 @@ impl Object<FanlightOrganizerV1> for () {
                 (reply, Command::Maximize(task(id), maximized != 0))
             }
             Request::SetTaskMode { reply, task: id, windowing_mode, left, top, right, bottom } => {
-                let bounds = Some(Rect::new(left, top, right, bottom)).filter(|bounds| *bounds != Rect::EMPTY);
+                let bounds = optional_rect(left, top, right, bottom);
                 (reply, Command::SetMode(task(id), mode(windowing_mode)?, bounds))
             }
             Request::Split { reply, first, second } => (reply, Command::Split([first, second].map(task))),
@@ -87,45 +116,11 @@ impl Object<FanlightOrganizerV1> for () {
     }
 
     fn destroyed(&self, frontend: &mut Frontend, organizer: &FanlightOrganizerV1, _: ClientId) {
-        frontend.native.organizers.bound.retain(|(_, other, _)| other != organizer);
+        frontend.native.organizers.0.retain(|other| other.resource != *organizer);
     }
 }
 
 impl Frontend {
-    /// Every task, the frontmost first.
-    pub fn tasks(&self) -> Vec<TaskInfo> {
-        let mut tasks = self.model.activities.task_infos(&self.model.wm);
-        for task in tasks.iter_mut().filter(|task| self.captures.has_last_picture(TaskId(task.id.into()))) {
-            task.flags |= TaskFlags::HAS_PICTURE;
-        }
-        tasks
-    }
-
-    /// Tells each organizer what has changed. One that is not reading is told later, and all at once.
-    pub(in crate::wayland) fn publish_tasks(&mut self) {
-        let version = Some(self.tasks_version());
-        if self.native.organizers.bound.is_empty() || self.native.organizers.version == version {
-            return;
-        }
-
-        let dividers = self.model.wm.displays().filter_map(|(id, display)| Some((id, display.divider()?))).collect();
-        let report =
-            Rc::new(Report { tasks: self.tasks().into_iter().map(|task| (task.id, task)).collect(), dividers });
-
-        let mut bound = std::mem::take(&mut self.native.organizers.bound);
-        let mut is_complete = true;
-        for (session, organizer, told) in
-            bound.iter_mut().filter(|(session, ..)| self.may(*session, Permission::ManageTasks))
-        {
-            if self.is_backed_up(*session) {
-                is_complete = false;
-            } else if told.as_ref() != Some(&report) {
-                send_changes(organizer, &told.replace(report.clone()).unwrap_or_default(), &report);
-            }
-        }
-        self.native.organizers = Organizers { bound, version: version.filter(|_| is_complete) };
-    }
-
     pub fn request_recents(&self) {
         let display = self.model.wm.focused_display().0 as u32;
         self.organizers().for_each(|organizer| organizer.recents_requested(display));
@@ -140,8 +135,8 @@ impl Frontend {
 
     pub(super) fn organizers(&self) -> impl Iterator<Item = &FanlightOrganizerV1> {
         let allowed =
-            self.native.organizers.bound.iter().filter(|(session, ..)| self.may(*session, Permission::ManageTasks));
-        allowed.map(|(_, organizer, _)| organizer)
+            self.native.organizers.0.iter().filter(|own| self.model.wm.may(own.session, Permission::ManageTasks));
+        allowed.map(|own| &own.resource)
     }
 
     pub(super) fn capture_for(

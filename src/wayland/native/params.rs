@@ -28,7 +28,7 @@ fn known<T>(what: &str, value: u32, parse: fn(u32) -> Option<T>) -> Result<T, Vi
 }
 
 impl Object<FanlightLayoutParamsV1> for Params {
-    fn request(&self, _: &mut Frontend, _: Call<'_, '_, FanlightLayoutParamsV1>, request: Request) -> Handled {
+    fn request(&self, _: &mut Frontend, _: Call<FanlightLayoutParamsV1>, request: Request) -> Handled {
         let params = &mut *self.0.locked();
 
         match request {

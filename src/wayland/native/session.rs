@@ -9,16 +9,16 @@ use smithay::wayland::compositor;
 use wayland_server::backend::ClientId;
 
 use super::window::{send_configuration, send_insets};
-use super::{channel, known, params};
+use super::{Native, channel, known, params};
 use crate::id::{DisplayId, SessionId, WindowId};
 use crate::scene::Change;
 use crate::wayland::Frontend;
 use crate::wayland::object::{Call, Handled, Object, ensure};
 use crate::wayland::surface::{Role, layer_of};
-use crate::wm::{AddRequest, AnimationScales, UserId, WindowKind};
+use crate::wm::{AddRequest, AnimationScales, DisplayContent, UserId, WindowKind, WindowManager};
 
 impl Object<FanlightSessionV1> for SessionId {
-    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, FanlightSessionV1>, request: Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<FanlightSessionV1>, request: Request) -> Handled {
         let Request::AddToDisplay { id, surface, params, visibility, display, user } = request else { return Ok(()) };
         let visibility = known("a visibility", visibility, Visibility::from_wire, Error::InvalidValue)?;
         ensure(
@@ -56,9 +56,21 @@ impl Object<FanlightSessionV1> for SessionId {
     }
 }
 
+impl Native {
+    /// Tells every session that a display has appeared, changed, or gone out of its reach.
+    pub fn announce_display(&self, wm: &WindowManager, display: DisplayId) {
+        for (session, resource) in &self.sessions {
+            match wm.check_display(display, *session) {
+                Ok(_) => describe_display(wm, display, *session, resource),
+                Err(_) => resource.display_removed(display.0 as u32),
+            }
+        }
+    }
+}
+
 impl Frontend {
     pub(super) fn open_native_session(&mut self, session: SessionId, resource: FanlightSessionV1) {
-        self.model.wm.displays().for_each(|(display, _)| self.describe_display(display, session, &resource));
+        self.model.wm.displays().for_each(|(display, _)| describe_display(&self.model.wm, display, session, &resource));
         resource.animator_scale(to_millionths(self.model.wm.animation_scales().animator));
         self.native.sessions.insert(session, resource);
     }
@@ -66,33 +78,6 @@ impl Frontend {
     pub fn set_animation_scales(&mut self, scales: AnimationScales) {
         self.model.wm.set_animation_scales(scales);
         self.native.sessions.values().for_each(|session| session.animator_scale(to_millionths(scales.animator)));
-    }
-
-    /// Tells every session that a display has appeared, changed, or gone out of its reach.
-    pub(in crate::wayland) fn announce_display(&self, display: DisplayId) {
-        for (session, resource) in &self.native.sessions {
-            match self.model.wm.check_display(display, *session) {
-                Ok(_) => self.describe_display(display, *session, resource),
-                Err(_) => resource.display_removed(display.0 as u32),
-            }
-        }
-    }
-
-    fn describe_display(&self, id: DisplayId, session: SessionId, resource: &FanlightSessionV1) {
-        if let Ok(display) = self.model.wm.check_display(id, session) {
-            let info = &display.info;
-            let mut flags = DisplayFlags::empty();
-            flags.set(DisplayFlags::PRIVATE, info.private_to.is_some());
-            flags.set(DisplayFlags::VIRTUAL, info.is_virtual);
-            resource.display(
-                id.0 as u32,
-                info.name.clone(),
-                info.size.width,
-                info.size.height,
-                info.density,
-                flags.bits(),
-            );
-        }
     }
 
     /// Returns the window, and the client's end of its channel.
@@ -126,4 +111,13 @@ impl Frontend {
             None => resource.refused(ResultCode::AppExiting as i32, "the activity is hidden".into()),
         }
     }
+}
+
+fn describe_display(wm: &WindowManager, id: DisplayId, session: SessionId, resource: &FanlightSessionV1) {
+    let Ok(DisplayContent { info, .. }) = wm.check_display(id, session) else { return };
+
+    let mut flags = DisplayFlags::empty();
+    flags.set(DisplayFlags::PRIVATE, info.private_to.is_some());
+    flags.set(DisplayFlags::VIRTUAL, info.is_virtual);
+    resource.display(id.0 as u32, info.name.clone(), info.size.width, info.size.height, info.density, flags.bits());
 }

@@ -78,12 +78,7 @@ impl Frontend {
 }
 
 impl Object<FanlightSurfaceControlV1> for Control {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        call: Call<'_, '_, FanlightSurfaceControlV1>,
-        request: Request,
-    ) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<FanlightSurfaceControlV1>, request: Request) -> Handled {
         let layer = self.layer.ok_or_else(|| Refusal::new(ResultCode::BadLayer, "the layer was refused"));
 
         match request {

@@ -10,8 +10,9 @@ use fanlight_protocol::{Refusal, ResultCode, join_time};
 use wayland_server::Resource;
 use wayland_server::backend::ClientId;
 
+use super::optional_rect;
 use super::surface_control::Control;
-use crate::geometry::{Point, Rect};
+use crate::geometry::Point;
 use crate::id::{BufferId, LayerId};
 use crate::mutex::Unpoisoned;
 use crate::scene::{Buffer, Change, Content};
@@ -93,7 +94,7 @@ impl Open {
 }
 
 impl Object<FanlightTransactionV1> for Open {
-    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, FanlightTransactionV1>, request: Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<FanlightTransactionV1>, request: Request) -> Handled {
         let spent = || Violation::new(Error::AlreadyApplied, "the transaction was applied already");
 
         let later = match request {
@@ -151,11 +152,9 @@ fn read_edit(frontend: &mut Frontend, request: Request) -> Result<Option<Entry>,
             Property::Scale,
             Edit::Scale(number("a scale", x, SCALES)?.into(), number("a scale", y, SCALES)?.into()),
         ),
-        Request::SetCrop { layer, left, top, right, bottom } => (
-            layer,
-            Property::Crop,
-            Edit::Plain(Change::Crop(Some(Rect::new(left, top, right, bottom)).filter(|crop| *crop != Rect::EMPTY))),
-        ),
+        Request::SetCrop { layer, left, top, right, bottom } => {
+            (layer, Property::Crop, Edit::Plain(Change::Crop(optional_rect(left, top, right, bottom))))
+        }
         Request::SetAlpha { layer, alpha } => {
             (layer, Property::Alpha, Edit::Plain(Change::Alpha(number("alpha", alpha, 0.0..=1.0)?)))
         }

@@ -6,12 +6,14 @@ use std::time::Duration;
 use fanlight_protocol::server::fanlight_transaction_v1::FanlightTransactionV1;
 use fanlight_protocol::{Refusal, ResultCode};
 
-use super::Native;
 use super::transaction::{Draft, Edit, Property};
 use crate::geometry::Placement;
 use crate::id::{DisplayId, LayerId, SessionId};
+use crate::model::Model;
 use crate::scene::{Change, Scene, Transaction};
 use crate::time::Time;
+use crate::wayland::buffer::Buffers;
+use crate::wayland::frames::lead_up_to;
 use crate::wayland::{Beat, Frontend};
 
 /// As in Android, a present time this far ahead is taken for a mistake, and ignored.
@@ -28,30 +30,96 @@ struct Queued {
     companion: Option<LayerId>,
 }
 
+impl Queued {
+    /// Whether it waits for nothing but its time.
+    fn is_complete(&self, buffers: &Buffers) -> bool {
+        self.companion.is_none() && self.draft.buffer_ids().all(|id| buffers.is_finished(id))
+    }
+}
+
 #[derive(Default)]
-pub(super) struct TransactionQueues {
+pub(in crate::wayland) struct TransactionQueues {
     by_client: BTreeMap<SessionId, VecDeque<Queued>>,
     /// Those that wait for a display's next frame, to be told when it is seen.
     committed: Vec<(DisplayId, FanlightTransactionV1)>,
 }
 
-impl Native {
+impl TransactionQueues {
     pub fn take_committed(&mut self, display: DisplayId) -> Vec<FanlightTransactionV1> {
-        self.transactions
-            .committed
-            .extract_if(.., |(other, _)| *other == display)
-            .map(|(_, resource)| resource)
-            .collect()
+        self.committed.extract_if(.., |(other, _)| *other == display).map(|(_, resource)| resource).collect()
     }
 
     /// A commit of this surface is being applied. All up to its transactions must go with it, whatever their times.
     /// Returns whether there are any.
     pub fn release_companions(&mut self, session: SessionId, surface: LayerId) -> bool {
-        let Some(queue) = self.transactions.by_client.get_mut(&session) else { return false };
+        let Some(queue) = self.by_client.get_mut(&session) else { return false };
         let Some(last) = queue.iter().rposition(|queued| queued.companion == Some(surface)) else { return false };
 
         queue.range_mut(..=last).for_each(|queued| (queued.companion, queued.draft.present_time) = (None, None));
         true
+    }
+
+    pub fn drain_all(&mut self, beat: Option<Beat>, model: &mut Model, buffers: &mut Buffers, now: Time) {
+        for session in self.by_client.keys().copied().collect::<Vec<_>>() {
+            self.drain(session, beat, model, buffers, now);
+        }
+
+        for (_, resource) in self.committed.extract_if(.., |(display, _)| model.wm.display(*display).is_none()) {
+            resource.discarded();
+        }
+    }
+
+    /// While one of its windows is in a synchronised change, a client's transactions are part of that.
+    pub fn drain(
+        &mut self,
+        session: SessionId,
+        beat: Option<Beat>,
+        model: &mut Model,
+        buffers: &mut Buffers,
+        now: Time,
+    ) {
+        while let Some(head) = self.by_client.get(&session).and_then(VecDeque::front) {
+            let own_beat = beat.filter(|beat| beat.display == display_of(&head.draft, &model.scene));
+            let present_time = own_beat.map_or(now, |beat| beat.present_time);
+
+            let is_due = head.draft.present_time.is_none_or(|time| time <= present_time);
+            if !is_due || !head.is_complete(buffers) || model.wm.has_window_in_sync(session) {
+                return;
+            }
+
+            if let Some(head) = self.by_client.get_mut(&session).and_then(VecDeque::pop_front) {
+                self.commit(head, &mut model.scene, buffers);
+            }
+        }
+        self.by_client.remove(&session);
+    }
+
+    pub fn forget_client(&mut self, session: SessionId, buffers: &mut Buffers) {
+        for queued in self.by_client.remove(&session).unwrap_or_default() {
+            buffers.forget(queued.draft.buffer_ids());
+        }
+    }
+
+    pub fn wanted_frames(&self, model: &Model, buffers: &Buffers) -> impl Iterator<Item = (DisplayId, Time)> {
+        self.by_client.values().filter_map(|queue| {
+            let draft = &queue.front().filter(|head| head.is_complete(buffers))?.draft;
+            let display = display_of(draft, &model.scene);
+            Some((display, lead_up_to(draft.present_time?, display, &model.wm)))
+        })
+    }
+
+    fn commit(&mut self, Queued { resource, draft, .. }: Queued, scene: &mut Scene, buffers: &mut Buffers) {
+        if let Err(refusal) = check_links(scene, &draft) {
+            return refuse(&resource, &draft, refusal, buffers);
+        }
+
+        let first = draft.edits.keys().next().map(|(layer, _)| *layer);
+        scene.apply(to_transaction(scene, draft));
+        resource.committed();
+
+        let display = first.map_or(DisplayId::DEFAULT, |layer| scene.pacing_display(layer));
+        scene.request_frame(display);
+        self.committed.push((display, resource));
     }
 }
 
@@ -63,90 +131,30 @@ impl Frontend {
         mut draft: Draft,
         companion: Option<LayerId>,
     ) {
-        draft.present_time.take_if(|time| *time >= self.clock.now() + HORIZON);
+        let now = self.clock.now();
+        let queues = &mut self.native.transactions;
+        draft.present_time.take_if(|time| *time >= now + HORIZON);
 
-        let queued = self.native.transactions.by_client.get(&session).map_or(0, VecDeque::len);
+        let queued = queues.by_client.get(&session).map_or(0, VecDeque::len);
         let full =
             || Refusal::new(ResultCode::LimitReached, format!("a client can have {MAX_QUEUED} transactions waiting"));
         if let Some(refusal) = draft.fault.take().or((queued == MAX_QUEUED).then(full)) {
-            return self.refuse(&resource, &draft, refusal);
+            return refuse(&resource, &draft, refusal, &mut self.buffers);
         }
 
-        self.native.transactions.by_client.entry(session).or_default().push_back(Queued { resource, draft, companion });
-        self.note_drawn(session);
-        self.drain_transactions(session, None);
+        self.frames.note_drawn(&self.model.wm, session, now);
+        queues.by_client.entry(session).or_default().push_back(Queued { resource, draft, companion });
+        queues.drain(session, None, &mut self.model, &mut self.buffers, now);
     }
+}
 
-    pub(in crate::wayland) fn apply_queued_transactions(&mut self, beat: Option<Beat>) {
-        for session in self.native.transactions.by_client.keys().copied().collect::<Vec<_>>() {
-            self.drain_transactions(session, beat);
-        }
+fn display_of(draft: &Draft, scene: &Scene) -> DisplayId {
+    draft.edits.keys().next().map_or(DisplayId::DEFAULT, |(layer, _)| scene.pacing_display(*layer))
+}
 
-        let wm = &self.model.wm;
-        self.native
-            .transactions
-            .committed
-            .extract_if(.., |(display, _)| wm.display(*display).is_none())
-            .for_each(|(_, resource)| resource.discarded());
-    }
-
-    /// While one of its windows is in a synchronised change, a client's transactions are part of that.
-    pub(in crate::wayland) fn drain_transactions(&mut self, session: SessionId, beat: Option<Beat>) {
-        while let Some(head) = self.native.transactions.by_client.get(&session).and_then(VecDeque::front) {
-            let present_time = beat
-                .filter(|beat| beat.display == self.display_of_draft(&head.draft))
-                .map_or(self.clock.now(), |beat| beat.present_time);
-            let is_due = head.companion.is_none() && head.draft.present_time.is_none_or(|time| time <= present_time);
-            if !is_due || !self.is_finished(&head.draft) || self.model.wm.has_window_in_sync(session) {
-                return;
-            }
-
-            let head = self.native.transactions.by_client.get_mut(&session).and_then(VecDeque::pop_front);
-            head.into_iter().for_each(|head| self.commit_transaction(head));
-        }
-        self.native.transactions.by_client.remove(&session);
-    }
-
-    pub(in crate::wayland) fn drop_transactions_of(&mut self, session: SessionId) {
-        for queued in self.native.transactions.by_client.remove(&session).unwrap_or_default() {
-            self.buffers.forget(queued.draft.buffer_ids());
-        }
-    }
-
-    pub(in crate::wayland) fn frames_for_transactions(&self) -> impl Iterator<Item = (DisplayId, Time)> {
-        self.native.transactions.by_client.values().filter_map(|queue| {
-            let draft = &queue.front().filter(|head| head.companion.is_none() && self.is_finished(&head.draft))?.draft;
-            let display = self.display_of_draft(draft);
-            Some((display, self.lead_up_to(draft.present_time?, display)))
-        })
-    }
-
-    fn is_finished(&self, draft: &Draft) -> bool {
-        draft.buffer_ids().all(|id| self.buffers.is_finished(id))
-    }
-
-    fn display_of_draft(&self, draft: &Draft) -> DisplayId {
-        draft.edits.keys().next().map_or(DisplayId::DEFAULT, |(layer, _)| self.pacing_display(*layer))
-    }
-
-    fn commit_transaction(&mut self, Queued { resource, draft, .. }: Queued) {
-        if let Err(refusal) = check_links(&self.model.scene, &draft) {
-            return self.refuse(&resource, &draft, refusal);
-        }
-
-        let first = draft.edits.keys().next().map(|(layer, _)| *layer);
-        self.model.scene.apply(to_transaction(&self.model.scene, draft));
-        resource.committed();
-
-        let display = first.map_or(DisplayId::DEFAULT, |layer| self.pacing_display(layer));
-        self.model.scene.request_frame(display);
-        self.native.transactions.committed.push((display, resource));
-    }
-
-    fn refuse(&mut self, resource: &FanlightTransactionV1, draft: &Draft, refusal: Refusal) {
-        self.buffers.forget(draft.buffer_ids());
-        resource.refused(refusal.code as i32, refusal.reason);
-    }
+fn refuse(resource: &FanlightTransactionV1, draft: &Draft, refusal: Refusal, buffers: &mut Buffers) {
+    buffers.forget(draft.buffer_ids());
+    resource.refused(refusal.code as i32, refusal.reason);
 }
 
 /// Follows the links as they would be afterwards, from each layer that is given new ones.

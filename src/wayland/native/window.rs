@@ -18,7 +18,7 @@ use crate::wm::{Layout, RelayoutRequest, WindowEvent};
 
 /// A window that was refused has no id.
 impl Object<FanlightWindowV1> for Option<WindowId> {
-    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, FanlightWindowV1>, request: Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<FanlightWindowV1>, request: Request) -> Handled {
         // Events from before the request must not arrive after its answer.
         frontend.settle();
         let live = self.filter(|window| frontend.native.windows.contains_key(window));

@@ -1,19 +1,17 @@
 //! `zwp_pointer_gestures_v1`: a touchpad's swipes, pinches and holds, for the surface that the pointer is in.
 
-use smithay::reexports::wayland_protocols::wp::pointer_gestures::zv1::server::zwp_pointer_gesture_hold_v1::ZwpPointerGestureHoldV1;
-use smithay::reexports::wayland_protocols::wp::pointer_gestures::zv1::server::zwp_pointer_gesture_pinch_v1::ZwpPointerGesturePinchV1;
-use smithay::reexports::wayland_protocols::wp::pointer_gestures::zv1::server::zwp_pointer_gesture_swipe_v1::ZwpPointerGestureSwipeV1;
-use smithay::reexports::wayland_protocols::wp::pointer_gestures::zv1::server::zwp_pointer_gestures_v1::{
-    Request, ZwpPointerGesturesV1,
-};
+use wayland_protocols::wp::pointer_gestures::zv1::server::zwp_pointer_gesture_hold_v1::ZwpPointerGestureHoldV1;
+use wayland_protocols::wp::pointer_gestures::zv1::server::zwp_pointer_gesture_pinch_v1::ZwpPointerGesturePinchV1;
+use wayland_protocols::wp::pointer_gestures::zv1::server::zwp_pointer_gesture_swipe_v1::ZwpPointerGestureSwipeV1;
+use wayland_protocols::wp::pointer_gestures::zv1::server::zwp_pointer_gestures_v1::{Request, ZwpPointerGesturesV1};
 use wayland_server::protocol::wl_surface::WlSurface;
 use wayland_server::{DisplayHandle, Resource};
 
 use super::next_serial;
 use crate::input::{GestureKind, GestureStep, TouchpadGesture};
 use crate::time::{Time, wrapping_millis};
-use crate::wayland::Frontend;
-use crate::wayland::object::{self, Call, Handled, Object};
+use crate::wayland::object::{Call, Handled, Object};
+use crate::wayland::{Frontend, object};
 
 pub(super) fn offer(handle: &DisplayHandle) {
     object::offer::<ZwpPointerGesturesV1>(handle, 3, None);
@@ -80,7 +78,7 @@ impl Gestures {
 }
 
 impl Object<ZwpPointerGesturesV1> for () {
-    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, ZwpPointerGesturesV1>, request: Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<ZwpPointerGesturesV1>, request: Request) -> Handled {
         let listener = match request {
             Request::GetSwipeGesture { id, .. } => Listener::Swipe(call.init.init(id, ())),
             Request::GetPinchGesture { id, .. } => Listener::Pinch(call.init.init(id, ())),

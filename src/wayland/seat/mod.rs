@@ -11,7 +11,6 @@ mod tablet;
 mod touch;
 
 use fanlight_protocol::Tool;
-pub(super) use pointer::CursorImage;
 use rustc_hash::FxHashMap;
 use smithay::utils::SERIAL_COUNTER;
 use wayland_server::protocol::wl_seat::{self, Capability, WlSeat};
@@ -20,11 +19,12 @@ use wayland_server::{DisplayHandle, Resource};
 
 use self::keyboard::Keyboard;
 pub(super) use self::keyboard::KeymapFile;
+pub(super) use self::pointer::CursorImage;
 use self::pointer::Pointer;
 use self::tablet::Tablets;
 use self::touch::Touch;
-use super::Frontend;
-use super::object::{self, Call, Handled, Object};
+use super::object::{Call, Handled, Object};
+use super::{Frontend, object};
 use crate::id::{SessionId, WindowId};
 use crate::input::{Message, Settings};
 use crate::keyboard::Keyboards;
@@ -155,7 +155,7 @@ impl Object<WlSeat> for () {
         seat.capabilities(Capability::Pointer | Capability::Keyboard | Capability::Touch);
     }
 
-    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, WlSeat>, request: wl_seat::Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<WlSeat>, request: wl_seat::Request) -> Handled {
         let Seat { clients, keymap_file, repeat, .. } = &mut frontend.seat;
         let client = clients.entry(call.session).or_default();
 

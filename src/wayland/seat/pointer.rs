@@ -1,6 +1,7 @@
 //! One client's `wl_pointer`s. For a client without tablets, a stylus is a mouse whose tip is the left button.
 
 use fanlight_protocol::{BTN_LEFT, MotionAction, MotionEvent, Scroll, ScrollSource, Tool};
+use smithay::input::pointer::CursorIcon;
 use smithay::wayland::compositor;
 use wayland_server::Resource;
 use wayland_server::protocol::wl_pointer::{self, Axis, AxisSource, ButtonState, WlPointer};
@@ -14,7 +15,6 @@ use crate::time::{Time, wrapping_millis};
 use crate::wayland::Frontend;
 use crate::wayland::object::{Call, Handled, Object, ensure};
 use crate::wayland::surface::{Role, layer_of};
-use smithay::input::pointer::CursorIcon;
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::wayland) enum CursorImage {
@@ -229,7 +229,7 @@ impl Seat {
 }
 
 impl Object<WlPointer> for () {
-    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, WlPointer>, request: wl_pointer::Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<WlPointer>, request: wl_pointer::Request) -> Handled {
         let wl_pointer::Request::SetCursor { surface, hotspot_x, hotspot_y, .. } = request else { return Ok(()) };
 
         let mut image = CursorImage::Hidden;

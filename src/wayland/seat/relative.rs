@@ -1,15 +1,15 @@
 //! `zwp_relative_pointer_manager_v1`: how far the mouse has moved, whether or not the cursor could follow.
 
-use smithay::reexports::wayland_protocols::wp::relative_pointer::zv1::server::zwp_relative_pointer_manager_v1::{
+use wayland_protocols::wp::relative_pointer::zv1::server::zwp_relative_pointer_manager_v1::{
     Request, ZwpRelativePointerManagerV1,
 };
-pub(super) use smithay::reexports::wayland_protocols::wp::relative_pointer::zv1::server::zwp_relative_pointer_v1::ZwpRelativePointerV1;
+pub(super) use wayland_protocols::wp::relative_pointer::zv1::server::zwp_relative_pointer_v1::ZwpRelativePointerV1;
 use wayland_server::{DisplayHandle, Resource};
 
 use crate::geometry::Point;
 use crate::time::Time;
-use crate::wayland::Frontend;
-use crate::wayland::object::{self, Call, Handled, Object};
+use crate::wayland::object::{Call, Handled, Object};
+use crate::wayland::{Frontend, object};
 
 pub(super) fn offer(handle: &DisplayHandle) {
     object::offer::<ZwpRelativePointerManagerV1>(handle, 1, None);
@@ -31,12 +31,7 @@ impl Frontend {
 }
 
 impl Object<ZwpRelativePointerManagerV1> for () {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        call: Call<'_, '_, ZwpRelativePointerManagerV1>,
-        request: Request,
-    ) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<ZwpRelativePointerManagerV1>, request: Request) -> Handled {
         if let Request::GetRelativePointer { id, .. } = request {
             let relatives = &mut frontend.seat.clients.entry(call.session).or_default().pointer.relatives;
             relatives.retain(Resource::is_alive);

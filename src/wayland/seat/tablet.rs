@@ -1,22 +1,18 @@
 //! `zwp_tablet_manager_v2`: pens, with pressure and tilt. To a client, all tablets are one, which comes with its first pen.
 
 use fanlight_protocol::{MotionAction, MotionEvent, Tool};
-use smithay::reexports::wayland_protocols::wp::tablet::zv2::server::zwp_tablet_manager_v2::{
-    Request, ZwpTabletManagerV2,
-};
-use smithay::reexports::wayland_protocols::wp::tablet::zv2::server::zwp_tablet_seat_v2::ZwpTabletSeatV2;
-use smithay::reexports::wayland_protocols::wp::tablet::zv2::server::zwp_tablet_tool_v2::{
-    Capability, Type, ZwpTabletToolV2,
-};
-use smithay::reexports::wayland_protocols::wp::tablet::zv2::server::zwp_tablet_v2::ZwpTabletV2;
+use wayland_protocols::wp::tablet::zv2::server::zwp_tablet_manager_v2::{Request, ZwpTabletManagerV2};
+use wayland_protocols::wp::tablet::zv2::server::zwp_tablet_seat_v2::ZwpTabletSeatV2;
+use wayland_protocols::wp::tablet::zv2::server::zwp_tablet_tool_v2::{Capability, Type, ZwpTabletToolV2};
+use wayland_protocols::wp::tablet::zv2::server::zwp_tablet_v2::ZwpTabletV2;
 use wayland_server::protocol::wl_surface::WlSurface;
 use wayland_server::{DisplayHandle, Resource};
 
 use super::{Addressee, next_serial};
 use crate::id::WindowId;
 use crate::time::{Time, wrapping_millis};
-use crate::wayland::Frontend;
-use crate::wayland::object::{self, Call, Handled, Object};
+use crate::wayland::object::{Call, Handled, Object};
+use crate::wayland::{Frontend, object};
 
 const FULL_PRESSURE: f32 = 65_535.0;
 
@@ -126,7 +122,7 @@ impl Tablets {
 }
 
 impl Object<ZwpTabletManagerV2> for () {
-    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, ZwpTabletManagerV2>, request: Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<ZwpTabletManagerV2>, request: Request) -> Handled {
         if let Request::GetTabletSeat { tablet_seat, .. } = request {
             let seats = &mut frontend.seat.clients.entry(call.session).or_default().tablets.seats;
             seats.retain(|(seat, _)| seat.is_alive());

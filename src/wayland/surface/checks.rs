@@ -34,7 +34,7 @@ pub(super) fn forget_parent(surface: &WlSurface) {
 impl Object<WlCallback> for () {}
 
 impl Object<WlSurface> for SurfaceUserData {
-    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, WlSurface>, request: wl_surface::Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<WlSurface>, request: wl_surface::Request) -> Handled {
         match request {
             wl_surface::Request::Damage { width, height, .. }
             | wl_surface::Request::DamageBuffer { width, height, .. } => {
@@ -76,7 +76,7 @@ fn limit_damage(surface: &WlSurface) {
 }
 
 impl Object<WlRegion> for RegionUserData {
-    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, WlRegion>, request: wl_region::Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<WlRegion>, request: wl_region::Request) -> Handled {
         if let wl_region::Request::Add { width, height, .. } | wl_region::Request::Subtract { width, height, .. } =
             request
         {

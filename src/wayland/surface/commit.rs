@@ -14,7 +14,7 @@ use crate::id::LayerId;
 use crate::scene::{Buffer, Change, Content, Input};
 use crate::time::{Time, wrapping_millis};
 use crate::wayland::Frontend;
-use crate::wayland::buffers::{Attached, Buffers};
+use crate::wayland::buffer::{Attached, Buffers};
 
 /// A hidden app that asks for frames without waiting for them gets the oldest back, rather than pile them up.
 const MAX_CALLBACKS: usize = 1024;
@@ -81,7 +81,7 @@ impl Frontend {
 
         surface.cached = Some(commit);
         let session = surface.session;
-        self.note_drawn(session);
+        self.frames.note_drawn(&self.model.wm, session, self.clock.now());
 
         if !self.surfaces.is_synchronized(layer) {
             self.apply_cached(layer);
@@ -101,10 +101,10 @@ impl Frontend {
     /// Lets go the transactions that waited for this surface's commit.
     pub(super) fn release_transactions(&mut self, layer: LayerId) {
         if let Some(session) = self.surfaces.get(layer).map(|surface| surface.session)
-            && self.native.release_companions(session, layer)
+            && self.native.transactions.release_companions(session, layer)
         {
             self.hold_if_in_sync(layer);
-            self.drain_transactions(session, None);
+            self.native.transactions.drain(session, None, &mut self.model, &mut self.buffers, self.clock.now());
         }
     }
 
@@ -134,7 +134,7 @@ impl Frontend {
         ];
         self.change_layer(layer, changes.into_iter().chain(awaits_frame.then_some(Change::RequestFrame)));
         self.arrange_subsurfaces(layer, commit.subsurfaces);
-        self.constraints.commit(layer);
+        self.grabs.pointer.commit(layer);
 
         match self.surfaces.get(layer).map(|surface| &surface.role) {
             Some(Role::Toplevel) => self.toplevel_committed(layer),

@@ -1,35 +1,30 @@
 //! Small protocols that add to a surface: `wp_fifo_v1`, `wp_commit_timer_v1`, `wp_alpha_modifier_surface_v1` and
 //! `wp_fractional_scale_v1`.
 
-use smithay::reexports::wayland_protocols::wp::alpha_modifier::v1::server::wp_alpha_modifier_surface_v1::{
+use wayland_protocols::wp::alpha_modifier::v1::server::wp_alpha_modifier_surface_v1::{
     self as alpha, WpAlphaModifierSurfaceV1,
 };
-use smithay::reexports::wayland_protocols::wp::alpha_modifier::v1::server::wp_alpha_modifier_v1::{
+use wayland_protocols::wp::alpha_modifier::v1::server::wp_alpha_modifier_v1::{
     self as alpha_manager, WpAlphaModifierV1,
 };
-use smithay::reexports::wayland_protocols::wp::commit_timing::v1::server::wp_commit_timer_v1::{
-    self as timer, WpCommitTimerV1,
-};
-use smithay::reexports::wayland_protocols::wp::commit_timing::v1::server::wp_commit_timing_manager_v1::{
+use wayland_protocols::wp::commit_timing::v1::server::wp_commit_timer_v1::{self as timer, WpCommitTimerV1};
+use wayland_protocols::wp::commit_timing::v1::server::wp_commit_timing_manager_v1::{
     self as timer_manager, WpCommitTimingManagerV1,
 };
-use smithay::reexports::wayland_protocols::wp::fifo::v1::server::wp_fifo_manager_v1::{
-    self as fifo_manager, WpFifoManagerV1,
-};
-use smithay::reexports::wayland_protocols::wp::fifo::v1::server::wp_fifo_v1::{self as fifo, WpFifoV1};
-use smithay::reexports::wayland_protocols::wp::fractional_scale::v1::server::wp_fractional_scale_manager_v1::{
+use wayland_protocols::wp::fifo::v1::server::wp_fifo_manager_v1::{self as fifo_manager, WpFifoManagerV1};
+use wayland_protocols::wp::fifo::v1::server::wp_fifo_v1::{self as fifo, WpFifoV1};
+use wayland_protocols::wp::fractional_scale::v1::server::wp_fractional_scale_manager_v1::{
     self as scale_manager, WpFractionalScaleManagerV1,
 };
-use smithay::reexports::wayland_protocols::wp::fractional_scale::v1::server::wp_fractional_scale_v1::WpFractionalScaleV1;
-use wayland_server::DisplayHandle;
-use wayland_server::Resource;
+use wayland_protocols::wp::fractional_scale::v1::server::wp_fractional_scale_v1::WpFractionalScaleV1;
+use wayland_server::{DisplayHandle, Resource};
 
 use super::commit::Conditions;
 use super::layer_of;
 use crate::id::LayerId;
 use crate::time::Time;
-use crate::wayland::Frontend;
-use crate::wayland::object::{self, Call, Handled, Object, Violation, ensure};
+use crate::wayland::object::{Call, Handled, Object, Violation, ensure};
+use crate::wayland::{Frontend, object};
 
 pub(super) fn offer(handle: &DisplayHandle) {
     object::offer::<WpFifoManagerV1>(handle, 1, None);
@@ -74,12 +69,7 @@ fn claim(is_taken: &mut bool, code: impl Into<u32>) -> Handled {
 }
 
 impl Object<WpFifoManagerV1> for () {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        call: Call<'_, '_, WpFifoManagerV1>,
-        request: fifo_manager::Request,
-    ) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<WpFifoManagerV1>, request: fifo_manager::Request) -> Handled {
         let fifo_manager::Request::GetFifo { id, surface } = request else { return Ok(()) };
         let (layer, code) = (layer_of(&surface), fifo_manager::Error::AlreadyExists);
         call.init.init(id, layer);
@@ -88,7 +78,7 @@ impl Object<WpFifoManagerV1> for () {
 }
 
 impl Object<WpFifoV1> for LayerId {
-    fn request(&self, frontend: &mut Frontend, _: Call<'_, '_, WpFifoV1>, request: fifo::Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, _: Call<WpFifoV1>, request: fifo::Request) -> Handled {
         let extensions = frontend.extensions(*self, fifo::Error::SurfaceDestroyed);
         match request {
             fifo::Request::SetBarrier => extensions?.conditions.sets_barrier = true,
@@ -103,7 +93,7 @@ impl Object<WpCommitTimingManagerV1> for () {
     fn request(
         &self,
         frontend: &mut Frontend,
-        call: Call<'_, '_, WpCommitTimingManagerV1>,
+        call: Call<WpCommitTimingManagerV1>,
         request: timer_manager::Request,
     ) -> Handled {
         let timer_manager::Request::GetTimer { id, surface } = request else { return Ok(()) };
@@ -114,7 +104,7 @@ impl Object<WpCommitTimingManagerV1> for () {
 }
 
 impl Object<WpCommitTimerV1> for LayerId {
-    fn request(&self, frontend: &mut Frontend, _: Call<'_, '_, WpCommitTimerV1>, request: timer::Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, _: Call<WpCommitTimerV1>, request: timer::Request) -> Handled {
         let extensions = frontend.extensions(*self, timer::Error::SurfaceDestroyed);
         let timer::Request::SetTimestamp { tv_sec_hi, tv_sec_lo, tv_nsec } = request else {
             extensions.into_iter().for_each(|extensions| extensions.has_timer = false);
@@ -136,7 +126,7 @@ impl Object<WpAlphaModifierV1> for () {
     fn request(
         &self,
         frontend: &mut Frontend,
-        call: Call<'_, '_, WpAlphaModifierV1>,
+        call: Call<WpAlphaModifierV1>,
         request: alpha_manager::Request,
     ) -> Handled {
         let alpha_manager::Request::GetSurface { id, surface } = request else { return Ok(()) };
@@ -147,12 +137,7 @@ impl Object<WpAlphaModifierV1> for () {
 }
 
 impl Object<WpAlphaModifierSurfaceV1> for LayerId {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        _: Call<'_, '_, WpAlphaModifierSurfaceV1>,
-        request: alpha::Request,
-    ) -> Handled {
+    fn request(&self, frontend: &mut Frontend, _: Call<WpAlphaModifierSurfaceV1>, request: alpha::Request) -> Handled {
         let extensions = frontend.extensions(*self, alpha::Error::NoSurface);
         match request {
             alpha::Request::SetMultiplier { factor } => {
@@ -170,17 +155,17 @@ impl Object<WpFractionalScaleManagerV1> for () {
     fn request(
         &self,
         frontend: &mut Frontend,
-        call: Call<'_, '_, WpFractionalScaleManagerV1>,
+        call: Call<WpFractionalScaleManagerV1>,
         request: scale_manager::Request,
     ) -> Handled {
         let scale_manager::Request::GetFractionalScale { id, surface } = request else { return Ok(()) };
         let (layer, code) = (layer_of(&surface), scale_manager::Error::FractionalScaleExists);
 
         let before = frontend.extensions(layer, code)?.fraction.replace((call.init.init(id, ()), 0));
-        frontend.suggest_scale(
-            layer,
-            frontend.model.scene.display_of(layer).unwrap_or(frontend.model.wm.focused_display()),
-        );
+        let display = frontend.model.scene.display_of(layer).unwrap_or(frontend.model.wm.focused_display());
+        if let Some(surface) = frontend.surfaces.get_mut(layer) {
+            frontend.outputs.suggest_scale(surface, display);
+        }
         claim(&mut before.is_some_and(|(resource, _)| resource.is_alive()), code)
     }
 }

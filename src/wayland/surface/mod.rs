@@ -25,8 +25,8 @@ use self::commit::Commit;
 use self::extensions::Extensions;
 use self::subsurface::Subsurface;
 use super::Frontend;
-use super::buffers::Attached;
-use super::clients::Peer;
+use super::buffer::Attached;
+use super::connection::Peer;
 use crate::geometry::{Rect, Shape, Size};
 use crate::id::{BufferId, Counter, DisplayId, LayerId, SessionId, WindowId};
 use crate::scene::Change;
@@ -215,7 +215,7 @@ impl CompositorHandler for Frontend {
         self.apply_cached(layer);
         self.flush_queue(layer);
         self.release_transactions(layer);
-        self.constraints.forget_surface(layer);
+        self.grabs.pointer.forget_surface(layer);
         self.change_layer(layer, [Change::Release]);
 
         let Some(surface) = self.surfaces.by_layer.remove(&layer) else { return };

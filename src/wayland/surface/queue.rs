@@ -2,12 +2,26 @@
 
 use wayland_server::Resource;
 
+use super::Surfaces;
 use super::commit::{Commit, Conditions};
 use crate::id::{DisplayId, LayerId};
+use crate::model::Model;
 use crate::time::Time;
+use crate::wayland::buffer::Buffers;
+use crate::wayland::frames::lead_up_to;
 use crate::wayland::{Beat, Frontend};
 
 const MAX_QUEUED_COMMITS: usize = 256;
+
+impl Surfaces {
+    pub fn wanted_frames(&self, model: &Model, buffers: &Buffers) -> impl Iterator<Item = (DisplayId, Time)> {
+        self.waiting.iter().filter_map(|layer| {
+            let commit = self.get(*layer)?.queue.front().filter(|commit| commit.is_finished(buffers))?;
+            let display = model.scene.pacing_display(*layer);
+            Some((display, lead_up_to(commit.conditions.not_before.unwrap_or_default(), display, &model.wm)))
+        })
+    }
+}
 
 impl Frontend {
     /// Applies a commit in its turn, which is usually at once.
@@ -23,8 +37,9 @@ impl Frontend {
 
     pub(in crate::wayland) fn apply_queued_commits(&mut self, beat: Option<Beat>) {
         for layer in self.surfaces.waiting.clone() {
-            let present_time =
-                beat.filter(|beat| beat.display == self.pacing_display(layer)).map(|beat| beat.present_time);
+            let present_time = beat
+                .filter(|beat| beat.display == self.model.scene.pacing_display(layer))
+                .map(|beat| beat.present_time);
             self.drain(layer, present_time);
         }
     }
@@ -32,19 +47,11 @@ impl Frontend {
     /// A frame has been taken. Surfaces that were not in it must get on all the same.
     pub(in crate::wayland) fn lift_barriers(&mut self, display: DisplayId) {
         for layer in self.surfaces.waiting.clone() {
-            if self.pacing_display(layer) == display {
+            if self.model.scene.pacing_display(layer) == display {
                 self.surfaces.get_mut(layer).into_iter().for_each(|surface| surface.has_barrier = false);
                 self.drain(layer, None);
             }
         }
-    }
-
-    pub(in crate::wayland) fn frames_for_commits(&self) -> impl Iterator<Item = (DisplayId, Time)> {
-        self.surfaces.waiting.iter().filter_map(|layer| {
-            let commit = self.surfaces.get(*layer)?.queue.front().filter(|commit| commit.is_finished(&self.buffers))?;
-            let display = self.pacing_display(*layer);
-            Some((display, self.lead_up_to(commit.conditions.not_before.unwrap_or_default(), display)))
-        })
     }
 
     /// For a surface that is going, so that the scene lets go of all its buffers.
@@ -67,8 +74,11 @@ impl Frontend {
                 .front()
                 .is_some_and(|commit| is_ready(commit.conditions) && commit.is_finished(&self.buffers));
             let Some(commit) = is_ready.then(|| surface.queue.pop_front()).flatten() else {
-                let is_waiting = surface.has_barrier || !surface.queue.is_empty();
-                _ = if is_waiting { self.surfaces.waiting.insert(layer) } else { self.surfaces.waiting.remove(&layer) };
+                if surface.has_barrier || !surface.queue.is_empty() {
+                    self.surfaces.waiting.insert(layer);
+                } else {
+                    self.surfaces.waiting.remove(&layer);
+                }
                 return;
             };
 

@@ -92,7 +92,7 @@ impl Frontend {
             self.model.scene.layer(*layer).is_some_and(|own| own.placement != Placement::at(*x, *y))
         };
         self.surfaces.has_moved_under_mouse |=
-            positions.iter().any(moves) && self.window_showing(parent).is_some_and(is_hovered);
+            positions.iter().any(moves) && self.model.scene.window_showing(parent).is_some_and(is_hovered);
 
         for Position { layer, z, at: (x, y) } in positions {
             if self.surfaces.subsurface(layer).is_some_and(|subsurface| subsurface.parent == parent) {
@@ -134,7 +134,7 @@ impl Object<WlSubcompositor> for () {
     fn request(
         &self,
         frontend: &mut Frontend,
-        call: Call<'_, '_, WlSubcompositor>,
+        call: Call<WlSubcompositor>,
         request: wl_subcompositor::Request,
     ) -> Handled {
         use wl_subcompositor::Error::{BadParent, BadSurface};
@@ -164,12 +164,7 @@ impl Object<WlSubcompositor> for () {
 }
 
 impl Object<WlSubsurface> for LayerId {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        _: Call<'_, '_, WlSubsurface>,
-        request: wl_subsurface::Request,
-    ) -> Handled {
+    fn request(&self, frontend: &mut Frontend, _: Call<WlSubsurface>, request: wl_subsurface::Request) -> Handled {
         let surfaces = &mut frontend.surfaces;
         let Some(Role::Subsurface(subsurface)) = surfaces.get_mut(*self).map(|surface| &mut surface.role) else {
             return Ok(());

@@ -2,6 +2,7 @@
 
 use super::{Role, Surface, Surfaces};
 use crate::id::{LayerId, WindowId};
+use crate::model::Model;
 use crate::scene::{Change, Transaction};
 use crate::wayland::Frontend;
 
@@ -11,6 +12,21 @@ impl Surfaces {
         self.by_layer.get_mut(&layer).filter(|_| !self.held.contains(&layer))
     }
 
+    /// Changes a layer now, or with the synchronised change that it is held for.
+    pub fn change(&mut self, model: &mut Model, layer: LayerId, changes: impl IntoIterator<Item = Change>) {
+        let mut transaction = Transaction::default();
+        for change in changes {
+            transaction.set(layer, change);
+        }
+
+        if !self.held.is_empty() && (self.held.contains(&layer) || self.held.contains(&self.root_of(layer))) {
+            self.held.insert(layer);
+            model.hold(transaction);
+        } else {
+            model.scene.apply(transaction);
+        }
+    }
+
     fn root_of(&self, layer: LayerId) -> LayerId {
         self.lineage(layer).last().unwrap_or(layer)
     }
@@ -18,16 +34,7 @@ impl Surfaces {
 
 impl Frontend {
     pub(in crate::wayland) fn change_layer(&mut self, layer: LayerId, changes: impl IntoIterator<Item = Change>) {
-        let mut transaction = Transaction::default();
-        changes.into_iter().for_each(|change| _ = transaction.set(layer, change));
-
-        let held = &self.surfaces.held;
-        if !held.is_empty() && (held.contains(&layer) || held.contains(&self.surfaces.root_of(layer))) {
-            self.surfaces.held.insert(layer);
-            self.model.hold(transaction);
-        } else {
-            self.model.scene.apply(transaction);
-        }
+        self.surfaces.change(&mut self.model, layer, changes);
     }
 
     /// From now on holds back the surface's whole tree, if its window is part of the change.
@@ -56,6 +63,6 @@ impl Frontend {
     pub(in crate::wayland) fn end_sync(&mut self, laggards: Vec<WindowId>) {
         self.surfaces.held.clear();
         self.apply_waiting(None);
-        laggards.into_iter().for_each(|window| self.note_laggard(window));
+        laggards.into_iter().for_each(|window| self.frames.note_laggard(&self.model.wm, window));
     }
 }

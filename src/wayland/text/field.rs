@@ -1,9 +1,9 @@
 //! `zwp_text_input_v3`: an app's side of text input.
 
-use smithay::reexports::wayland_protocols::wp::text_input::zv3::server::zwp_text_input_manager_v3::{
+use wayland_protocols::wp::text_input::zv3::server::zwp_text_input_manager_v3::{
     self as manager, ZwpTextInputManagerV3,
 };
-use smithay::reexports::wayland_protocols::wp::text_input::zv3::server::zwp_text_input_v3::{
+use wayland_protocols::wp::text_input::zv3::server::zwp_text_input_v3::{
     ChangeCause, ContentHint, ContentPurpose, Request, ZwpTextInputV3,
 };
 use wayland_server::DisplayHandle;
@@ -11,8 +11,8 @@ use wayland_server::backend::ClientId;
 
 use crate::geometry::{Rect, Size};
 use crate::id::SessionId;
-use crate::wayland::Frontend;
-use crate::wayland::object::{self, Call, Handled, Object};
+use crate::wayland::object::{Call, Handled, Object};
+use crate::wayland::{Frontend, object};
 use crate::wm::MAX_OFFSET;
 
 /// The protocol's limit. Text that is not UTF-8 grows as it is decoded, and could outgrow a message.
@@ -48,7 +48,7 @@ impl Object<ZwpTextInputManagerV3> for () {
     fn request(
         &self,
         frontend: &mut Frontend,
-        call: Call<'_, '_, ZwpTextInputManagerV3>,
+        call: Call<ZwpTextInputManagerV3>,
         request: manager::Request,
     ) -> Handled {
         let manager::Request::GetTextInput { id, .. } = request else { return Ok(()) };
@@ -68,7 +68,7 @@ impl Object<ZwpTextInputManagerV3> for () {
 }
 
 impl Object<ZwpTextInputV3> for SessionId {
-    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, ZwpTextInputV3>, request: Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<ZwpTextInputV3>, request: Request) -> Handled {
         let focus = frontend.text.focus.as_ref().filter(|(_, session, _)| session == self).map(|(window, ..)| *window);
         let mut fields = frontend.text.fields.get_mut(self).into_iter().flatten();
         let Some(field) = fields.find(|field| field.resource == *call.resource) else { return Ok(()) };

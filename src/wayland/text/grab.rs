@@ -1,6 +1,6 @@
 //! The input method's hold on the keys. It changes nobody's focus: keys are turned aside as they are delivered.
 
-use smithay::reexports::wayland_protocols_misc::zwp_input_method_v2::server::zwp_input_method_keyboard_grab_v2::ZwpInputMethodKeyboardGrabV2;
+use wayland_protocols_misc::zwp_input_method_v2::server::zwp_input_method_keyboard_grab_v2::ZwpInputMethodKeyboardGrabV2;
 use wayland_server::Resource;
 use wayland_server::protocol::wl_keyboard::{KeyState, KeymapFormat};
 
@@ -8,7 +8,7 @@ use super::Text;
 use crate::id::DeviceId;
 use crate::input::{Key, Keymap, XkbModifiers, XkbState};
 use crate::time::wrapping_millis;
-use crate::wayland::clients::Clients;
+use crate::wayland::connection::Clients;
 use crate::wayland::object::Object;
 use crate::wayland::seat::{KeymapFile, next_serial};
 

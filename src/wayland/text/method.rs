@@ -1,14 +1,10 @@
 //! `zwp_input_method_v2`: the side of a keyboard, or of a program that composes text.
 
-use smithay::reexports::wayland_protocols::wp::text_input::zv3::server::zwp_text_input_v3::{
-    ChangeCause, ContentHint, ContentPurpose,
-};
-use smithay::reexports::wayland_protocols_misc::zwp_input_method_v2::server::zwp_input_method_manager_v2::{
+use wayland_protocols::wp::text_input::zv3::server::zwp_text_input_v3::{ChangeCause, ContentHint, ContentPurpose};
+use wayland_protocols_misc::zwp_input_method_v2::server::zwp_input_method_manager_v2::{
     self as manager, ZwpInputMethodManagerV2,
 };
-use smithay::reexports::wayland_protocols_misc::zwp_input_method_v2::server::zwp_input_method_v2::{
-    Request, ZwpInputMethodV2,
-};
+use wayland_protocols_misc::zwp_input_method_v2::server::zwp_input_method_v2::{Request, ZwpInputMethodV2};
 use wayland_server::DisplayHandle;
 use wayland_server::backend::ClientId;
 
@@ -17,9 +13,9 @@ use super::grab::Grab;
 use super::popup::Popup;
 use crate::id::SessionId;
 use crate::permission::Permission;
-use crate::wayland::Frontend;
-use crate::wayland::object::{self, Call, Handled, Object, Violation};
+use crate::wayland::object::{Call, Handled, Object, Violation};
 use crate::wayland::surface::{Role, layer_of};
+use crate::wayland::{Frontend, object};
 
 pub(super) fn offer(handle: &DisplayHandle) {
     object::offer::<ZwpInputMethodManagerV2>(handle, 1, Some(Permission::InputMethod));
@@ -71,7 +67,7 @@ impl Method {
 impl Frontend {
     /// An app that has stopped reading would be ended by text that piles up, so that is dropped.
     fn edit_field(&self, Edit { preedit, text, deletion }: Edit) {
-        let is_reading = self.text.focus.as_ref().is_some_and(|(_, session, _)| !self.is_backed_up(*session));
+        let is_reading = self.text.focus.as_ref().is_some_and(|(_, session, _)| !self.clients.is_backed_up(*session));
         let Some(field) = self.text.active_field().filter(|_| is_reading) else { return };
 
         if let Some((text, begin, end)) = preedit.filter(|(text, ..)| text.len() <= MAX_TEXT_BYTES) {
@@ -91,13 +87,13 @@ impl Object<ZwpInputMethodManagerV2> for () {
     fn request(
         &self,
         frontend: &mut Frontend,
-        call: Call<'_, '_, ZwpInputMethodManagerV2>,
+        call: Call<ZwpInputMethodManagerV2>,
         request: manager::Request,
     ) -> Handled {
         let manager::Request::GetInputMethod { input_method, .. } = request else { return Ok(()) };
         let resource = call.init.init(input_method, ());
 
-        if frontend.text.method.is_some() || !frontend.may(call.session, Permission::InputMethod) {
+        if frontend.text.method.is_some() || !frontend.model.wm.may(call.session, Permission::InputMethod) {
             resource.unavailable();
         } else {
             frontend.text.method =
@@ -109,7 +105,7 @@ impl Object<ZwpInputMethodManagerV2> for () {
 }
 
 impl Object<ZwpInputMethodV2> for () {
-    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, ZwpInputMethodV2>, request: Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<ZwpInputMethodV2>, request: Request) -> Handled {
         let method = frontend.text.method.as_mut().filter(|method| method.resource == *call.resource);
 
         match (request, method) {
@@ -151,7 +147,7 @@ impl Object<ZwpInputMethodV2> for () {
 impl Frontend {
     pub(in crate::wayland) fn review_input_method(&mut self) {
         if let Some(method) =
-            self.text.method.as_ref().filter(|method| !self.may(method.session, Permission::InputMethod))
+            self.text.method.as_ref().filter(|method| !self.model.wm.may(method.session, Permission::InputMethod))
         {
             method.resource.unavailable();
             self.drop_input_method_if(|_| true);

@@ -52,7 +52,7 @@ impl Text {
 }
 
 impl Frontend {
-    pub(super) fn follow_focus_with_text(&mut self) {
+    pub(super) fn leave_text_focus(&mut self) {
         if let Some((window, session, surface)) = self.text.focus.take() {
             for field in self.text.fields.get_mut(&session).into_iter().flatten() {
                 (field.pending, field.current) = Default::default();
@@ -61,14 +61,22 @@ impl Frontend {
                 }
             }
             self.tell_wm_of_field(window);
+            self.relay_field(false);
         }
+    }
 
-        let focus = self.model.focus().and_then(|id| Some((id, self.surfaces.get(self.model.wm.window(id)?.content)?)));
-        self.text.focus = focus.map(|(id, surface)| (id, surface.session, surface.resource.clone()));
-        if let Some((_, session, surface)) = &self.text.focus {
-            self.text.fields.get(session).into_iter().flatten().for_each(|field| field.resource.enter(surface));
+    /// Apps expect the keyboard's `enter` first, which a window gets once it is on screen.
+    pub(super) fn enter_text_focus(&mut self) {
+        let has_keys = |id: &WindowId| self.text.focus.is_none() && self.model.input.focused_window() == Some(*id);
+        let Some(id) = self.model.focus().filter(has_keys) else { return };
+        let Some(surface) = self.model.wm.window(id).and_then(|window| self.surfaces.get(window.content)) else {
+            return;
+        };
+
+        for field in self.text.fields.get(&surface.session).into_iter().flatten() {
+            field.resource.enter(&surface.resource);
         }
-        self.relay_field(false);
+        self.text.focus = Some((id, surface.session, surface.resource.clone()));
     }
 
     /// Brings the input method up to date. A field that has just been enabled starts it afresh.

@@ -1,7 +1,7 @@
 //! An input method's list of candidates: a panel of the window that is typed into, beside its caret.
 
 use fanlight_protocol::WindowType;
-use smithay::reexports::wayland_protocols_misc::zwp_input_method_v2::server::zwp_input_popup_surface_v2::ZwpInputPopupSurfaceV2;
+use wayland_protocols_misc::zwp_input_method_v2::server::zwp_input_popup_surface_v2::ZwpInputPopupSurfaceV2;
 use wayland_server::backend::ClientId;
 
 use crate::geometry::{Placement, Rect, Size};

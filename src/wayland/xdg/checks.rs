@@ -1,20 +1,19 @@
 //! What is checked before smithay sees a request of xdg-shell. It asserts that sizes are not
 //! negative, and adds a positioner's numbers without a thought for overflow.
 
-use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_popup::{self, XdgPopup};
-use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_positioner::{self, XdgPositioner};
-use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_surface::{self, XdgSurface};
-use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::{self, XdgToplevel};
-use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_wm_base::{self, XdgWmBase};
 use smithay::wayland::compositor;
-use smithay::wayland::shell::xdg::{XDG_POPUP_ROLE, XDG_TOPLEVEL_ROLE};
 use smithay::wayland::shell::xdg::{
-    XdgPositionerUserData, XdgShellState, XdgShellSurfaceUserData, XdgSurfaceUserData, XdgWmBaseUserData,
+    XDG_POPUP_ROLE, XDG_TOPLEVEL_ROLE, XdgPositionerUserData, XdgShellState, XdgShellSurfaceUserData,
+    XdgSurfaceUserData, XdgWmBaseUserData,
 };
-use wayland_server::Resource;
+use wayland_protocols::xdg::shell::server::xdg_popup::{self, XdgPopup};
+use wayland_protocols::xdg::shell::server::xdg_positioner::{self, XdgPositioner};
+use wayland_protocols::xdg::shell::server::xdg_surface::{self, XdgSurface};
+use wayland_protocols::xdg::shell::server::xdg_toplevel::{self, XdgToplevel};
+use wayland_protocols::xdg::shell::server::xdg_wm_base::{self, XdgWmBase};
 use wayland_server::backend::ClientId;
 use wayland_server::protocol::wl_surface::WlSurface;
-use wayland_server::{Dispatch, WEnum, delegate_global_dispatch};
+use wayland_server::{Dispatch, Resource, WEnum, delegate_global_dispatch};
 
 use super::popup::Popup;
 use crate::wayland::Frontend;
@@ -24,7 +23,7 @@ use crate::wm::{MAX_LENGTH, MAX_OFFSET};
 delegate_global_dispatch!(Frontend: [XdgWmBase: ()] => XdgShellState);
 
 impl Object<XdgPopup> for XdgShellSurfaceUserData {
-    fn request(&self, frontend: &mut Frontend, call: Call<'_, '_, XdgPopup>, request: xdg_popup::Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<XdgPopup>, request: xdg_popup::Request) -> Handled {
         if let xdg_popup::Request::Grab { .. } = request {
             let is_mapped = |popup: &Popup| popup.surface.xdg_popup() == call.resource && popup.window.is_some();
             ensure(
@@ -45,12 +44,7 @@ impl Object<XdgPopup> for XdgShellSurfaceUserData {
 struct Claimed;
 
 impl Object<XdgWmBase> for XdgWmBaseUserData {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        call: Call<'_, '_, XdgWmBase>,
-        request: xdg_wm_base::Request,
-    ) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<XdgWmBase>, request: xdg_wm_base::Request) -> Handled {
         if let xdg_wm_base::Request::GetXdgSurface { surface, .. } = &request {
             let is_free =
                 compositor::get_role(surface).is_none_or(|role| [XDG_TOPLEVEL_ROLE, XDG_POPUP_ROLE].contains(&role));
@@ -94,12 +88,7 @@ impl Frontend {
 }
 
 impl Object<XdgSurface> for XdgSurfaceUserData {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        call: Call<'_, '_, XdgSurface>,
-        request: xdg_surface::Request,
-    ) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<XdgSurface>, request: xdg_surface::Request) -> Handled {
         if let xdg_surface::Request::SetWindowGeometry { width, height, .. } = request {
             ensure(width > 0 && height > 0, xdg_surface::Error::InvalidSize, "a window's geometry must have an area")?;
         }
@@ -108,12 +97,7 @@ impl Object<XdgSurface> for XdgSurfaceUserData {
 }
 
 impl Object<XdgToplevel> for XdgShellSurfaceUserData {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        call: Call<'_, '_, XdgToplevel>,
-        request: xdg_toplevel::Request,
-    ) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<XdgToplevel>, request: xdg_toplevel::Request) -> Handled {
         use xdg_toplevel::Request::{SetMaxSize, SetMinSize};
 
         if let SetMinSize { width, height } | SetMaxSize { width, height } = request {
@@ -130,12 +114,7 @@ impl Object<XdgToplevel> for XdgShellSurfaceUserData {
 }
 
 impl Object<XdgPositioner> for XdgPositionerUserData {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        call: Call<'_, '_, XdgPositioner>,
-        request: xdg_positioner::Request,
-    ) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<XdgPositioner>, request: xdg_positioner::Request) -> Handled {
         use xdg_positioner::Request::{SetAnchorRect, SetOffset, SetParentSize, SetSize};
 
         let offset = |value: i32| value.clamp(-MAX_OFFSET, MAX_OFFSET);

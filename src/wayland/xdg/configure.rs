@@ -1,9 +1,9 @@
 //! Telling a toplevel its size and state.
 
 use fanlight_protocol::{WindowType, WindowingMode};
-use smithay::reexports::wayland_protocols::xdg::decoration::zv1::server::zxdg_toplevel_decoration_v1::Mode;
-use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::State;
 use smithay::wayland::shell::xdg::ToplevelStateSet;
+use wayland_protocols::xdg::decoration::zv1::server::zxdg_toplevel_decoration_v1::Mode;
+use wayland_protocols::xdg::shell::server::xdg_toplevel::State;
 
 use super::toplevel::Toplevel;
 use crate::geometry::{Size, size_in_units};
@@ -20,7 +20,9 @@ impl Frontend {
                 self.configure_toplevel(layer, false);
             }
         }
-        self.dismiss_popups_without_focus();
+
+        let focus = self.model.focus();
+        self.dismiss().menus_without(focus);
     }
 
     /// Tells a toplevel its size and state, if they have changed or it is owed an answer.
@@ -90,7 +92,9 @@ impl Frontend {
             (pending.bounds, pending.states, pending.decoration_mode) = (Some(room), states, Some(decoration));
         });
         self.shell.toplevels.entry(layer).and_modify(|toplevel| toplevel.wishes.was_sized = !picks_its_size);
-        self.suggest_scale(layer, display);
+        if let Some(own) = self.surfaces.get_mut(layer) {
+            self.outputs.suggest_scale(own, display);
+        }
         if even_if_unchanged || surface.has_pending_changes() {
             surface.send_configure();
         }

@@ -2,27 +2,19 @@
 
 use fanlight_protocol::WindowType;
 use rustc_hash::FxHashMap;
-use smithay::reexports::wayland_protocols::xdg::dialog::v1::server::xdg_dialog_v1::{self as dialog, XdgDialogV1};
-use smithay::reexports::wayland_protocols::xdg::dialog::v1::server::xdg_wm_dialog_v1::{
-    self as dialogs, XdgWmDialogV1,
-};
-use smithay::reexports::wayland_protocols::xdg::foreign::zv2::server::zxdg_exported_v2::ZxdgExportedV2;
-use smithay::reexports::wayland_protocols::xdg::foreign::zv2::server::zxdg_exporter_v2::{
-    self as exporter, ZxdgExporterV2,
-};
-use smithay::reexports::wayland_protocols::xdg::foreign::zv2::server::zxdg_imported_v2::{
-    self as imported, ZxdgImportedV2,
-};
-use smithay::reexports::wayland_protocols::xdg::foreign::zv2::server::zxdg_importer_v2::{
-    self as importer, ZxdgImporterV2,
-};
+use wayland_protocols::xdg::dialog::v1::server::xdg_dialog_v1::{self as dialog, XdgDialogV1};
+use wayland_protocols::xdg::dialog::v1::server::xdg_wm_dialog_v1::{self as dialogs, XdgWmDialogV1};
+use wayland_protocols::xdg::foreign::zv2::server::zxdg_exported_v2::ZxdgExportedV2;
+use wayland_protocols::xdg::foreign::zv2::server::zxdg_exporter_v2::{self as exporter, ZxdgExporterV2};
+use wayland_protocols::xdg::foreign::zv2::server::zxdg_imported_v2::{self as imported, ZxdgImportedV2};
+use wayland_protocols::xdg::foreign::zv2::server::zxdg_importer_v2::{self as importer, ZxdgImporterV2};
 use wayland_server::backend::ClientId;
 use wayland_server::{DisplayHandle, Resource};
 
 use crate::id::LayerId;
-use crate::wayland::Frontend;
-use crate::wayland::object::{self, Call, Handled, Object, Violation, ensure};
+use crate::wayland::object::{Call, Handled, Object, Violation, ensure};
 use crate::wayland::surface::layer_of;
+use crate::wayland::{Frontend, object};
 
 pub(super) struct Export {
     pub toplevel: LayerId,
@@ -50,12 +42,7 @@ impl Exports {
 }
 
 impl Object<XdgWmDialogV1> for () {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        call: Call<'_, '_, XdgWmDialogV1>,
-        request: dialogs::Request,
-    ) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<XdgWmDialogV1>, request: dialogs::Request) -> Handled {
         if let dialogs::Request::GetXdgDialog { id, toplevel } = request {
             call.init.init(id, frontend.shell.smithay.get_toplevel(&toplevel).map(|own| layer_of(own.wl_surface())));
         }
@@ -64,7 +51,7 @@ impl Object<XdgWmDialogV1> for () {
 }
 
 impl Object<XdgDialogV1> for Option<LayerId> {
-    fn request(&self, frontend: &mut Frontend, _: Call<'_, '_, XdgDialogV1>, request: dialog::Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, _: Call<XdgDialogV1>, request: dialog::Request) -> Handled {
         let Some(toplevel) = self.and_then(|layer| frontend.shell.toplevels.get_mut(&layer)) else { return Ok(()) };
         toplevel.wishes.is_modal = matches!(request, dialog::Request::SetModal);
 
@@ -77,12 +64,7 @@ impl Object<XdgDialogV1> for Option<LayerId> {
 }
 
 impl Object<ZxdgExporterV2> for () {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        call: Call<'_, '_, ZxdgExporterV2>,
-        request: exporter::Request,
-    ) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<ZxdgExporterV2>, request: exporter::Request) -> Handled {
         let exporter::Request::ExportToplevel { id, surface } = request else { return Ok(()) };
         let (resource, toplevel) = (call.init.init(id, ()), layer_of(&surface));
         ensure(
@@ -105,12 +87,7 @@ impl Object<ZxdgExportedV2> for () {
 }
 
 impl Object<ZxdgImporterV2> for () {
-    fn request(
-        &self,
-        frontend: &mut Frontend,
-        call: Call<'_, '_, ZxdgImporterV2>,
-        request: importer::Request,
-    ) -> Handled {
+    fn request(&self, frontend: &mut Frontend, call: Call<ZxdgImporterV2>, request: importer::Request) -> Handled {
         let importer::Request::ImportToplevel { id, handle } = request else { return Ok(()) };
         let resource = call.init.init(id, handle.clone());
 
@@ -127,7 +104,7 @@ impl Object<ZxdgImporterV2> for () {
 
 /// Its data is the handle.
 impl Object<ZxdgImportedV2> for String {
-    fn request(&self, frontend: &mut Frontend, _: Call<'_, '_, ZxdgImportedV2>, request: imported::Request) -> Handled {
+    fn request(&self, frontend: &mut Frontend, _: Call<ZxdgImportedV2>, request: imported::Request) -> Handled {
         let imported::Request::SetParentOf { surface } = request else { return Ok(()) };
         let child = frontend.shell.toplevels.get_mut(&layer_of(&surface));
         let child =

@@ -2,6 +2,7 @@
 
 mod checks;
 mod configure;
+mod dismissal;
 mod kinship;
 mod ping;
 mod popup;
@@ -12,14 +13,14 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 use smithay::input::{SeatHandler, SeatState};
-use smithay::reexports::wayland_protocols::xdg::decoration::zv1::server::zxdg_toplevel_decoration_v1::Mode;
-use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::{ResizeEdge, WmCapabilities};
 use smithay::utils::Serial;
 use smithay::wayland::compositor;
 use smithay::wayland::shell::xdg::decoration::{XdgDecorationHandler, XdgDecorationState};
 use smithay::wayland::shell::xdg::{
     PopupSurface, PositionerState, ShellClient, SurfaceCachedState, ToplevelSurface, XdgShellHandler, XdgShellState,
 };
+use wayland_protocols::xdg::decoration::zv1::server::zxdg_toplevel_decoration_v1::Mode;
+use wayland_protocols::xdg::shell::server::xdg_toplevel::{ResizeEdge, WmCapabilities};
 use wayland_server::DisplayHandle;
 use wayland_server::protocol::wl_output::WlOutput;
 use wayland_server::protocol::wl_seat::WlSeat;
@@ -71,7 +72,9 @@ impl Shell {
 impl Frontend {
     pub(super) fn xdg_window_removed(&mut self, layer: LayerId, window: WindowId) {
         self.toplevel_lost_window(layer, window);
-        self.popup_lost_window(layer, window);
+        if self.shell.popups.get(&layer).is_some_and(|popup| popup.window == Some(window)) {
+            self.dismiss().popup(layer);
+        }
     }
 
     pub(super) fn xdg_window_changed(&mut self, layer: LayerId, window: WindowId) {
@@ -164,11 +167,11 @@ impl XdgShellHandler for Frontend {
     }
 
     fn grab(&mut self, surface: PopupSurface, _: WlSeat, _: Serial) {
-        self.grab_for_popup(layer_of(surface.wl_surface()));
+        self.shell.grab_for_popup(layer_of(surface.wl_surface()));
     }
 
     fn reposition_request(&mut self, surface: PopupSurface, positioner: PositionerState, token: u32) {
-        self.reposition_popup(layer_of(surface.wl_surface()), positioner, token);
+        self.shell.reposition_popup(&self.model.wm, layer_of(surface.wl_surface()), positioner, token);
     }
 }
 

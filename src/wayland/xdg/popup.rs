@@ -1,35 +1,36 @@
 //! `xdg_popup`: a panel of its toplevel's window, however deep it is nested.
 
 use fanlight_protocol::WindowType;
-use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_popup::XdgPopup;
-use smithay::reexports::wayland_protocols::xdg::shell::server::{xdg_surface, xdg_wm_base};
 use smithay::utils::Rectangle;
 use smithay::wayland::compositor;
 use smithay::wayland::shell::xdg::{PopupSurface, PositionerState, XdgPopupSurfaceData};
+use wayland_protocols::xdg::shell::server::xdg_popup::XdgPopup;
+use wayland_protocols::xdg::shell::server::{xdg_surface, xdg_wm_base};
 use wayland_server::Resource;
 
+use super::Shell;
 use crate::geometry::{Placement, Size};
 use crate::id::{LayerId, WindowId};
 use crate::wayland::Frontend;
 use crate::wayland::ordinary::panel_params;
 use crate::wayland::surface::{Role, layer_of};
-use crate::wm::MAX_OFFSET;
+use crate::wm::{MAX_OFFSET, WindowManager};
 
 pub(super) struct Popup {
     pub surface: PopupSurface,
     /// Unset once it has been dismissed.
-    attachment: Option<Attachment>,
+    pub attachment: Option<Attachment>,
     pub window: Option<WindowId>,
     /// From the corner of its toplevel's frame.
     origin: (i32, i32),
-    grabs: bool,
+    pub grabs: bool,
 }
 
 #[derive(Clone, Copy)]
-struct Attachment {
-    parent: LayerId,
+pub(super) struct Attachment {
+    pub parent: LayerId,
     /// The toplevel's window.
-    main: WindowId,
+    pub main: WindowId,
 }
 
 impl Popup {
@@ -39,6 +40,56 @@ impl Popup {
             let data = states.data_map.get::<XdgPopupSurfaceData>()?.lock().ok()?;
             data.last_acked.map(|state| state.geometry.loc.into())
         })
+    }
+}
+
+impl Shell {
+    /// Places anew the popups that asked to be kept within their room.
+    pub fn follow_parent_with_popups(&self, wm: &WindowManager, main: WindowId) {
+        for (layer, popup) in &self.popups {
+            let positioner = popup.surface.with_pending_state(|pending| pending.positioner);
+            if positioner.reactive && popup.window.is_some() && popup.attachment.is_some_and(|own| own.main == main) {
+                self.position_popup(wm, *layer, positioner);
+                _ = popup.surface.send_pending_configure();
+            }
+        }
+    }
+
+    pub(super) fn grab_for_popup(&mut self, layer: LayerId) {
+        self.popups.entry(layer).and_modify(|popup| popup.grabs = true);
+    }
+
+    pub(super) fn reposition_popup(&self, wm: &WindowManager, layer: LayerId, positioner: PositionerState, token: u32) {
+        self.position_popup(wm, layer, positioner);
+        if let Some(popup) = self.popups.get(&layer).filter(|popup| popup.attachment.is_some()) {
+            popup.surface.send_repositioned(token);
+        }
+    }
+
+    /// Works out where the next configure puts a popup, so that it stays within the room its toplevel has.
+    fn position_popup(&self, wm: &WindowManager, layer: LayerId, positioner: PositionerState) {
+        let Some(popup) = self.popups.get(&layer) else { return };
+        if positioner.rect_size.is_empty() || positioner.anchor_rect.is_empty() {
+            return popup
+                .surface
+                .xdg_popup()
+                .post_error(xdg_wm_base::Error::InvalidPositioner, "the positioner needs a size and an anchor");
+        }
+
+        let Some(Attachment { parent, main }) = popup.attachment else { return };
+        let Some(layout) = wm.window(main).map(|main| &main.layout) else { return };
+        let (frames, scale, (x, y)) = (layout.frames, layout.configuration.scale(), self.origin_of(parent));
+
+        let to_display = Placement::at(frames.frame.left, frames.frame.top).scaled(scale, scale);
+        let room = to_display.rect_to_inner(frames.display_frame).round().offset(-x, -y);
+        let room = Rectangle::new((room.left, room.top).into(), (room.width().max(1), room.height().max(1)).into());
+        popup.surface.with_pending_state(|pending| {
+            (pending.positioner, pending.geometry) = (positioner, positioner.get_unconstrained_geometry(room));
+        });
+    }
+
+    fn origin_of(&self, parent: LayerId) -> (i32, i32) {
+        self.popups.get(&parent).map_or((0, 0), |parent| parent.origin)
     }
 }
 
@@ -85,58 +136,14 @@ impl Frontend {
             popup.surface.send_popup_done();
         }
         let positioner = popup.surface.with_pending_state(|pending| pending.positioner);
-        self.position_popup(layer, positioner);
-    }
-
-    /// Places anew the popups that asked to be kept within their room.
-    pub(in crate::wayland) fn follow_parent_with_popups(&self, main: WindowId) {
-        for (layer, popup) in &self.shell.popups {
-            let positioner = popup.surface.with_pending_state(|pending| pending.positioner);
-            if positioner.reactive && popup.window.is_some() && popup.attachment.is_some_and(|own| own.main == main) {
-                self.position_popup(*layer, positioner);
-                _ = popup.surface.send_pending_configure();
-            }
-        }
+        self.shell.position_popup(&self.model.wm, layer, positioner);
     }
 
     pub(in crate::wayland) fn forget_popup(&mut self, layer: LayerId) {
-        self.unmap_popup(layer);
+        self.dismiss().window_and_children_of(layer);
         if self.shell.popups.remove(&layer).is_some() {
             self.surfaces.set_role(layer, Role::None);
         }
-    }
-
-    pub(super) fn grab_for_popup(&mut self, layer: LayerId) {
-        self.shell.popups.entry(layer).and_modify(|popup| popup.grabs = true);
-    }
-
-    pub(super) fn reposition_popup(&mut self, layer: LayerId, positioner: PositionerState, token: u32) {
-        self.position_popup(layer, positioner);
-        if let Some(popup) = self.shell.popups.get(&layer).filter(|popup| popup.attachment.is_some()) {
-            popup.surface.send_repositioned(token);
-        }
-    }
-
-    /// Works out where the next configure puts a popup, so that it stays within the room its toplevel has.
-    fn position_popup(&self, layer: LayerId, positioner: PositionerState) {
-        let Some(popup) = self.shell.popups.get(&layer) else { return };
-        if positioner.rect_size.is_empty() || positioner.anchor_rect.is_empty() {
-            return popup
-                .surface
-                .xdg_popup()
-                .post_error(xdg_wm_base::Error::InvalidPositioner, "the positioner needs a size and an anchor");
-        }
-
-        let Some(Attachment { parent, main }) = popup.attachment else { return };
-        let Some(layout) = self.model.wm.window(main).map(|main| &main.layout) else { return };
-        let (frames, scale, (x, y)) = (layout.frames, layout.configuration.scale(), self.origin_of(parent));
-
-        let to_display = Placement::at(frames.frame.left, frames.frame.top).scaled(scale, scale);
-        let room = to_display.rect_to_inner(frames.display_frame).round().offset(-x, -y);
-        let room = Rectangle::new((room.left, room.top).into(), (room.width().max(1), room.height().max(1)).into());
-        popup.surface.with_pending_state(|pending| {
-            (pending.positioner, pending.geometry) = (positioner, positioner.get_unconstrained_geometry(room));
-        });
     }
 
     pub(in crate::wayland) fn popup_committed(&mut self, layer: LayerId) {
@@ -146,7 +153,7 @@ impl Frontend {
 
         if size.is_none() && popup.window.is_some() {
             popup.surface.reset_initial_configure_sent();
-            return self.unmap_popup(layer);
+            return self.dismiss().window_and_children_of(layer);
         }
         if !popup.surface.is_initial_configure_sent() {
             _ = popup.surface.send_configure();
@@ -155,7 +162,7 @@ impl Frontend {
     }
 
     fn show_popup(&mut self, layer: LayerId, Attachment { parent, main }: Attachment, size: Size) {
-        let (left, top) = self.origin_of(parent);
+        let (left, top) = self.shell.origin_of(parent);
         let Some(popup) = self.shell.popups.get_mut(&layer) else { return };
         let (x, y) = popup
             .acknowledged_position()
@@ -165,83 +172,12 @@ impl Frontend {
         popup.origin = (within_reach(left + x), within_reach(top + y));
         let (params, before) = (panel_params(WindowType::APPLICATION_PANEL, popup.origin, popup.grabs), popup.window);
 
-        let Some(window) = self.show_panel(layer, before, main, params, size) else { return self.dismiss_popup(layer) };
+        let Some(window) = self.show_panel(layer, before, main, params, size) else {
+            return self.dismiss().popup(layer);
+        };
         if before.is_none() {
             self.shell.popups.entry(layer).and_modify(|popup| popup.window = Some(window));
             self.settle();
-        }
-    }
-
-    fn origin_of(&self, parent: LayerId) -> (i32, i32) {
-        self.shell.popups.get(&parent).map_or((0, 0), |parent| parent.origin)
-    }
-
-    fn unmap_popup(&mut self, layer: LayerId) {
-        self.dismiss_children_of(layer);
-        self.remove_popup_window(layer);
-    }
-
-    fn remove_popup_window(&mut self, layer: LayerId) {
-        if let Some(window) = self.shell.popups.get_mut(&layer).and_then(|popup| popup.window.take()) {
-            self.model.wm.remove_window(window, "the popup was closed", self.clock.now());
-        }
-    }
-
-    pub(super) fn popup_lost_window(&mut self, layer: LayerId, window: WindowId) {
-        if self.shell.popups.get(&layer).is_some_and(|popup| popup.window == Some(window)) {
-            self.dismiss_popup(layer);
-        }
-    }
-
-    /// A press on anything but the client's own windows closes its menus.
-    pub(in crate::wayland) fn dismiss_popups_for_press_on(&mut self, pressed: Option<WindowId>) {
-        let owner = |window: WindowId| self.model.wm.window(window).map(|window| window.session);
-        let outsiders = self.grabbing_popups(|main| owner(main) != pressed.and_then(owner));
-        outsiders.into_iter().for_each(|layer| self.dismiss_popup(layer));
-    }
-
-    pub(super) fn dismiss_popups_without_focus(&mut self) {
-        let focused = self.model.focus().map(|focus| self.model.wm.main_window(focus));
-        self.grabbing_popups(|main| Some(main) != focused).into_iter().for_each(|layer| self.dismiss_popup(layer));
-    }
-
-    /// These are above every app, so a new one does not take their focus by itself.
-    pub(super) fn dismiss_anchored_menus(&mut self) {
-        let is_anchored = |main| self.model.wm.window(main).is_some_and(|window| window.anchoring.is_some());
-        self.grabbing_popups(is_anchored).into_iter().for_each(|layer| self.dismiss_popup(layer));
-    }
-
-    /// The menus of the chosen main windows.
-    fn grabbing_popups(&self, chosen: impl Fn(WindowId) -> bool) -> Vec<LayerId> {
-        let is_chosen =
-            |popup: &Popup| popup.grabs && popup.attachment.is_some_and(|attachment| chosen(attachment.main));
-        self.shell.popups.iter().filter(|(_, popup)| is_chosen(popup)).map(|(layer, _)| *layer).collect()
-    }
-
-    fn dismiss_popup(&mut self, layer: LayerId) {
-        self.dismiss_children_of(layer);
-        self.detach_popup(layer);
-    }
-
-    /// Dismisses all descendants, the deepest first.
-    pub(in crate::wayland) fn dismiss_children_of(&mut self, layer: LayerId) {
-        let mut family = vec![layer];
-        let mut next = 0;
-        while let Some(&parent) = family.get(next) {
-            let is_child = |popup: &Popup| popup.attachment.is_some_and(|attachment| attachment.parent == parent);
-            family.extend(self.shell.popups.iter().filter(|(_, popup)| is_child(popup)).map(|(layer, _)| *layer));
-            next += 1;
-        }
-
-        family[1..].iter().rev().for_each(|descendant| self.detach_popup(*descendant));
-    }
-
-    fn detach_popup(&mut self, layer: LayerId) {
-        self.remove_popup_window(layer);
-        if let Some(popup) = self.shell.popups.get_mut(&layer)
-            && popup.attachment.take().is_some()
-        {
-            popup.surface.send_popup_done();
         }
     }
 }

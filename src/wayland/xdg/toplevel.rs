@@ -1,9 +1,9 @@
 //! `xdg_toplevel`: the base window of a new activity, or a dialog in its parent's.
 
 use fanlight_protocol::{InsetsTypes, LayoutParams, Refusal, WindowFlags};
-use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_surface;
 use smithay::wayland::compositor;
 use smithay::wayland::shell::xdg::{ToplevelSurface, XdgToplevelSurfaceData};
+use wayland_protocols::xdg::shell::server::xdg_surface;
 use wayland_server::Resource;
 
 use super::wishes::Wishes;
@@ -94,7 +94,7 @@ impl Frontend {
                     tracing::warn!("an app's window was refused: {refusal}");
                     self.evict_toplevel(layer);
                 }
-                self.dismiss_anchored_menus();
+                self.dismiss().anchored_menus();
                 self.settle();
 
                 self.configure_mapped(layer, size);
@@ -135,21 +135,17 @@ impl Frontend {
         let (identity, user) =
             wm.session(session).map(|session| (session.app.name.to_string(), session.user)).unwrap_or_default();
 
+        let app_id = toplevel.names().0.unwrap_or(identity);
+        let task = TaskRequest::new(self.home_of(toplevel), user);
         Newcomer {
-            session,
-            since: self.clients.since(session),
-            app_id: toplevel.names().0.unwrap_or(identity),
             activation: toplevel.activation.clone(),
-            translucent: false,
-            stays_behind: false,
-            caller: None,
-            task: TaskRequest::new(self.home_of(toplevel), user),
+            ..Newcomer::new(session, self.clients.since(session), app_id, task)
         }
     }
 
     fn unmap_toplevel(&mut self, layer: LayerId) {
         self.remember_place(layer);
-        self.dismiss_children_of(layer);
+        self.dismiss().children_of(layer);
         if let Some(window) = self.shell.toplevels.get_mut(&layer).and_then(|toplevel| toplevel.window.take()) {
             self.remove_app_window(window);
         }
@@ -174,7 +170,7 @@ impl Frontend {
         {
             let (app_id, title) = toplevel.names();
             self.model.wm.set_names(window, app_id, title);
-            self.window_changes += 1;
+            self.tasks.window_changes += 1;
         }
     }
 

@@ -1,15 +1,16 @@
 //! What a toplevel asks of its task. Most of it has effect only while the task is freeform.
 
 use fanlight_protocol::{Sides, WindowType};
-use smithay::reexports::wayland_protocols::xdg::decoration::zv1::server::zxdg_toplevel_decoration_v1::Mode;
-use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::ResizeEdge;
+use wayland_protocols::xdg::decoration::zv1::server::zxdg_toplevel_decoration_v1::Mode;
+use wayland_protocols::xdg::shell::server::xdg_toplevel::ResizeEdge;
 
+use super::Shell;
 use crate::activity::Command;
 use crate::geometry::{Rect, Size};
 use crate::id::{DisplayId, LayerId, TaskId, TokenId};
 use crate::model::Model;
 use crate::wayland::Frontend;
-use crate::wm::Container;
+use crate::wm::{Container, WindowManager};
 
 #[derive(Default)]
 pub(super) struct Wishes {
@@ -29,10 +30,26 @@ pub(super) struct Wishes {
     pub foreign_parent: Option<LayerId>,
 }
 
+impl Shell {
+    /// The toplevel that is a task's own, and whether it is fullscreen.
+    pub fn toplevel_of(&self, wm: &WindowManager, task: TaskId) -> Option<(LayerId, bool)> {
+        let (layer, toplevel) =
+            self.toplevels.iter().find(|(layer, _)| self.owned_by(wm, **layer).is_some_and(|(_, own)| own == task))?;
+        Some((*layer, toplevel.wishes.is_fullscreen))
+    }
+
+    /// The activity and the task of a toplevel that is mapped, and is no dialog.
+    fn owned_by(&self, wm: &WindowManager, layer: LayerId) -> Option<(TokenId, TaskId)> {
+        let id = self.toplevels.get(&layer)?.window?;
+        let window = wm.window(id).filter(|window| window.params.window_type == WindowType::BASE_APPLICATION)?;
+        Some((window.token, wm.activity_of(id)?.task))
+    }
+}
+
 impl Frontend {
     /// Grants what a toplevel that has just been mapped asked for beforehand.
     pub(super) fn apply_wishes(&mut self, layer: LayerId, size: Size) {
-        let Some((activity, task)) = self.owned_by(layer) else { return };
+        let Some((activity, task)) = self.shell.owned_by(&self.model.wm, layer) else { return };
         let Wishes { is_fullscreen, decoration, is_maximized, place, .. } = self.shell.toplevels[&layer].wishes;
 
         self.set_title_bar(activity, task, decoration == Some(Mode::ServerSide));
@@ -46,8 +63,10 @@ impl Frontend {
 
     /// A freeform task follows an app that changes its size by itself, as opposed to catching up with ours.
     pub(super) fn follow_own_size(&mut self, layer: LayerId, size: Size) {
-        if let Some((_, task)) =
-            self.owned_by(layer).filter(|_| self.is_caught_up(layer) && !self.model.is_dragging_task())
+        if let Some((_, task)) = self
+            .shell
+            .owned_by(&self.model.wm, layer)
+            .filter(|_| self.is_caught_up(layer) && !self.model.is_dragging_task())
         {
             self.fit_task(task, size);
         }
@@ -74,23 +93,16 @@ impl Frontend {
 
             self.model.wm.set_requested_visible(window, toplevel.wanted_insets());
             target.into_iter().for_each(|display| self.arrange_own_task(layer, |task| Command::Move(task, display)));
-            self.owned_by(layer).into_iter().for_each(|(_, task)| self.model.wm.set_filling(task, is_fullscreen));
+            self.shell
+                .owned_by(&self.model.wm, layer)
+                .into_iter()
+                .for_each(|(_, task)| self.model.wm.set_filling(task, is_fullscreen));
             if !is_fullscreen && was_fullscreen && is_maximized {
                 self.arrange_own_task(layer, |task| Command::Maximize(task, true));
             }
             self.lay_out(window, Some(params), size);
         }
         self.configure_toplevel(layer, true);
-    }
-
-    /// The toplevel that is a task's own, and whether it is fullscreen.
-    pub(in crate::wayland) fn toplevel_of(&self, task: TaskId) -> Option<(LayerId, bool)> {
-        let (layer, toplevel) = self
-            .shell
-            .toplevels
-            .iter()
-            .find(|(layer, _)| self.owned_by(**layer).is_some_and(|(_, own)| own == task))?;
-        Some((*layer, toplevel.wishes.is_fullscreen))
     }
 
     pub(in crate::wayland) fn set_maximized(&mut self, layer: LayerId, is_maximized: bool) {
@@ -120,7 +132,7 @@ impl Frontend {
 
     pub(super) fn set_decoration(&mut self, layer: LayerId, mode: Mode) {
         self.shell.toplevels.entry(layer).and_modify(|toplevel| toplevel.wishes.decoration = Some(mode));
-        if let Some((activity, task)) = self.owned_by(layer) {
+        if let Some((activity, task)) = self.shell.owned_by(&self.model.wm, layer) {
             self.set_title_bar(activity, task, mode == Mode::ServerSide);
         }
         self.configure_toplevel(layer, true);
@@ -146,7 +158,9 @@ impl Frontend {
         self.model.wm.place(self.clock.now());
         let is_in_sight = |activity: TokenId| self.model.wm.requested_activities().any(|other| other == activity);
 
-        if let Some((_, task)) = self.owned_by(layer).filter(|(activity, _)| is_in_sight(*activity)) {
+        if let Some((_, task)) =
+            self.shell.owned_by(&self.model.wm, layer).filter(|(activity, _)| is_in_sight(*activity))
+        {
             _ = self.command_tasks(command(task));
         }
     }
@@ -158,7 +172,7 @@ impl Frontend {
 
     pub(super) fn remember_place(&mut self, layer: LayerId) {
         let floats = |task: &TaskId| self.model.wm.task(*task).is_some_and(|own| own.floats() && !own.is_maximized);
-        let task = self.owned_by(layer).map(|(_, task)| task).filter(floats);
+        let task = self.shell.owned_by(&self.model.wm, layer).map(|(_, task)| task).filter(floats);
         let place = task.map(|task| self.model.wm.configuration(Container::Task(task)).bounds);
         self.shell.toplevels.entry(layer).and_modify(|toplevel| toplevel.wishes.place = place);
     }
@@ -167,13 +181,5 @@ impl Frontend {
         let scale = self.model.wm.configuration(Container::Task(task)).scale();
         let in_pixels = |units: i32| (f64::from(units) * scale).round() as i32;
         self.model.wm.fit_task(task, Size::new(in_pixels(size.width), in_pixels(size.height)));
-    }
-
-    /// The activity and the task of a toplevel that is mapped, and is no dialog.
-    fn owned_by(&self, layer: LayerId) -> Option<(TokenId, TaskId)> {
-        let id = self.shell.toplevels.get(&layer)?.window?;
-        let window =
-            self.model.wm.window(id).filter(|window| window.params.window_type == WindowType::BASE_APPLICATION)?;
-        Some((window.token, self.model.wm.activity_of(id)?.task))
     }
 }

@@ -93,6 +93,18 @@ fn both_of_a_clients_text_inputs_follow_focus() {
 }
 
 #[test]
+fn a_field_enters_a_new_window_after_the_keyboard_does() {
+    let rig = Rig::new();
+    let app = rig.client("app");
+    let _field = field(&app, "field");
+
+    let window = app.toplevel("app");
+    app.map(&window.surface, 1000, 1000, 0);
+    let entries: Vec<_> = app.log().into_iter().filter(|line| line.contains("enters")).collect();
+    assert_eq!(entries, ["field enters app"]);
+}
+
+#[test]
 fn a_keyboard_shows_over_a_fullscreen_app_and_goes_with_the_fields_surface() {
     let rig = Rig::new();
     let (app, keyboard) = (rig.client("app"), rig.client("keyboard"));

@@ -32,6 +32,7 @@ on!(ext_session_lock_surface_v1::ExtSessionLockSurfaceV1, (), |_, surface, event
 });
 
 on!(zwp_text_input_v3::ZwpTextInputV3, Name, |seen, _, event, name| seen.log.push(match event {
+    zwp_text_input_v3::Event::Enter { .. } if !seen.has_keys => format!("{name} enters before the keyboard"),
     zwp_text_input_v3::Event::Enter { surface } => format!("{name} enters {}", name_of(&surface)),
     zwp_text_input_v3::Event::Leave { surface } => format!("{name} leaves {}", name_of(&surface)),
     zwp_text_input_v3::Event::CommitString { text: Some(text) } => format!("{name} gets {text}"),

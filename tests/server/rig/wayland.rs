@@ -39,6 +39,7 @@ pub struct Seen {
     pub log: Vec<String>,
     /// What `wl_seat`'s devices have sent.
     pub input: Vec<String>,
+    pub has_keys: bool,
     pub channel: Option<OwnedFd>,
     pub offer: Option<wl_data_offer::WlDataOffer>,
     pub dragged: Option<wl_data_offer::WlDataOffer>,
@@ -316,8 +317,14 @@ on!(wl_keyboard::WlKeyboard, (), |seen, _, event, _| match event {
         let action = if state == WEnum::Value(wl_keyboard::KeyState::Pressed) { "down" } else { "up" };
         seen.input.push(format!("{control}{} {action}", keysym_name(keyboard.key_get_one_sym((key + 8).into()).raw())));
     }
-    wl_keyboard::Event::Enter { surface, .. } => seen.input.push(format!("keyboard enter {}", name_of(&surface))),
-    wl_keyboard::Event::Leave { surface, .. } => seen.input.push(format!("keyboard leave {}", name_of(&surface))),
+    wl_keyboard::Event::Enter { surface, .. } => {
+        seen.has_keys = true;
+        seen.input.push(format!("keyboard enter {}", name_of(&surface)));
+    }
+    wl_keyboard::Event::Leave { surface, .. } => {
+        seen.has_keys = false;
+        seen.input.push(format!("keyboard leave {}", name_of(&surface)));
+    }
     _ => {}
 });
 
