@@ -44,10 +44,12 @@ fn peer_credentials(stream: &UnixStream) -> io::Result<libc::ucred> {
 
     let mut peer = libc::ucred { pid: 0, uid: u32::MAX, gid: u32::MAX };
     let mut length = size_of::<libc::ucred>() as libc::socklen_t;
+
     // SAFETY: the kernel writes at most `length` bytes to `peer`, which is that long.
     let status = unsafe {
         libc::getsockopt(stream.as_raw_fd(), libc::SOL_SOCKET, libc::SO_PEERCRED, (&raw mut peer).cast(), &mut length)
     };
+
     if status == 0 { Ok(peer) } else { Err(io::Error::last_os_error()) }
 }
 
@@ -72,7 +74,9 @@ impl Access {
         for path in rules.iter_mut().filter_map(|rule| rule.executable.as_mut()) {
             *path = path.canonicalize().unwrap_or_else(|_| path.clone());
         }
-        (self.kiosk_apps, self.rules) = (kiosk_apps, rules);
+
+        self.kiosk_apps = kiosk_apps;
+        self.rules = rules;
     }
 
     pub fn permissions_of(&self, identity: &Identity) -> Permissions {
@@ -116,6 +120,7 @@ mod tests {
     fn held(config: &str, launched_as: Option<&str>, uid: u32) -> Permissions {
         let mut access = Access::new(1000);
         access.set_rules(vec!["shop".into()], Config::parse(config).unwrap().app);
+
         let identity = Identity {
             launched_as: launched_as.map(Into::into),
             executable: Some("/opt/tool".into()),
@@ -124,6 +129,7 @@ mod tests {
             is_own: false,
             is_sandboxed: false,
         };
+
         access.permissions_of(&identity)
     }
 

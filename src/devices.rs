@@ -100,7 +100,10 @@ impl Devices {
                 self.keyboards.remove(device, time)
             }
         };
-        keys.into_iter().for_each(|key| model.key(key, now));
+
+        for key in keys {
+            model.key(key, now);
+        }
     }
 
     /// Takes a pointer's event, which `only_app` can confine to one app, and says what became of it.

@@ -23,7 +23,8 @@ impl<V: PartialEq> Glance<V> {
     }
 
     pub fn looked(&mut self, version: V, began: Time, ended: Time) {
-        (self.seen, self.is_behind) = (Some(version), false);
+        self.seen = Some(version);
+        self.is_behind = false;
         self.rests_until = ended + (ended - began) * self.rest;
     }
 

@@ -83,6 +83,7 @@ mod tests {
             is_built_in,
             ..Panel::named(name)
         };
+
         let panels = [&panel("HDMI-A-1", 500, false), &panel("DSI-1", 250, true), &panel("DP-1", 400, false)];
         let find = |screen: Option<&str>, height, is_external| {
             let size_mm = Some(Size::new(152, height));

@@ -25,6 +25,7 @@ pub fn check<S: Strategy>(cases: u32, strategy: S, property: impl Fn(S::Value)) 
         property(value);
         Ok(())
     });
+
     if let Err(TestError::Fail(fault, input)) = &outcome {
         panic!("{fault}\nfor {input:?}");
     }
@@ -42,8 +43,10 @@ pub fn display(name: &str, size: Size) -> DisplayInfo {
 
 /// A model with one display, of 500 by 1000, and the default settings.
 pub fn empty_model() -> Model {
-    let (config, mut handles) = (Config::default(), 0..);
+    let config = Config::default();
+    let mut handles = 0..;
     let wm = WindowManager::new(display("test", Size::new(500, 1000)), Box::new(move || handles.next().unwrap()));
+
     Model::new(
         wm,
         ActivityManager::new(config.launch.timeout()),

@@ -39,13 +39,15 @@ impl Watch {
     /// Whether anything has happened to the paths since this was last asked.
     pub fn has_changed(&self) -> bool {
         let mut buffer = [MaybeUninit::uninit(); 4096];
-        let (mut events, mut has_changed) = (inotify::Reader::new(&self.inotify, &mut buffer), false);
+        let mut events = inotify::Reader::new(&self.inotify, &mut buffer);
+        let mut has_changed = false;
 
         while let Ok(event) = events.next() {
             let name = event.file_name().map(|name| OsStr::from_bytes(name.to_bytes()));
             let matters = |names: &BTreeSet<OsString>| {
                 names.contains(OsStr::new("")) || name.is_none_or(|name| names.contains(name))
             };
+
             has_changed |= self.folders.borrow().get(&event.wd()).is_some_and(matters);
             has_changed |= event.events().contains(ReadFlags::QUEUE_OVERFLOW);
         }
@@ -62,11 +64,15 @@ impl Watch {
 
         for path in &self.paths {
             let target = path.canonicalize().ok();
-            target.iter().chain([path]).for_each(|path| self.watch_from_above(path));
+            for path in target.iter().chain([path]) {
+                self.watch_from_above(path);
+            }
+
             if path.is_dir() {
                 self.watch(path, OsStr::new(""));
             }
         }
+
         for unneeded in before.keys().filter(|folder| !self.folders.borrow().contains_key(folder)) {
             _ = inotify::remove_watch(&self.inotify, *unneeded);
         }
@@ -77,7 +83,9 @@ impl Watch {
         let Some(nearest) = steps.iter().position(|(folder, name)| self.watch(folder, name)) else { return };
 
         // `mkdir -p` may have got further meanwhile.
-        steps[..nearest].iter().rev().for_each(|(folder, name)| _ = self.watch(folder, name));
+        for (folder, name) in steps[..nearest].iter().rev() {
+            self.watch(folder, name);
+        }
     }
 
     fn watch(&self, folder: &Path, name: &OsStr) -> bool {

@@ -70,12 +70,14 @@ impl Watchdog {
     }
 
     pub fn report(&mut self, work: Option<Work>, now: Time, screens_busy_since: Option<Time>) {
-        (self.work, self.screens_busy_since) = (work.map(|work| (work, now)), screens_busy_since);
+        self.work = work.map(|work| (work, now));
+        self.screens_busy_since = screens_busy_since;
 
         let deadline = |(work, since): (Work, Time)| match work {
             Work::Quick => Some(since + self.patience?),
             Work::Slow => Some(since + self.patience? * SLOW_PATIENCE),
         };
+
         let of_screens = screens_busy_since.map(|since| (Work::Slow, since));
         self.alarm.set(earliest([self.work, of_screens].map(|work| deadline(work?))));
     }

@@ -95,6 +95,7 @@ fn assert_no_circle(mut imports: BTreeMap<PathBuf, BTreeSet<PathBuf>>) {
     while let Some((leaf, _)) = imports.iter().find(|(_, needs)| is_leaf(needs, &imports)) {
         imports.remove(&leaf.clone());
     }
+
     assert!(imports.is_empty(), "these are in a circle, or depend on one: {:?}", imports.keys());
 }
 
@@ -132,6 +133,7 @@ fn the_files_of_a_folder_form_no_circle() {
         let module = if file.ends_with("mod.rs") { file.parent().unwrap().into() } else { file.with_extension("") };
         imports.insert(module.clone(), names_after("super::", &code).map(|name| module.with_file_name(name)).collect());
     }
+
     assert_no_circle(imports);
 }
 
@@ -148,5 +150,6 @@ fn the_client_crates_modules_form_no_circle() {
         assert!(!needs.concat().contains(char::is_uppercase), "{} imports {needs:?}", file.display());
         imports.entry(module).or_default().extend(needs.into_iter().map(PathBuf::from));
     }
+
     assert_no_circle(imports);
 }

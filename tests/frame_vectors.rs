@@ -47,6 +47,7 @@ fn mismatches(mut case: Case) -> Vec<String> {
     let source = |source: &CaseSource| {
         Source::new(serde_json::from_value(json!([source.kind])).unwrap(), source.frame, source.visible, case.display)
     };
+
     let frames = json!(compute(&Inputs {
         params: &params,
         sources: &case.sources.iter().map(source).collect::<Vec<_>>(),

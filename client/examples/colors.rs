@@ -69,6 +69,7 @@ fn main() -> Result<(), Error> {
     if session.attach(APP_ID)? == 0 {
         session.start_activity(&Intent::new(APP_ID))?;
     }
+
     let mut screens: BTreeMap<ActivityId, Screen> = BTreeMap::new();
 
     loop {
@@ -76,7 +77,9 @@ fn main() -> Result<(), Error> {
         let owner = |window| screens.values().find(|screen| screen.window.id() == window);
 
         match event {
-            Event::Launch(launch) => _ = screens.insert(launch.activity.id(), Screen::create(&session, *launch)?),
+            Event::Launch(launch) => {
+                screens.insert(launch.activity.id(), Screen::create(&session, *launch)?);
+            }
             Event::Lifecycle(step) => {
                 if let Some(screen) = screens.get(&step.activity()).filter(|_| step.step() == Lifecycle::Stop) {
                     step.save_state(&bundle_of(screen.color))?;
@@ -88,12 +91,14 @@ fn main() -> Result<(), Error> {
                     screen.window.invalidate();
                 }
             }
-            Event::ActivityRemoved(id) => _ = screens.remove(&id),
+            Event::ActivityRemoved(id) => {
+                screens.remove(&id);
+            }
             Event::Redraw(window) => {
-                owner(window).map_or(Ok(()), |screen| screen.window.draw(|canvas| screen.paint(canvas)))?
+                owner(window).map_or(Ok(()), |screen| screen.window.draw(|canvas| screen.paint(canvas)))?;
             }
             Event::CloseRequested(window) => {
-                owner(window).map_or(Ok(()), |screen| screen.activity.finish(0, &Bundle::new()))?
+                owner(window).map_or(Ok(()), |screen| screen.activity.finish(0, &Bundle::new()))?;
             }
             Event::Input(input) => {
                 if let (InputEvent::Motion(motion), Some(screen)) = (input.event(), owner(input.window()))

@@ -20,8 +20,12 @@ fn main() -> Result<(), Error> {
     let activity = session.create_activity("fanlight.example.layers")?;
     let window = session.add_window(activity.base_window().title("Layers"))?;
 
-    let (card, tint) = (window.create_layer()?, session.create_layer()?);
-    let (mut from, mut at, mut to, mut since) = ([200.0; 2], [200.0; 2], [200.0; 2], Duration::ZERO);
+    let card = window.create_layer()?;
+    let tint = session.create_layer()?;
+    let mut from = [200.0; 2];
+    let mut at = [200.0; 2];
+    let mut to = [200.0; 2];
+    let mut since = Duration::ZERO;
 
     let mut transaction = Transaction::new();
     transaction
@@ -39,7 +43,9 @@ fn main() -> Result<(), Error> {
             Event::Redraw(_) => window.draw(paint_stripes)?,
             Event::Input(input) => {
                 if let InputEvent::Motion(motion) = input.event() {
-                    (from, to, since) = (at, [motion.pointer().x, motion.pointer().y], motion.time);
+                    from = at;
+                    to = [motion.pointer().x, motion.pointer().y];
+                    since = motion.time;
                     window.request_animation_frame();
                 }
             }
@@ -54,6 +60,7 @@ fn main() -> Result<(), Error> {
                 let mut transaction = Transaction::new();
                 transaction.edit(&card).position(at[0], at[1]);
                 session.apply(transaction)?;
+
                 if remainder > 0.0 {
                     window.request_animation_frame();
                 }

@@ -36,18 +36,25 @@ fn main() -> Result<(), Error> {
     let activity = session.create_activity("fanlight.example.note")?;
     let window = session.add_window(activity.base_window().title("Note"))?;
     window.accept_drops(&TEXT_TYPES)?;
-    let (mut field, mut composing) = (TextField::default(), 0);
+    let mut field = TextField::default();
+    let mut composing = 0;
 
     loop {
-        let (before, length) = (field.text.clone(), field.text.chars().count());
+        let before = field.text.clone();
+        let length = field.text.chars().count();
         field.caret = cell(length);
         window.set_text_field(&field)?;
 
         match session.next_event()? {
             Event::Redraw(_) => window.draw(|canvas| {
                 canvas.fill(0xfff8_f4e8);
-                (0..length).for_each(|index| canvas.fill_rect(cell(index), 0xff30_4050));
-                (length..length + composing).for_each(|index| canvas.fill_rect(cell(index), 0xffff_c040));
+                for index in 0..length {
+                    canvas.fill_rect(cell(index), 0xff30_4050);
+                }
+
+                for index in length..length + composing {
+                    canvas.fill_rect(cell(index), 0xffff_c040);
+                }
             })?,
             Event::TextEdit(_, edit) => {
                 field.apply(&edit);

@@ -24,8 +24,10 @@ impl Bubble {
                 Ok(())
             };
         };
+
         let InputEvent::Motion(motion) = input.event() else { return Ok(()) };
-        let (pointer, room) = (motion.pointer(), self.window.frames().parent_frame);
+        let pointer = motion.pointer();
+        let room = self.window.frames().parent_frame;
 
         match motion.action {
             MotionAction::Down => self.grip = (pointer.x, pointer.y),

@@ -13,7 +13,9 @@ fn main() -> Result<(), Error> {
             Event::Redraw(_) => window.draw(|canvas| {
                 canvas.fill(0xff10_1820);
                 canvas.fill_rect(canvas.content(), 0xff20_4060);
-                marks.iter().for_each(|mark| canvas.fill_rect(*mark, 0xffff_c040));
+                for mark in &marks {
+                    canvas.fill_rect(*mark, 0xffff_c040);
+                }
             })?,
             Event::Input(input) => {
                 if let InputEvent::Motion(motion) = input.event() {

@@ -61,10 +61,13 @@ impl Activity {
     pub(crate) fn create(wire: &Rc<Wire>, app_id: &str, options: &ActivityOptions) -> Result<Self, Error> {
         let app_id = text("the app id", app_id)?;
         let caller = options.caller.as_deref().map(|caller| text("the caller", caller)).transpose()?;
-        let (kind, mode) = (options.activity_type as u32, options.windowing_mode.map_or(0, |mode| mode as u32));
-        let (flags, display) = (options.flags.bits(), options.display);
+        let kind = options.activity_type as u32;
+        let mode = options.windowing_mode.map_or(0, |mode| mode as u32);
+        let flags = options.flags.bits();
+        let display = options.display;
         let tag = ActivityTag::issue();
-        let (id, token) = (tag.id, tag.token.clone());
+        let id = tag.id;
+        let token = tag.token.clone();
         let Rect { left, top, right, bottom } = options.bounds.unwrap_or_default();
 
         let proxy = wire.activities.create_activity(
@@ -182,8 +185,10 @@ impl fmt::Debug for Activity {
 }
 
 pub(crate) fn start(wire: &Wire, intent: &Intent, options: &StartOptions<'_>) -> Result<StartResult, Error> {
-    let (app_id, activity, data) =
-        (text("the app id", &intent.app_id)?, text("the activity", &intent.activity)?, text("the data", &intent.data)?);
+    let app_id = text("the app id", &intent.app_id)?;
+    let activity = text("the activity", &intent.activity)?;
+    let data = text("the data", &intent.data)?;
+
     let activation = options
         .activation
         .as_deref()
@@ -195,10 +200,10 @@ pub(crate) fn start(wire: &Wire, intent: &Intent, options: &StartOptions<'_>) ->
         .map_or(Ok(-1), i32::try_from)
         .map_err(|_| Refusal::new(ResultCode::InvalidDisplay, "there is no such display"))?;
 
-    let (flags, mode) =
-        ((intent.flags & IntentFlags::all()).bits(), options.windowing_mode.map_or(0, |mode| mode as u32));
-    let (caller, request_code) =
-        (options.caller.map(|caller| &caller.proxy), options.request_code.map_or(-1, i32::from));
+    let flags = (intent.flags & IntentFlags::all()).bits();
+    let mode = options.windowing_mode.map_or(0, |mode| mode as u32);
+    let caller = options.caller.map(|caller| &caller.proxy);
+    let request_code = options.request_code.map_or(-1, i32::from);
 
     let (result, _) = with_bundle(wire, &intent.extras, |extras| {
         wire.ask(|events, answer| {
@@ -218,5 +223,6 @@ pub(crate) fn start(wire: &Wire, intent: &Intent, options: &StartOptions<'_>) ->
             )
         })
     })??;
+
     Ok(StartResult::from_wire(result).unwrap_or_default())
 }

@@ -11,7 +11,8 @@ use fanlight_protocol::{InputEvent, MotionAction, MotionEvent, Pointer, Tool};
 const LATENCY: Duration = Duration::from_millis(5);
 
 /// Samples closer than the first say little about speed, and those further than the second are stale.
-const USABLE_GAP: (Duration, Duration) = (Duration::from_millis(2), Duration::from_millis(20));
+const MIN_GAP: Duration = Duration::from_millis(2);
+const MAX_GAP: Duration = Duration::from_millis(20);
 
 const MAX_PREDICTION: Duration = Duration::from_millis(8);
 
@@ -56,8 +57,10 @@ impl Batcher {
             InputEvent::Motion(motion) if is_move(&motion) => self.held.push((seq, motion)),
             event => {
                 if let InputEvent::Motion(motion) = &event {
-                    (self.recent, self.estimate) = ([None, Some(motion.clone())], None);
+                    self.recent = [None, Some(motion.clone())];
+                    self.estimate = None;
                 }
+
                 due.push(Batch { event, history: Vec::new(), is_resampled: false, seqs: vec![seq] });
             }
         }
@@ -70,7 +73,10 @@ impl Batcher {
         let count =
             self.held.iter().take_while(|(_, sample)| sample_time.is_none_or(|time| sample.time <= time)).count();
         let (seqs, mut samples): (Vec<u32>, Vec<MotionEvent>) = self.held.drain(..count).unzip();
-        samples.iter_mut().for_each(|sample| self.steady(sample));
+
+        for sample in &mut samples {
+            self.steady(sample);
+        }
 
         let last = samples.pop()?;
         let Some(estimate) = sample_time.and_then(|time| self.resample(time)) else {
@@ -104,11 +110,12 @@ impl Batcher {
             Some((_, next)) => (next, time),
             None => {
                 let previous =
-                    self.recent[0].as_ref().filter(|previous| last.time.abs_diff(previous.time) <= USABLE_GAP.1)?;
+                    self.recent[0].as_ref().filter(|previous| last.time.abs_diff(previous.time) <= MAX_GAP)?;
                 (previous, time.min(last.time + MAX_PREDICTION.min(last.time.abs_diff(previous.time) / 2)))
             }
         };
-        if last.time.abs_diff(other.time) < USABLE_GAP.0 || other.pointers == last.pointers {
+
+        if last.time.abs_diff(other.time) < MIN_GAP || other.pointers == last.pointers {
             return None;
         }
 
@@ -118,12 +125,9 @@ impl Batcher {
         estimate.time = time;
 
         for pointer in estimate.pointers.iter_mut().filter(|pointer| pointer.tool == Tool::Finger) {
-            other
-                .pointers
-                .iter()
-                .find(|other| other.id == pointer.id)
-                .into_iter()
-                .for_each(|other| move_toward(pointer, other, share));
+            if let Some(other) = other.pointers.iter().find(|other| other.id == pointer.id) {
+                move_toward(pointer, other, share);
+            }
         }
         Some(estimate)
     }
@@ -147,7 +151,8 @@ mod tests {
 
     fn motion(action: MotionAction, tool: Tool, milliseconds: u64, x: f32) -> InputEvent {
         let mut event = MotionEvent::default();
-        (event.action, event.time) = (action, Duration::from_millis(milliseconds));
+        event.action = action;
+        event.time = Duration::from_millis(milliseconds);
         event.pointers.push(Pointer::new(0, tool, x, 0.0));
         InputEvent::Motion(event)
     }

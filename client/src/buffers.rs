@@ -56,7 +56,9 @@ impl Canvas<'_> {
 
         let rows =
             self.pixels.chunks_exact_mut(self.size.width as usize).take(rect.bottom as usize).skip(rect.top as usize);
-        rows.for_each(|row| row[rect.left as usize..rect.right as usize].fill(color));
+        for row in rows {
+            row[rect.left as usize..rect.right as usize].fill(color);
+        }
     }
 }
 
@@ -82,8 +84,10 @@ impl Buffer {
             return Err(Refusal::new(ResultCode::InvalidParams, reason).into());
         }
 
-        let (file, bytes) = (File::from(memfd_create("fanlight-buffer", MemfdFlags::CLOEXEC)?), width * height * 4);
+        let file = File::from(memfd_create("fanlight-buffer", MemfdFlags::CLOEXEC)?);
+        let bytes = width * height * 4;
         file.set_len(bytes as u64)?;
+
         // SAFETY: only we and the compositor have the file, and any bits that it writes are valid pixels.
         let memory = unsafe { MmapMut::map_mut(&file)? };
 
@@ -107,7 +111,9 @@ impl Buffer {
 
     /// The alpha channel of a capture means nothing.
     pub fn make_opaque(&mut self) {
-        self.canvas(Rect::EMPTY).pixels().iter_mut().for_each(|pixel| *pixel |= 0xff00_0000);
+        for pixel in self.canvas(Rect::EMPTY).pixels().iter_mut() {
+            *pixel |= 0xff00_0000;
+        }
     }
 
     fn busy(&self) -> &AtomicBool {

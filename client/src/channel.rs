@@ -55,7 +55,9 @@ impl Input {
 
 impl Drop for Input {
     fn drop(&mut self) {
-        self.batch.seqs.iter().for_each(|seq| answer(&self.socket, *seq, self.handled));
+        for seq in &self.batch.seqs {
+            answer(&self.socket, *seq, self.handled);
+        }
     }
 }
 
@@ -103,7 +105,10 @@ impl Channel {
 
             match packet::decode_event(&bytes[..length]) {
                 Ok((seq, Some(event))) => {
-                    self.batcher.discarded_by(&event).into_iter().for_each(|seq| answer(&self.socket, seq, false));
+                    for seq in self.batcher.discarded_by(&event) {
+                        answer(&self.socket, seq, false);
+                    }
+
                     inputs.extend(self.batcher.push(seq, event).into_iter().map(|batch| self.input(batch)));
                     self.held_since = self.batcher.is_holding().then(|| self.held_since.unwrap_or(now));
                 }

@@ -73,12 +73,16 @@ impl Offer {
 
     /// `None` if there is no text, or the other app has not sent all of it in time.
     pub fn read_text(&self, timeout: Duration) -> Result<Option<String>, Error> {
-        let (types, deadline) = (self.types(), now().saturating_add(timeout));
+        let types = self.types();
+        let deadline = now().saturating_add(timeout);
         let Some(mime_type) = TEXT_TYPES.into_iter().find(|text| types.iter().any(|own| own == text)) else {
             return Ok(None);
         };
 
-        let (mut pipe, mut bytes, mut chunk) = (self.open(mime_type)?, Vec::new(), [0; 16_384]);
+        let mut pipe = self.open(mime_type)?;
+        let mut bytes = Vec::new();
+        let mut chunk = [0; 16_384];
+
         while now() < deadline && wait_on(&pipe, PollFlags::IN, Some(deadline.saturating_sub(now())))? {
             match pipe.read(&mut chunk)? {
                 0 => return Ok(Some(String::from_utf8_lossy(&bytes).into())),

@@ -38,7 +38,9 @@ fn source(wire: &Wire, content: Content, is_dragged: bool) -> Result<WlDataSourc
     }
 
     let source = wire.data_device()?.0.create_data_source(&wire.events, Source { content, is_dragged });
-    types.into_iter().for_each(|mime_type| source.offer(mime_type));
+    for mime_type in types {
+        source.offer(mime_type);
+    }
     Ok(source)
 }
 

@@ -46,6 +46,7 @@ impl Layer {
         self.object.wire.ask(|events, answer| {
             self.object.proxy.capture(&image.buffer.proxy, left, top, right, bottom, events, answer)
         })?;
+
         image.buffer.make_opaque();
         Ok(())
     }

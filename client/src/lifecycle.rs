@@ -74,8 +74,12 @@ impl Step {
 
 impl Drop for Step {
     fn drop(&mut self) {
-        self.serial.into_iter().for_each(|serial| self.proxy.acknowledge(serial, None));
-        self.wire.upgrade().iter().for_each(|wire| wire.flush_quietly());
+        if let Some(serial) = self.serial {
+            self.proxy.acknowledge(serial, None);
+        }
+        if let Some(wire) = &self.wire.upgrade() {
+            wire.flush_quietly();
+        }
     }
 }
 

@@ -28,6 +28,7 @@ pub(crate) fn send(wire: &Wire, params: &LayoutParams) -> Result<FanlightLayoutP
     let title = text("the title", &params.title)?;
     let token = params.token.as_deref().map(|token| text("the token", token)).transpose()?;
     let provided = &params.provided_insets;
+
     if provided.len() > MAX_INSETS || provided.iter().any(|provided| provided.overrides.len() > MAX_INSETS) {
         return Err(invalid(format!("a window can provide {MAX_INSETS} insets, each with as many overrides")));
     }
@@ -41,6 +42,7 @@ pub(crate) fn send(wire: &Wire, params: &LayoutParams) -> Result<FanlightLayoutP
     object.set_position(params.gravity.bits(), params.x, params.y);
     object.set_margins(to_millionths(params.horizontal_margin), to_millionths(params.vertical_margin));
     object.set_flags(params.flags.bits(), params.private_flags.bits(), params.input_features.bits());
+
     object.set_fit_insets(
         params.fit_insets_types.bits(),
         params.fit_insets_sides.bits(),
@@ -57,9 +59,12 @@ pub(crate) fn send(wire: &Wire, params: &LayoutParams) -> Result<FanlightLayoutP
 
     object.set_soft_input_mode(params.soft_input_state as u32, params.soft_input_adjust as u32);
     object.set_bars_behavior(params.bars_behavior as u32);
+
     for provided in provided {
         object.provide_insets(provided.types.bits(), provided.depth.unwrap_or(-1));
-        provided.overrides.iter().for_each(|(window_type, depth)| object.override_insets(window_type.0, *depth));
+        for (window_type, depth) in &provided.overrides {
+            object.override_insets(window_type.0, *depth);
+        }
     }
     Ok(object)
 }
@@ -73,12 +78,14 @@ pub(crate) fn with_bundle<T>(
     if bundle.len() > BUNDLE_LIMITS.0 {
         return Err(invalid(format!("a bundle can have {} entries", BUNDLE_LIMITS.0)).into());
     }
+
     let checked = bundle.iter().map(|(key, value)| Ok((text("a key", key)?, text("a value", value)?)));
     let entries = checked.collect::<Result<Vec<_>, Refusal>>()?;
 
     let object = wire.activities.create_bundle(&wire.events, ());
     for (key, value) in entries {
         object.put(key, value);
+
         // A full bundle is larger than the connection's buffer.
         wire.flush()?;
     }

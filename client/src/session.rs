@@ -224,6 +224,7 @@ impl Session {
             self.gather()?;
             self.wire.flush()?;
         }
+
         Ok(self.link.state().events.pop_front())
     }
 
@@ -232,16 +233,21 @@ impl Session {
         let wire = &self.wire;
         wire.read()?;
 
-        let (readable, now, state) = (wire.readable_channels()?, now(), &mut *self.link.state());
+        let readable = wire.readable_channels()?;
+        let now = now();
+        let state = &mut *self.link.state();
+
         for (id, window) in &mut state.windows {
             window.catch_up(wire);
             state.events.extend(window.take_input(wire, readable.contains(id), now).into_iter().map(Event::Input));
         }
+
         if state.events.is_empty() {
             state.events.extend(
                 state.windows.iter_mut().filter_map(|(id, window)| Some(Event::Animate(*id, window.take_vsync()?))),
             );
         }
+
         if state.events.is_empty() {
             let due = state.windows.iter_mut().filter_map(|(id, window)| window.take_redraw().then_some(*id));
             state.events.extend(due.map(Event::Redraw));
@@ -253,6 +259,7 @@ impl Session {
         } else {
             Some(Duration::ZERO)
         };
+
         wire.wake_after(delay);
         Ok(())
     }

@@ -65,6 +65,7 @@ impl TextField {
         } else {
             return Ok(());
         };
+
         Err(Refusal::new(ResultCode::InvalidParams, fault))
     }
 
@@ -79,6 +80,7 @@ impl TextField {
             TextPurpose::Password => (secret, ContentPurpose::Password),
             TextPurpose::Pin => (secret, ContentPurpose::Pin),
         };
+
         input.set_content_type(hint, purpose);
         input.set_cursor_rectangle(self.caret.left, self.caret.top, self.caret.width(), self.caret.height());
 
@@ -108,6 +110,7 @@ mod tests {
             insert: "é".into(),
             ..TextEdit::default()
         });
+
         assert_eq!((field.text.as_str(), field.cursor), ("aé", 3));
     }
 }

@@ -91,16 +91,22 @@ impl<'a> Transaction<'a> {
 
         let id = TransactionId(wire.issue_id());
         let object = wire.windows.create_transaction(&wire.events, id);
+
         for edits in self.edits.chunks(64) {
-            edits.iter().for_each(|edit| edit(&object));
+            for edit in edits {
+                edit(&object);
+            }
             wire.flush()?;
         }
-        self.images.iter().for_each(|image| image.buffer.mark_busy());
 
-        self.present_time
-            .map(split_time)
-            .into_iter()
-            .for_each(|(high, low)| object.set_desired_present_time(high, low));
+        for image in &self.images {
+            image.buffer.mark_busy();
+        }
+
+        if let Some((high, low)) = self.present_time.map(split_time) {
+            object.set_desired_present_time(high, low);
+        }
+
         object.apply(surface);
         wire.flush().map(|()| id)
     }

@@ -51,8 +51,11 @@ impl Window {
         let user = user.map_err(|_| {
             Refusal::new(ResultCode::InvalidParams, format!("a user's number can be {} at most", i32::MAX))
         })?;
-        let (object, id) = (params::send(&link.wire, &params)?, WindowId(link.wire.issue_id()));
+
+        let object = params::send(&link.wire, &params)?;
+        let id = WindowId(link.wire.issue_id());
         let surface = link.wire.compositor.create_surface(&link.wire.events, id);
+
         let proxy = link.wire.session.add_to_display(
             &surface,
             &object,
@@ -172,10 +175,15 @@ impl Window {
         let wish = (size.unwrap_or(before.0), visibility.unwrap_or(before.1));
 
         self.state().relayout(object.as_ref(), wish);
-        object.iter().for_each(|object| object.destroy());
+        if let Some(object) = &object {
+            object.destroy();
+        }
+
         let flags = self.answer(WindowState::take_relayout_answer)?.inspect_err(|_| self.state().wish = before)?;
 
-        params.into_iter().for_each(|params| drop(self.params.replace(params)));
+        if let Some(params) = params {
+            drop(self.params.replace(params));
+        }
         Ok(flags)
     }
 
@@ -212,6 +220,7 @@ impl Window {
         paint: impl FnOnce(&mut Canvas<'_>),
     ) -> Result<TransactionId, Error> {
         let id = transaction.send(&self.link.wire, Some(&self.surface))?;
+
         // Left waiting, it would hold up the session's later ones.
         self.draw(paint).inspect_err(|_| self.surface.commit()).map(|()| id)
     }
@@ -225,7 +234,8 @@ impl Window {
 
     /// Draws, but keeps a new window off the screen until [`Self::finish_drawing`].
     pub fn draw_unfinished(&self, paint: impl FnOnce(&mut Canvas<'_>)) -> Result<(), Error> {
-        let (size, margin) = (self.frames().buffer_size, self.params.borrow().surface_insets);
+        let size = self.frames().buffer_size;
+        let margin = self.params.borrow().surface_insets;
         let content = self.content().offset(margin.left, margin.top).intersection(size.into());
         self.state().needs_redraw = false;
 
@@ -236,6 +246,7 @@ impl Window {
         if !std::mem::replace(&mut self.state().awaits_frame, true) {
             self.surface.frame(&self.link.wire.events, self.id);
         }
+
         self.surface.commit();
         self.link.wire.flush()
     }
@@ -252,14 +263,19 @@ impl Window {
     pub fn set_touchable_region(&self, parts: Option<&[Rect]>) {
         let region = parts.map(|parts| {
             let region = self.link.wire.compositor.create_region(&self.link.wire.events, ());
+
             // Only the part near the frame matters, and the width of all of it might not fit an i32.
             let near = parts.iter().map(|part| part.intersection(Rect::new(0, 0, i32::MAX, i32::MAX)));
-            near.for_each(|part| region.add(part.left, part.top, part.width(), part.height()));
+            for part in near {
+                region.add(part.left, part.top, part.width(), part.height());
+            }
             region
         });
 
         self.proxy.set_touchable_region(region.as_ref());
-        region.iter().for_each(|region| region.destroy());
+        if let Some(region) = &region {
+            region.destroy();
+        }
         self.link.wire.flush_quietly();
     }
 
@@ -344,11 +360,17 @@ impl Drop for Window {
         self.link.state().exchange.accepted.remove(&self.id);
         self.proxy.destroy();
         self.surface.destroy();
-        self.state().choreographer.iter().for_each(|choreographer| choreographer.destroy());
+
+        if let Some(choreographer) = &self.state().choreographer {
+            choreographer.destroy();
+        }
+
         self.buffers.take();
         self.link.wire.flush_quietly();
 
         let channel = self.link.state().windows.remove(&self.id).and_then(|state| state.channel);
-        channel.iter().for_each(|channel| self.link.wire.unwatch(channel.as_fd()));
+        if let Some(channel) = &channel {
+            self.link.wire.unwatch(channel.as_fd());
+        }
     }
 }

@@ -171,6 +171,7 @@ impl Wire {
             Some(Err(error)) => return Err(Error::lost(error)),
             _ => {}
         }
+
         queue.dispatch_pending(&mut self.inbox.borrow_mut()).map(drop).map_err(Error::lost)
     }
 

@@ -24,7 +24,7 @@ pub fn blend(dest: &mut [u32], source: &[u32]) {
 pub fn blend_faded(dest: &mut [u32], source: &[u32], force: u32, alpha: u8) {
     dispatch!(level(), simd => {
         let alpha = u16x16::splat(simd, alpha.into());
-        combine(simd, dest, source, #[inline(always)] |above, below| over_lanes(fade_lanes(above | force, alpha), below))
+        combine(simd, dest, source, #[inline(always)] |above, below| over_lanes(fade_lanes(above | force, alpha), below));
     });
 }
 
@@ -34,6 +34,7 @@ pub fn blend_color(dest: &mut [u32], color: u32) {
     dispatch!(level(), simd => for block in blocks {
         over_lanes(u32x8::splat(simd, color), u32x8::load_array_ref(simd, block)).store_array(block);
     });
+
     rest.iter_mut().for_each(|below| *below = over(color, *below));
 }
 
@@ -65,7 +66,10 @@ fn combine<S: Simd>(simd: S, dest: &mut [u32], source: &[u32], mix: impl Fn(u32x
     }
 
     if !dest_rest.is_empty() {
-        let (mut below, mut above, count) = ([0; LINE_PIXELS], [0; LINE_PIXELS], dest_rest.len());
+        let mut below = [0; LINE_PIXELS];
+        let mut above = [0; LINE_PIXELS];
+        let count = dest_rest.len();
+
         below[..count].copy_from_slice(dest_rest);
         above[..count].copy_from_slice(source_rest);
         combine_line(simd, &mut below, &above, &mix);
@@ -89,7 +93,8 @@ fn combine_line<S: Simd>(
 #[inline(always)]
 fn fade_lanes<S: Simd>(pixels: u32x8<S>, factors: u16x16<S>) -> u32x8<S> {
     let pairs: u16x16<S> = pixels.bitcast();
-    let (even, odd) = ((pairs & 0xff) * factors + 0x80, (pairs >> 8) * factors + 0x80);
+    let even = (pairs & 0xff) * factors + 0x80;
+    let odd = (pairs >> 8) * factors + 0x80;
     (((even + (even >> 8)) >> 8) | ((odd + (odd >> 8)) & 0xff00)).bitcast()
 }
 

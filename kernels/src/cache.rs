@@ -20,6 +20,7 @@ pub(crate) fn prefetch(_ahead: *const u32) {
     unsafe {
         std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_ahead.cast());
     }
+
     #[cfg(target_arch = "aarch64")]
     // SAFETY: a prefetch never faults, whatever its address.
     unsafe {
@@ -40,9 +41,11 @@ pub(crate) unsafe fn stream(dest: &mut [u32], source: &[u32]) {
     dest_head.copy_from_slice(source_head);
     for (dest, source) in dest.iter_mut().zip(source) {
         prefetch_after(source);
+
         // SAFETY: the line is aligned, and the caller vouches for the rest.
         unsafe { stream_line(dest, source) };
     }
+
     dest_tail.copy_from_slice(source_tail);
 }
 
@@ -70,11 +73,13 @@ pub(crate) unsafe fn stream_line(dest: &mut [u32; LINE_PIXELS], source: &[u32; L
     #[cfg(target_arch = "x86_64")]
     for start in (0..LINE_PIXELS).step_by(4) {
         use std::arch::x86_64::{_mm_loadu_si128, _mm_stream_si128};
+
         // SAFETY: four pixels from `start` are inside both lines, and the caller vouches for the rest.
         unsafe {
-            _mm_stream_si128(dest.as_mut_ptr().add(start).cast(), _mm_loadu_si128(source.as_ptr().add(start).cast()))
+            _mm_stream_si128(dest.as_mut_ptr().add(start).cast(), _mm_loadu_si128(source.as_ptr().add(start).cast()));
         };
     }
+
     #[cfg(not(target_arch = "x86_64"))]
     dest.copy_from_slice(source);
 }

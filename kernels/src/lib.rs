@@ -26,5 +26,6 @@ fn level() -> fearless_simd::Level {
     if let Some(level) = tests::LEVEL.get() {
         return level;
     }
+
     fearless_simd::Level::new()
 }

@@ -137,8 +137,10 @@ fn stretch_row<S: Simd>(simd: S, dest: &mut [[u32; LANES]], taps: &[Taps], sourc
                 left[lane] = source.pixels[source.index(x, y)];
                 right[lane] = source.pixels[source.index((x + 1).min(source.width - 1), y)];
             }
+
             (u32x8::load_array(simd, left), u32x8::load_array(simd, right))
         };
+
         mix(left, right, u16x16::load_array_ref(simd, weights)).store_array(block);
     }
 }
@@ -151,13 +153,17 @@ fn pick<S: Simd>(simd: S, low: &[u32], high: &[u32], picks: &[u8; 4 * LANES]) ->
 
 #[inline(always)]
 fn mix_rows<S: Simd>(simd: S, dest: &mut [u32], [upper, lower]: [&[u32]; 2], share: Share) {
-    let (upper, lower) = (&upper[..dest.len()], &lower[..dest.len()]);
-    let (weights, (blocks, rest)) = (u16x16::splat(simd, share.weights()), dest.as_chunks_mut());
-    let ((upper, upper_rest), (lower, lower_rest)) = (upper.as_chunks(), lower.as_chunks());
+    let upper = &upper[..dest.len()];
+    let lower = &lower[..dest.len()];
+    let weights = u16x16::splat(simd, share.weights());
+    let (blocks, rest) = dest.as_chunks_mut();
+    let (upper, upper_rest) = upper.as_chunks();
+    let (lower, lower_rest) = lower.as_chunks();
 
     for ((block, upper), lower) in blocks.iter_mut().zip(upper).zip(lower) {
         mix(u32x8::load_array_ref(simd, upper), u32x8::load_array_ref(simd, lower), weights).store_array(block);
     }
+
     for ((pixel, upper), lower) in rest.iter_mut().zip(upper_rest).zip(lower_rest) {
         *pixel = mix(u32x8::splat(simd, *upper), u32x8::splat(simd, *lower), weights)[0];
     }

@@ -28,13 +28,14 @@ impl<'a> Target<'a> {
         if source.width == 0 {
             return;
         }
+
         let dest = &mut self.pixels[top * self.stride + left..];
         let rows = dest.chunks_mut(self.stride).zip(0..source.height).map(|(row, y)| (&mut row[..source.width], y));
 
         match source.across {
             1 if source.width >= cache::WIDE_ROW => {
                 // SAFETY: nothing can read the pixels while this borrows them, and dropping it ends the streaming.
-                rows.for_each(|(row, y)| unsafe { cache::stream(row, source.row(y)) })
+                rows.for_each(|(row, y)| unsafe { cache::stream(row, source.row(y)) });
             }
             1 => rows.for_each(|(row, y)| copy(row, source.row(y))),
             -1 => dispatch!(level(), simd => for (row, y) in rows {
@@ -48,6 +49,7 @@ impl<'a> Target<'a> {
     pub fn store_scaled(&mut self, columns: Range<usize>, rows: Range<usize>, scaler: &mut Scaler<'_>) {
         for y in rows {
             let row = &mut self.pixels[y * self.stride..][columns.clone()];
+
             // SAFETY: as in `store`.
             unsafe { scaler.stream_row(row, columns.start as i32, y as i32) };
         }
@@ -62,10 +64,12 @@ impl Drop for Target<'_> {
 
 #[inline(always)]
 fn mirror<S: Simd>(simd: S, dest: &mut [u32], source: &[u32]) {
-    let ((blocks, rest), (source_rest, source)) = (dest.as_chunks_mut::<LANES>(), source.as_rchunks());
+    let (blocks, rest) = dest.as_chunks_mut::<LANES>();
+    let (source_rest, source) = source.as_rchunks();
     for (block, from) in blocks.iter_mut().zip(source.iter().rev()) {
         fearless_simd::u32x8::load_array_ref(simd, from).reverse().store_array(block);
     }
+
     rest.iter_mut().zip(source_rest.iter().rev()).for_each(|(pixel, from)| *pixel = *from);
 }
 
@@ -81,10 +85,14 @@ fn transpose<S: Simd>(simd: S, dest: &mut [u32], stride: usize, source: View<'_>
             let start = source.index(x, y + order[0]);
             let column = |step: isize| &source.pixels[start.wrapping_add_signed(step * source.across)..][..TILE];
             let (a, b) = (u32x4::from_slice(simd, column(0)), u32x4::from_slice(simd, column(1)));
-            let (c, d) = (u32x4::from_slice(simd, column(2)), u32x4::from_slice(simd, column(3)));
+            let c = u32x4::from_slice(simd, column(2));
+            let d = u32x4::from_slice(simd, column(3));
 
-            let ((ac_low, ac_high), (bd_low, bd_high)) = (a.interleave(c), b.interleave(d));
-            let ((first, second), (third, fourth)) = (ac_low.interleave(bd_low), ac_high.interleave(bd_high));
+            let (ac_low, ac_high) = a.interleave(c);
+            let (bd_low, bd_high) = b.interleave(d);
+            let (first, second) = ac_low.interleave(bd_low);
+            let (third, fourth) = ac_high.interleave(bd_high);
+
             for (row, pixels) in order.into_iter().zip([first, second, third, fourth]) {
                 pixels.store_slice(&mut dest[(y + row) * stride + x..][..TILE]);
             }

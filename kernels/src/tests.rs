@@ -31,6 +31,7 @@ fn check<S: Strategy>(strategy: S, test: impl Fn(S::Value)) {
             test(value);
             Ok(())
         });
+
         assert!(outcome.is_ok(), "with {level:?}: {}", outcome.unwrap_err());
     }
 }
@@ -76,8 +77,10 @@ fn rows_blend_as_single_pixels_do() {
 fn a_view_is_stored_in_any_orientation_and_nothing_else_is_touched() {
     let width = prop_oneof![1..40_usize, 250..300_usize];
     check((width, 1..14_usize, any::<[bool; 3]>(), 0..20_usize), |(width, height, orientation, margin)| {
-        let (pixels, stride) = (noise((width + 3) * (height + 3)), width + margin);
-        let (source, mut dest) = (view(&pixels, width, height, orientation), vec![7; stride * (height + 1)]);
+        let pixels = noise((width + 3) * (height + 3));
+        let stride = width + margin;
+        let source = view(&pixels, width, height, orientation);
+        let mut dest = vec![7; stride * (height + 1)];
         Target::new(&mut dest, stride).store(margin, 0, source);
 
         for (index, pixel) in dest.into_iter().enumerate() {
@@ -90,7 +93,8 @@ fn a_view_is_stored_in_any_orientation_and_nothing_else_is_touched() {
 #[test]
 fn a_mix_is_rounded_to_the_nearest() {
     check((any::<[u32; 2]>(), 0..128_u32), |(pixels, parts)| {
-        let (down, across) = (Axis { origin: 0.0, step: 1.0 }, Axis { origin: f64::from(parts) / 128.0, step: 1.0 });
+        let down = Axis { origin: 0.0, step: 1.0 };
+        let across = Axis { origin: f64::from(parts) / 128.0, step: 1.0 };
         let mut mixed = [0];
         Scaler::new(view(&pixels, 2, 1, [false; 3]), across, down, 0..1).row(&mut mixed, 0, 0);
 
@@ -105,6 +109,7 @@ fn exact_bilinear(source: View<'_>, (x, y): (f64, f64), channel: usize) -> f64 {
         let place = (place - 0.5).clamp(0.0, (length - 1) as f64);
         [(place.floor() as usize, 1.0 - place.fract()), (place.ceil() as usize, place.fract())]
     };
+
     let corners =
         taps(x, source.width).into_iter().flat_map(|across| taps(y, source.height).map(|down| (across, down)));
     corners.map(|((x, a), (y, b))| a * b * f64::from(source.pixels[source.index(x, y)].to_le_bytes()[channel])).sum()
@@ -126,7 +131,9 @@ fn scaling_is_within_three_levels_of_exact_bilinear_filtering() {
                 let mut row = [0; 43];
                 scaler.row(&mut row, left, y);
 
-                let (mut screen, columns, top) = ([7; 64 * 31], left as usize..left as usize + 43, y as usize);
+                let mut screen = [7; 64 * 31];
+                let columns = left as usize..left as usize + 43;
+                let top = y as usize;
                 Target::new(&mut screen, 64).store_scaled(columns.clone(), top..top + 1, &mut scaler);
                 assert_eq!(screen[top * 64..][columns.clone()], row);
 

@@ -238,6 +238,7 @@ fn motion_event(bytes: &[u8]) -> Result<Option<MotionEvent>, PacketError> {
 
     let offset = |index| usize::from(body.pointers_offset) + index * usize::from(body.pointer_size);
     let pointers = (0..count).map(|index| read(bytes, offset(index)).map(pointer)).collect::<Result<_, _>>()?;
+
     let scroll = Scroll {
         source: ScrollSource::from_wire(body.scroll_source).unwrap_or_default(),
         x: body.scroll[0],

@@ -11,7 +11,10 @@ fn word(bytes: &[u8], offset: usize) -> u32 {
 
 fn key(text: &str) -> InputEvent {
     let mut key = KeyEvent::default();
-    (key.time, key.code, key.keysym, key.text) = (Duration::from_secs(3), 30, 0xe9, text.into());
+    key.time = Duration::from_secs(3);
+    key.code = 30;
+    key.keysym = 0xe9;
+    key.text = text.into();
     InputEvent::Key(key)
 }
 

@@ -15,6 +15,7 @@ fn xml_enum(name: &str) -> Entries {
             Some(hex) => i64::from_str_radix(hex, 16),
             None => quoted[3].parse(),
         };
+
         (quoted[1].to_owned(), value.unwrap())
     };
 

@@ -32,7 +32,9 @@ impl ActivityManager {
     pub fn adopt(&mut self, wm: &mut WindowManager, newcomer: Newcomer, now: Time) -> Result<TokenId, Refusal> {
         let host = Host::Passive(newcomer.session);
         if let Some(activity) = self.launch_awaiting(wm, &newcomer).filter(|_| newcomer.caller.is_none()) {
-            self.stir(activity).into_iter().for_each(|record| record.host = host);
+            if let Some(record) = self.stir(activity) {
+                record.host = host;
+            }
             return Ok(activity);
         }
 
@@ -51,6 +53,7 @@ impl ActivityManager {
             .find(|record| Some(&record.info.app.id) == identity.as_ref());
         let known =
             sibling.filter(|record| record.info.app.is_called(&newcomer.app_id)).map(|record| record.info.clone());
+
         let info = ActivityInfo {
             translucent: newcomer.translucent,
             ..known.unwrap_or_else(|| ActivityInfo::unlisted(&newcomer.app_id))
@@ -85,11 +88,15 @@ impl ActivityManager {
     }
 
     pub fn set_wants_title_bar(&mut self, activity: TokenId, wanted: bool) {
-        self.stir(activity).into_iter().for_each(|record| record.wants_title_bar = wanted);
+        if let Some(record) = self.stir(activity) {
+            record.wants_title_bar = wanted;
+        }
     }
 
     pub fn set_handles_back(&mut self, activity: TokenId, handles: bool) {
-        self.stir(activity).into_iter().for_each(|record| record.handles_back = handles);
+        if let Some(record) = self.stir(activity) {
+            record.handles_back = handles;
+        }
     }
 
     /// The activity of the launch that a newcomer answers.

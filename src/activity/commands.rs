@@ -46,10 +46,12 @@ impl ActivityManager {
         if let Some(task) = command.tasks().into_iter().find(|task| self.running_in(wm, *task).is_empty()) {
             return Err(Refusal::new(ResultCode::UnknownTask, format!("there is no task {task}")));
         }
+
         let is_about_locks = matches!(command, Command::Lock(_) | Command::Unlock) && !self.kiosk.is_enforced;
         if !is_about_locks && !matches!(command, Command::Back) {
             self.check_unlocked(None)?;
         }
+
         self.reconciled = None;
         if !matches!(command, Command::SetSplitRatio(..) | Command::Unlock) {
             wm.prepare_transition(true);
@@ -61,11 +63,15 @@ impl ActivityManager {
             Command::NextTask => {
                 let is_candidate = |task: &TaskId| wm.task(*task).is_some_and(|task| task.user == wm.current_user());
                 let hindmost = wm.tasks_on(wm.focused_display()).find(is_candidate);
-                hindmost.into_iter().for_each(|task| wm.bring_to_front(task));
+                if let Some(task) = hindmost {
+                    wm.bring_to_front(task);
+                }
             }
             Command::Focus(task) => wm.bring_to_front(task),
             Command::Close(task) => {
-                self.running_in(wm, task).into_iter().rev().for_each(|activity| self.close(wm, activity))
+                for activity in self.running_in(wm, task).into_iter().rev() {
+                    self.close(wm, activity);
+                }
             }
             Command::Minimize(task) => wm.minimize(task),
             Command::Maximize(task, is_maximized) => wm.set_maximized(task, is_maximized)?,
@@ -80,7 +86,10 @@ impl ActivityManager {
             Command::Lock(task) => {
                 wm.set_task_mode(task, WindowingMode::Fullscreen, None)?;
                 let floating_above = wm.tasks_on(wm.focused_display()).rev().take_while(|other| *other != task);
-                floating_above.collect::<Vec<_>>().into_iter().for_each(|other| wm.minimize(other));
+                for other in floating_above.collect::<Vec<_>>() {
+                    wm.minimize(other);
+                }
+
                 self.locked = Some(task);
             }
             Command::Unlock => self.locked = None,
@@ -93,6 +102,7 @@ impl ActivityManager {
             wm.task(*task)
                 .is_some_and(|task| (task.activity_type, task.user) == (ActivityType::Home, wm.current_user()))
         };
+
         wm.all_tasks().filter(is_home).find(|task| !self.running_in(wm, *task).is_empty())
     }
 
@@ -120,7 +130,9 @@ impl ActivityManager {
 
         let is_pinned = |task: &TaskId| wm.task(*task).is_some_and(|task| task.mode == WindowingMode::Pinned);
         let others: Vec<TaskId> = wm.tasks_on(wm.focused_display()).filter(|task| !is_pinned(task)).collect();
-        others.into_iter().for_each(|task| wm.put_away(task));
+        for task in others {
+            wm.put_away(task);
+        }
     }
 
     /// Back finishes the activity in front. The last of a task is kept, and its task goes to the back instead.
@@ -129,6 +141,7 @@ impl ActivityManager {
         else {
             return Ok(());
         };
+
         let task = record.task;
 
         if record.handles_back && matches!(record.host, Host::Attached(_)) {

@@ -29,12 +29,14 @@ impl ActivityManager {
         else {
             return Ok(());
         };
+
         self.check_unlocked(Some(task))?;
         self.check_foreground(wm, session, Time::ZERO, activation, now)?;
 
         let answered = self.matching(|record| {
             record.host == Host::Awaited && activation.is_some() && record.activation.as_deref() == activation
         });
+
         for awaited in answered {
             if let Some(launch) = self.records.get_mut(&awaited).and_then(|record| record.launch.take()) {
                 self.effects.push(Effect::Shown { activity: awaited, after: now.saturating_sub(launch.since) });
@@ -95,6 +97,7 @@ impl ActivityManager {
         let is_its_own = |record: &Record| {
             record.host.session().and_then(|host| wm.session(host)).is_some_and(|host| host.app == *app)
         };
+
         let is_in_sight = wm.requested_activities().filter_map(|activity| self.records.get(&activity)).any(is_its_own);
 
         let focus = wm.focus().window.and_then(|window| wm.window(window));

@@ -37,7 +37,11 @@ impl ActivityManager {
         if (&apps, is_enforced) == (&self.kiosk.apps, self.kiosk.is_enforced) {
             return;
         }
-        (self.kiosk.apps, self.kiosk.is_enforced, self.reconciled) = (apps, is_enforced, None);
+
+        self.kiosk.apps = apps;
+        self.kiosk.is_enforced = is_enforced;
+        self.reconciled = None;
+
         if !is_enforced {
             return;
         }

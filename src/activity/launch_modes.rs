@@ -40,11 +40,13 @@ impl ActivityManager {
         let is_open = |task: &TaskId| {
             wm.task(*task).is_some_and(|task| task.user == wm.current_user()) && !self.running_in(wm, *task).is_empty()
         };
+
         let tasks: Vec<(TaskId, &TaskRecord)> =
             wm.all_tasks().filter(is_open).filter_map(|task| Some((task, self.tasks.get(&task)?))).collect();
         let first = |test: &dyn Fn(TaskId, &TaskRecord) -> bool| {
             tasks.iter().find(|(task, record)| test(*task, record)).map(|(task, _)| *task)
         };
+
         let is_document = |intent: &Intent| intent.flags.contains(IntentFlags::NEW_DOCUMENT);
 
         let with_instance = || first(&|task, _| self.instance_in(wm, task, info).is_some());
@@ -71,7 +73,8 @@ impl ActivityManager {
         StartRequest { info, intent, .. }: &StartRequest,
         task: TaskId,
     ) -> Plan {
-        let (running, has) = (self.running_in(wm, task), |flags| intent.flags.contains(flags));
+        let running = self.running_in(wm, task);
+        let has = |flags| intent.flags.contains(flags);
         let Some(&top) = running.last().filter(|_| !has(IntentFlags::NEW_TASK | IntentFlags::CLEAR_TASK)) else {
             return Plan::Add(running);
         };
@@ -80,6 +83,7 @@ impl ActivityManager {
         let is_single_top = has(IntentFlags::SINGLE_TOP) || info.launch_mode == LaunchMode::SingleTop;
         let keeps_instance = info.launch_mode.is_single() || has(IntentFlags::NEW_DOCUMENT);
         let above = |instance: TokenId| running.iter().copied().skip_while(move |other| *other != instance).skip(1);
+
         // An app with no lifecycle can be given a file only by being run again.
         let instance = instance
             .filter(|instance| intent.data.is_empty() || !matches!(self.records[instance].host, Host::Passive(_)));

@@ -34,22 +34,39 @@ impl ActivityManager {
             if self.reconciled == Some(wm.generation()) && self.next_deadline().is_none_or(|deadline| deadline > now) {
                 return;
             }
-            (self.reconciled, self.generation) = (Some(wm.generation()), self.generation + 1);
 
-            wm.take_removed_activities().into_iter().for_each(|activity| self.forget(wm, activity));
+            self.reconciled = Some(wm.generation());
+            self.generation += 1;
+
+            for activity in wm.take_removed_activities() {
+                self.forget(wm, activity);
+            }
+
             self.active.extend(wm.requested_activities());
             let active: Vec<TokenId> = self.active.iter().copied().collect();
 
-            active.iter().for_each(|activity| self.check_deadlines(wm, *activity, now));
-            active.iter().for_each(|activity| self.pause_if_due(wm, *activity, now));
-            active.iter().for_each(|activity| self.bring_up_if_due(wm, *activity, now));
-            active.iter().for_each(|activity| self.put_down_if_due(wm, *activity, now));
+            for activity in &active {
+                self.check_deadlines(wm, *activity, now);
+            }
+
+            for activity in &active {
+                self.pause_if_due(wm, *activity, now);
+            }
+
+            for activity in &active {
+                self.bring_up_if_due(wm, *activity, now);
+            }
+
+            for activity in &active {
+                self.put_down_if_due(wm, *activity, now);
+            }
 
             let is_at_rest = |record: &Record| {
                 matches!(record.state, State::Stopped | State::Destroyed)
                     && record.next_deadline().is_none()
                     && !record.is_finishing
             };
+
             self.active.retain(|activity| self.records.get(activity).is_some_and(|record| !is_at_rest(record)));
         }
         wm.place(now);
@@ -79,7 +96,9 @@ impl ActivityManager {
         if matches!(record.host, Host::Attached(_)) && record.state == State::Resumed {
             wm.prepare_transition(true);
         }
-        let (task, result_to) = (record.task, record.result_to.take());
+
+        let task = record.task;
+        let result_to = record.result_to.take();
         wm.mark_finishing(activity);
 
         if let Some((caller, request_code)) = result_to {
@@ -113,6 +132,7 @@ impl ActivityManager {
                     Delivery::Result { request_code, result_code: RESULT_CANCELED, data: Bundle::new() },
                 );
             }
+
             if record.is_launching() {
                 let message = format!("{:?} was closed before it had drawn", record.info.app.id);
                 self.effects.push(Effect::Fault { launch: Some(activity), message });
@@ -139,6 +159,7 @@ impl ActivityManager {
             State::Destroying => Lifecycle::Destroy,
             _ => Lifecycle::Resume,
         };
+
         let waited = patience(step).unwrap_or_default().as_millis();
         let message = format!("{:?} did not answer a {} within {waited} ms", record.info.app.id, step.name());
         self.effects.push(Effect::Fault { launch: None, message });
@@ -168,10 +189,12 @@ impl ActivityManager {
         }
 
         if let (Host::Attached(session), false) = (record.host, record.has_instance()) {
-            let (intent, saved_state) = (record.intent.clone(), record.saved_state.clone());
+            let intent = record.intent.clone();
+            let saved_state = record.saved_state.clone();
             self.effects.push(Effect::Launch { activity, session, intent, saved_state });
             self.take_step(wm, activity, Lifecycle::Create, now);
         }
+
         if !matches!(self.records[&activity].state, State::Started | State::Paused | State::Resumed) {
             self.take_step(wm, activity, Lifecycle::Start, now);
         }
@@ -214,6 +237,7 @@ impl ActivityManager {
             wm.activity_record(activity).is_some_and(|shown| shown.is_in_front)
                 && self.records.get(&activity).is_some_and(is_unsettled)
         };
+
         wm.requested_activities().any(is_coming)
     }
 
@@ -239,6 +263,7 @@ impl ActivityManager {
             Lifecycle::Destroy => State::Destroying,
             _ => State::Initializing,
         };
+
         if step == Lifecycle::Stop {
             record.last_surfaces = wm.drawn_surfaces(activity);
         }

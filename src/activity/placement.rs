@@ -28,7 +28,8 @@ impl ActivityManager {
         for rule in self.placements.iter().filter(is_for_it).filter(|_| is_standard) {
             task.display = rule.display.as_deref().and_then(|name| wm.display_named(name)).unwrap_or(task.display);
             if rule.mode.is_some() {
-                (task.mode, task.bounds) = (rule.mode, rule.bounds);
+                task.mode = rule.mode;
+                task.bounds = rule.bounds;
             }
         }
         task

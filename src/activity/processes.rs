@@ -17,7 +17,9 @@ impl ActivityManager {
     pub fn attach(&mut self, app_id: Arc<str>, session: SessionId) -> usize {
         let waiting = self.matching(|record| record.host == Host::Awaited && record.info.app.id == app_id);
         for activity in &waiting {
-            self.stir(*activity).into_iter().for_each(|record| record.host = Host::Attached(session));
+            if let Some(record) = self.stir(*activity) {
+                record.host = Host::Attached(session);
+            }
         }
 
         self.detach(session);
@@ -50,9 +52,13 @@ impl ActivityManager {
                 continue;
             }
 
-            (record.state, record.host, record.awaited) = (State::Destroyed, Host::None, None);
-            let (task, surfaces) = (record.task, std::mem::take(&mut record.last_surfaces));
+            record.state = State::Destroyed;
+            record.host = Host::None;
+            record.awaited = None;
+            let task = record.task;
+            let surfaces = std::mem::take(&mut record.last_surfaces);
             wm.expect_relaunch(activity);
+
             if self.running_in(wm, task).last() == Some(&activity) {
                 last_seen.push((task, surfaces));
             }
@@ -66,7 +72,8 @@ impl ActivityManager {
         match (fault, &mut record.launch) {
             (Some(fault), _) => self.fail(wm, activity, fault, now),
             (None, Some(launch)) => {
-                (launch.deadline, launch.has_exited) = (launch.deadline.min(now + HANDOVER_GRACE), true)
+                launch.deadline = launch.deadline.min(now + HANDOVER_GRACE);
+                launch.has_exited = true;
             }
             (None, None) => {}
         }
@@ -107,7 +114,9 @@ impl ActivityManager {
         else {
             return;
         };
-        let (app, data) = (record.info.app.clone(), record.intent.data.clone());
+
+        let app = record.info.app.clone();
+        let data = record.intent.data.clone();
         let attached = self.attached.get(&app.id).copied();
 
         // An app that is known to attach needs only one process for all its activities.
@@ -121,7 +130,8 @@ impl ActivityManager {
 
         let launch = Launch::new(now, self.launch_timeout);
         let Some(record) = self.stir(activity) else { return };
-        (record.host, record.activation) = (attached.map_or(Host::Awaited, Host::Attached), activation);
+        record.host = attached.map_or(Host::Awaited, Host::Attached);
+        record.activation = activation;
         record.launch.get_or_insert(launch);
     }
 
@@ -135,6 +145,7 @@ impl ActivityManager {
             record.launch = None;
             return self.effects.push(Effect::Shown { activity, after: now.saturating_sub(launch.since) });
         }
+
         let is_covered = record.host.session().is_some() && shown.is_some_and(|shown| !shown.visible_requested);
         if now < launch.deadline && !is_covered {
             return;
@@ -154,6 +165,7 @@ impl ActivityManager {
                     .extend((!launch.is_unasked).then_some(Effect::Fault { launch: Some(activity), message }));
             }
         };
+
         self.fail(wm, activity, &cause, now);
     }
 
@@ -165,6 +177,7 @@ impl ActivityManager {
             self.effects
                 .push(Effect::Fault { launch: Some(activity), message: format!("{:?} {cause}", record.info.app.id) });
         }
+
         self.remove(wm, activity, now);
     }
 

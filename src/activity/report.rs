@@ -11,7 +11,9 @@ impl ActivityManager {
     pub fn task_infos(&self, wm: &WindowManager) -> Vec<TaskInfo> {
         let mut infos: Vec<TaskInfo> = wm.all_tasks().filter_map(|task| self.task_info(wm, task)).collect();
         for display in infos.chunk_by_mut(|a, b| a.display == b.display) {
-            display.iter_mut().rev().zip(0..).for_each(|(info, position)| info.position = position);
+            for (info, position) in display.iter_mut().rev().zip(0..) {
+                info.position = position;
+            }
         }
         infos
     }
@@ -46,7 +48,9 @@ impl ActivityManager {
 
     pub fn task_info(&self, wm: &WindowManager, id: TaskId) -> Option<TaskInfo> {
         let top = self.top_activity(wm, id)?;
-        let (task, record, shown) = (wm.task(id)?, self.records.get(&top)?, wm.activity_record(top)?);
+        let task = wm.task(id)?;
+        let record = self.records.get(&top)?;
+        let shown = wm.activity_record(top)?;
         let configuration = wm.configuration(Container::Task(id));
 
         let is_excluded =
@@ -68,11 +72,15 @@ impl ActivityManager {
         ];
 
         let mut info = TaskInfo::default();
-        (info.id, info.display) = (id.0 as u32, configuration.display);
-        (info.app_id, info.label, info.icon) =
-            (record.info.app.id.to_string(), record.info.label.clone(), record.info.app.icon.clone());
-        (info.token, info.windowing_mode, info.bounds) =
-            (wm.handle_of(top)?.to_string(), task.mode, configuration.bounds);
+        info.id = id.0 as u32;
+        info.display = configuration.display;
+        info.app_id = record.info.app.id.to_string();
+        info.label = record.info.label.clone();
+        info.icon = record.info.app.icon.clone();
+        info.token = wm.handle_of(top)?.to_string();
+        info.windowing_mode = task.mode;
+        info.bounds = configuration.bounds;
+
         let main_window = wm.windows_in_activity(top).first().and_then(|window| wm.window(*window));
         info.title = main_window.map(|window| window.params.title.clone()).unwrap_or_default();
         info.flags = flags.into_iter().filter(|(_, is_set)| *is_set).map(|(flag, _)| flag).collect();

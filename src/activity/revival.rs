@@ -34,12 +34,12 @@ impl ActivityManager {
 
             if !has_lifecycle && request.user == wm.current_user() {
                 self.find_host(wm, activity, now);
-                self.stir(activity)
-                    .and_then(|record| record.launch.as_mut())
-                    .into_iter()
-                    .for_each(|launch| launch.is_unasked = true);
+                if let Some(launch) = self.stir(activity).and_then(|record| record.launch.as_mut()) {
+                    launch.is_unasked = true;
+                }
             }
         }
+
         wm.bring_to_front(task);
         Ok(task)
     }

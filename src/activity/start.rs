@@ -43,9 +43,11 @@ impl ActivityManager {
         let callers_task = request.caller.map(|caller| self.records[&caller].task);
         let existing = if flags.contains(IntentFlags::NEW_TASK) { self.find_task(wm, &request) } else { callers_task };
         let in_kiosk = self.kiosk_app_called(&request.info.app.id).filter(|_| existing.is_none()).cloned();
+
         if in_kiosk.is_none() {
             self.check_unlocked(existing)?;
         }
+
         self.check_room(wm, existing)?;
         request.display.map(|display| wm.existing_display(display)).transpose()?;
 
@@ -54,6 +56,7 @@ impl ActivityManager {
         let task = existing.map_or_else(|| self.create_task(wm, &request, callers_task), Ok)?;
         self.enrol_in_kiosk(task, in_kiosk);
         request.display.take_if(|_| self.kiosk.is_enforced);
+
         if let Some(mode) = request.mode.filter(|_| existing.is_some() && !self.is_locked(task)) {
             wm.set_task_mode(task, mode, None)?;
         }
@@ -74,7 +77,10 @@ impl ActivityManager {
                 (raised, instance, finished)
             }
         };
-        finished.into_iter().for_each(|other| self.finish(wm, other, RESULT_CANCELED, Bundle::new()));
+
+        for other in finished {
+            self.finish(wm, other, RESULT_CANCELED, Bundle::new());
+        }
 
         wm.move_task(task, request.display.unwrap_or(wm.display_of(Container::Task(task))));
         if let Some(beside) =
@@ -97,6 +103,7 @@ impl ActivityManager {
         {
             return Ok(());
         }
+
         Err(Refusal::new(
             ResultCode::LimitReached,
             format!("there can be {MAX_ACTIVITIES} activities, and {MAX_ACTIVITIES_IN_TASK} in one task"),
@@ -116,6 +123,7 @@ impl ActivityManager {
         {
             self.tasks.insert(record.task, TaskRecord { root: record.info.clone(), intent: record.intent.clone() });
         }
+
         self.records.insert(activity, record);
         self.stir(activity);
         activity
@@ -139,8 +147,10 @@ impl ActivityManager {
 
         task.display = request.display.unwrap_or(task.display);
         if request.mode.is_some() && !request.is_home {
-            (task.mode, task.bounds) = (request.mode, None);
+            task.mode = request.mode;
+            task.bounds = None;
         }
+
         wm.create_task(self.kiosk_app_called(&request.info.app.id).map_or(task, |app| app.fit(task)))
     }
 
@@ -156,6 +166,7 @@ impl ActivityManager {
             Some(caller) => Position::With(caller),
             None => Position::OnTop,
         };
+
         self.insert(
             wm,
             Record { result_to, ..Record::new(request.info.clone(), request.intent.clone(), task) },

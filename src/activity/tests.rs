@@ -87,6 +87,7 @@ impl World {
             if events.is_empty() {
                 return self.check_invariants();
             }
+
             for event in events {
                 if let Event::Activity(effect) = event {
                     self.check_order(&effect);
@@ -100,7 +101,9 @@ impl World {
         use Lifecycle::{Create, Destroy, Pause, Resume, Start, Stop};
 
         match *effect {
-            Effect::Launch { activity, .. } => _ = self.steps.remove(&activity),
+            Effect::Launch { activity, .. } => {
+                self.steps.remove(&activity);
+            }
             Effect::Step { activity, step, .. } => {
                 let before = self.steps.insert(activity, step);
                 let is_in_order = matches!(
@@ -128,11 +131,13 @@ impl World {
                 assert!(wm.children(holder).iter().filter(is_resumed).count() <= 1, "two are resumed in {holder:?}");
             }
         }
+
         for (id, record) in &activities.records {
             let shown = wm.activity_record(*id).expect("every record is in the tree");
             assert_eq!(shown.task, record.task);
             assert!(record.state != State::Resumed || shown.is_in_front, "activity {id} is resumed behind another");
         }
+
         assert!(activities.locked.is_none_or(|task| wm.task(task).is_some()));
     }
 
@@ -147,6 +152,7 @@ impl World {
                 (_, true) => &[State::Paused, State::Started],
                 _ => &[State::Stopped, State::Destroyed, State::Initializing],
             };
+
             assert!(
                 lasting.contains(&record.state) && !record.is_finishing,
                 "activity {id} is stuck: {record:?}, {shown:?}"
@@ -169,7 +175,10 @@ impl World {
     fn draw(&mut self, session: SessionId, activity: TokenId) -> Option<()> {
         let params =
             LayoutParams::new(WindowType::BASE_APPLICATION).token(self.model.wm.handle_of(activity)?.to_string());
-        let (kind, content, visibility) = (WindowKind::Native, self.layer_ids.issue(), Visibility::Visible);
+        let kind = WindowKind::Native;
+        let content = self.layer_ids.issue();
+        let visibility = Visibility::Visible;
+
         let request = AddRequest {
             kind,
             session,
@@ -201,7 +210,9 @@ impl World {
                     let session = self.connect(app.id.clone());
                     self.model.activities.attach(app.id.clone(), session);
                 }
-                Some(Effect::Launch { activity, session, .. }) => _ = self.draw(session, activity),
+                Some(Effect::Launch { activity, session, .. }) => {
+                    self.draw(session, activity);
+                }
                 Some(Effect::Step { activity, step, serial }) => {
                     (step == Lifecycle::Start).then(|| self.redraw(activity));
                     self.model.activities.acknowledge(
@@ -220,8 +231,10 @@ impl World {
     }
 
     fn perform(&mut self, action: Action) -> Option<()> {
-        let (Model { wm, activities, .. }, now) = (&mut self.model, self.now);
-        let (ids, name) = (activities.matching(|_| true), |app: usize| Arc::<str>::from(format!("app{app}")));
+        let Model { wm, activities, .. } = &mut self.model;
+        let now = self.now;
+        let ids = activities.matching(|_| true);
+        let name = |app: usize| Arc::<str>::from(format!("app{app}"));
 
         match action {
             Action::Start { app, activity, flags, caller } => {
@@ -233,9 +246,11 @@ impl World {
                     translucent: activity == 1,
                     ..ActivityInfo::default()
                 };
-                let (intent, caller) =
-                    (Intent::new(&*name(app)).flags(flags), caller.and_then(|caller| pick(&ids, caller)));
+
+                let intent = Intent::new(&*name(app)).flags(flags);
+                let caller = caller.and_then(|caller| pick(&ids, caller));
                 let is_home = (app, activity) == (2, 3);
+
                 activities
                     .start(
                         wm,
@@ -252,7 +267,9 @@ impl World {
                     .ok()?;
             }
             Action::Adopt(app) => {
-                let (session, task) = (self.connect(name(app)), TaskRequest::new(DisplayId::DEFAULT, UserId(0)));
+                let session = self.connect(name(app));
+                let task = TaskRequest::new(DisplayId::DEFAULT, UserId(0));
+
                 let newcomer = Newcomer {
                     session,
                     since: now,
@@ -263,6 +280,7 @@ impl World {
                     caller: None,
                     task,
                 };
+
                 let activity = self.model.activities.adopt(&mut self.model.wm, newcomer, now).ok()?;
                 self.draw(session, activity)?;
             }
@@ -272,14 +290,16 @@ impl World {
                 activities.command(wm, command(kind, pick(&all, tasks[0])?, pick(&all, tasks[1])?)).ok()?;
             }
             Action::Respond(count) => self.respond(count),
-            Action::Ignore => _ = self.inbox.pop_front(),
+            Action::Ignore => {
+                self.inbox.pop_front();
+            }
             Action::Crash(app) => self.crash(&name(app)),
             Action::ForceStop(app) => {
                 activities.force_stop(wm, &name(app), now);
                 self.crash(&name(app));
             }
             Action::SecondDisplay(true) => {
-                wm.set_display(DisplayId(1), crate::testing::display("second", Size::new(800, 400)))
+                wm.set_display(DisplayId(1), crate::testing::display("second", Size::new(800, 400)));
             }
             Action::SecondDisplay(false) => wm.remove_display(DisplayId(1)),
             Action::SwitchUser(user) => wm.switch_user(UserId(user)),
@@ -320,6 +340,7 @@ fn at_most_one_is_resumed_in_a_fragment_and_none_is_stuck_in_a_passing_state() {
             steps,
             layer_ids: Counter::new(2, 2),
         };
+
         for action in actions {
             world.perform(action);
             world.settle();

@@ -33,6 +33,7 @@ impl Screen for MemoryScreen {
             Some(memory) if self.length == width * height => memory,
             _ => allocate(width * height * 4)?,
         };
+
         self.length = width * height;
 
         let pixels = &mut bytemuck::cast_slice_mut(self.memory.insert(memory))[..self.length];

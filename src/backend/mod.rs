@@ -115,6 +115,7 @@ impl Backend {
         if tty::is_on_virtual_terminal() {
             return Self::Tty;
         }
+
         tracing::info!("running headless, as there is no desktop and this is no virtual terminal");
         Self::Headless
     }

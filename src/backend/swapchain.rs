@@ -28,7 +28,9 @@ impl<B> Swapchain<B> {
     /// Starts a frame in one buffer. Returns it, with all that must be drawn to bring it up to date.
     pub fn begin(&mut self, index: usize, damage: &Region) -> (&mut B, Region) {
         for (_, stale) in &mut self.slots {
-            damage.rects().iter().for_each(|rect| stale.add_roughly(*rect));
+            for rect in damage.rects() {
+                stale.add_roughly(*rect);
+            }
         }
 
         let (buffer, stale) = &mut self.slots[index];

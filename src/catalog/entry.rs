@@ -16,6 +16,7 @@ pub(super) fn parse(path: &Path) -> Result<DesktopEntry, String> {
     if path.metadata().is_ok_and(|metadata| metadata.len() > MAX_ENTRY_BYTES) {
         return Err("is over 1 MiB".into());
     }
+
     let bytes = std::fs::read(path).map_err(|error| format!("cannot be read ({error})"))?;
     let text = decode_text(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into());
 
@@ -24,8 +25,10 @@ pub(super) fn parse(path: &Path) -> Result<DesktopEntry, String> {
 }
 
 pub(super) fn describe(entry: &DesktopEntry, app_id: &str, name: &str) -> Result<ActivityInfo, String> {
-    let (path, locales) = (&entry.path, get_languages_from_env());
+    let path = &entry.path;
+    let locales = get_languages_from_env();
     let main = entry.groups.desktop_entry().ok_or("has no [Desktop Entry] group")?;
+
     if flag(main, "Hidden")? || main.entry("Type").is_some_and(|kind| !kind.eq_ignore_ascii_case("Application")) {
         return Err("is hidden, or is not an application's".into());
     }
@@ -38,9 +41,11 @@ pub(super) fn describe(entry: &DesktopEntry, app_id: &str, name: &str) -> Result
     if label.contains(char::REPLACEMENT_CHARACTER) {
         tracing::warn!("{} has a Name that is not UTF-8, so it is shown as {label:?}", path.display());
     }
+
     let icon = main.entry("Icon").unwrap_or_default().to_owned();
     let command = command_of(main, flag(main, "Terminal")?, &label, &icon, path)?;
     let optional = |key: &str| main.entry(key).filter(|value| !value.is_empty()).map(str::to_owned);
+
     let app = AppInfo {
         id: app_id.into(),
         icon,
@@ -76,6 +81,7 @@ fn tidied(text: &str) -> Result<String, String> {
         (_, Some((key, value))) => Ok(format!("{}={}\n", key.trim(), value.trim())),
         (_, None) => Err(format!("has neither a key nor a group on line {}", index + 1)),
     };
+
     text.lines().enumerate().map(tidy).collect()
 }
 

@@ -21,6 +21,7 @@ pub(super) fn command_of(
     if exec.contains(char::REPLACEMENT_CHARACTER) {
         return Err("has an Exec key that is not UTF-8".into());
     }
+
     let words = shlex::split(exec)
         .filter(|words| !words.is_empty())
         .ok_or("has an Exec key that is empty or has an open quote")?;
@@ -37,6 +38,7 @@ pub(super) fn command_of(
             _ => None,
         })],
     };
+
     let terminal = if is_in_terminal { &TERMINAL[..] } else { &[] };
     Ok(terminal.iter().map(|word| word.to_string()).chain(words.into_iter().flat_map(fill)).collect())
 }
@@ -48,12 +50,14 @@ pub fn command_line(app: &AppInfo, data: &str) -> Vec<String> {
     // A file must not pass for an option.
     let data = &if data.starts_with('-') { format!("./{data}") } else { data.to_owned() };
     let file = file_named_by(data).unwrap_or_else(|| data.clone());
+
     let meaning = |code| match code {
         '%' => Some("%".to_owned()),
         'f' | 'F' => Some(file.clone()),
         'u' | 'U' => Some(data.clone()),
         _ => None,
     };
+
     let is_void = |word: &&String| data.is_empty() && DATA_CODES.contains(&word.as_str());
 
     app.command.iter().filter(|word| !is_void(word)).map(|word| expand_codes(word, meaning)).collect()
@@ -61,7 +65,8 @@ pub fn command_line(app: &AppInfo, data: &str) -> Vec<String> {
 
 /// Replaces each `%` and the letter after it with its meaning. One that has none is left as it is.
 fn expand_codes(word: &str, meaning: impl Fn(char) -> Option<String>) -> String {
-    let (mut expanded, mut letters) = (String::new(), word.chars());
+    let mut expanded = String::new();
+    let mut letters = word.chars();
 
     while let Some(letter) = letters.next() {
         match (letter == '%').then(|| letters.next()).flatten() {

@@ -99,6 +99,7 @@ fn ids_under(folder: &Path, depth: usize) -> Vec<String> {
             None => Vec::new(),
         }
     };
+
     folder.read_dir().into_iter().flatten().flatten().flat_map(ids).collect()
 }
 

@@ -16,7 +16,8 @@ fn find(text: &[u8], activity: &str) -> Result<ActivityInfo, String> {
 fn an_entry_describes_its_activities_however_an_editor_saved_it() {
     let text = "\u{feff}[Desktop Entry]\r\n Name = App \r\nExec=app\r\nX-Fanlight-Orientation=Portrait\r\n\r\n\
             [X-Fanlight Activity pick]\r\nX-Fanlight-LaunchMode=singleTop\r\nX-Fanlight-Translucent=True\r\nX-Fanlight-Affinity=";
-    let (main, pick) = (find(text.as_bytes(), "").unwrap(), find(text.as_bytes(), "pick").unwrap());
+    let main = find(text.as_bytes(), "").unwrap();
+    let pick = find(text.as_bytes(), "pick").unwrap();
 
     assert_eq!(
         (&*main.label, &*main.affinity, main.launch_mode, main.translucent),

@@ -114,6 +114,7 @@ pub(super) fn run(command: Am) -> Result<()> {
         Am::Lock { task } => Command::Lock(find_task(client, &task)?),
         Am::Unlock => Command::Unlock,
     };
+
     client.change(&Request::Arrange(command)).map(drop)
 }
 
@@ -153,6 +154,7 @@ pub(super) fn find_task(client: &mut Client, name: &str) -> Result<TaskId> {
     if let Ok(number) = name.parse() {
         return Ok(TaskId(number));
     }
+
     let found = list(client, &Request::Tasks)?.into_iter().find(|task| task["app_id"] == name);
     let number = found.and_then(|task| task["task"].as_u64());
     number.map(TaskId).with_context(|| format!("{name:?} has no task; `fanlight am recents` lists them"))
@@ -162,6 +164,7 @@ pub(super) fn find_display(client: &mut Client, name: &str) -> Result<DisplayId>
     if let Ok(number) = name.parse() {
         return Ok(DisplayId(number));
     }
+
     let request = Request::Dump { subject: Subject::Displays, with_keys: false };
     let number = list(client, &request)?
         .into_iter()

@@ -169,6 +169,7 @@ pub(super) fn run(Arguments { display, target, gesture }: Arguments) -> Result<(
             |_| button(Button::Left, false),
         ),
     };
+
     play(frames, interval, display.unwrap_or_default(), target)
 }
 
@@ -211,7 +212,9 @@ fn touch_frames(frames: &[String]) -> Result<Vec<Vec<Step>>> {
 
     let mut steps: Vec<Vec<Step>> =
         frames.iter().map(|frame| frame.split('+').map(&mut step).collect()).collect::<Result<_>>()?;
-    steps.extend((!down.is_empty()).then(|| down.into_iter().map(Step::FingerUp).collect()));
+    if !down.is_empty() {
+        steps.push(down.into_iter().map(Step::FingerUp).collect());
+    }
     Ok(steps)
 }
 
@@ -239,7 +242,8 @@ fn press_keys(combinations: &[String], hold: Duration, target: Option<String>) -
 /// All of the text is checked before any of it is typed.
 fn type_text(text: &str, target: Option<String>) -> Result<()> {
     let keysyms: Result<Vec<u32>, String> = text.replace("\r\n", "\n").chars().map(keysym_for_char).collect();
-    let (keysyms, mut client) = (keysyms.map_err(|fault| anyhow!(fault))?, Client::from_env()?);
+    let keysyms = keysyms.map_err(|fault| anyhow!(fault))?;
+    let mut client = Client::from_env()?;
 
     for chunk in keysyms.chunks(MAX_TYPED_KEYSYMS) {
         let strokes = chunk.iter().flat_map(|keysym| [(*keysym, true), (*keysym, false)]).collect();

@@ -27,13 +27,16 @@ pub(super) fn print_completions(mut definition: Command, shell: Shell) -> Result
 }
 
 pub(super) fn write_pages(definition: Command, folder: &Path) -> Result<()> {
-    let (commands, formats) = (folder.join("man1"), folder.join("man5"));
+    let commands = folder.join("man1");
+    let formats = folder.join("man5");
+
     let write = || {
         fs::create_dir_all(&commands)?;
         fs::create_dir_all(&formats)?;
         clap_mangen::generate_to(definition, &commands)?;
         fs::write(formats.join("fanlight-config.5"), config_page().render())
     };
+
     write().with_context(|| format!("cannot write man pages into {folder:?}"))
 }
 
@@ -46,6 +49,7 @@ fn config_page() -> Roff {
     for line in DEFAULT_CONFIG.lines() {
         page.text([roman(line)]);
     }
+
     page.control("fi", []);
 
     page.control("SH", ["SEE ALSO"]).text([roman("fanlight(1), fanlight-check-config(1)")]);

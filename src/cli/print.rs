@@ -29,7 +29,7 @@ pub(super) fn escaped(json: &str) -> String {
     for character in json.chars() {
         match character {
             '\u{7f}'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
-                _ = write!(text, "\\u{:04x}", u32::from(character))
+                _ = write!(text, "\\u{:04x}", u32::from(character));
             }
             _ => text.push(character),
         }
@@ -55,26 +55,38 @@ pub(super) fn dump(subject: Subject, dump: &Value) -> String {
 
     match subject {
         Subject::Tree => tree(&mut text, dump, 0),
-        Subject::Windows => items(dump).for_each(|window| _ = writeln!(text, "{}", self::window(window))),
+        Subject::Windows => {
+            for window in items(dump) {
+                _ = writeln!(text, "{}", self::window(window));
+            }
+        }
         Subject::Power | Subject::Session => text = fields(dump),
         Subject::Activities | Subject::Displays | Subject::Clients | Subject::Screens => {
-            items(dump).for_each(|item| _ = writeln!(text, "{}", fields(item)))
+            for item in items(dump) {
+                _ = writeln!(text, "{}", fields(item));
+            }
         }
         Subject::Layers => {
             _ = writeln!(text, "{}", fields(dump));
-            items(&dump["displays"]).chain(items(&dump["offscreen"])).for_each(|root| tree(&mut text, root, 0));
+            for root in items(&dump["displays"]).chain(items(&dump["offscreen"])) {
+                tree(&mut text, root, 0);
+            }
         }
         Subject::Frames => {
             for display in items(dump) {
                 _ = writeln!(text, "{}", fields(display));
-                items(&display["frames"]).for_each(|frame| _ = writeln!(text, "  {}", fields(frame)));
+                for frame in items(&display["frames"]) {
+                    _ = writeln!(text, "  {}", fields(frame));
+                }
             }
         }
         Subject::Input => {
             _ = writeln!(text, "{}", fields(dump));
             for section in ["devices", "gestures", "queues", "recent"] {
                 _ = writeln!(text, "{section}:");
-                items(&dump[section]).for_each(|item| _ = writeln!(text, "  {}", fields(item)));
+                for item in items(&dump[section]) {
+                    _ = writeln!(text, "  {}", fields(item));
+                }
             }
         }
     }
@@ -94,7 +106,9 @@ fn tree(text: &mut String, node: &Value, depth: usize) {
 
     // Most display areas are empty, and would bury what is there.
     let is_telling = |child: &&Value| child["kind"] != "DisplayArea" || holds_more_than_areas(child);
-    items(&node["children"]).filter(is_telling).for_each(|child| tree(text, child, depth + 1));
+    for child in items(&node["children"]).filter(is_telling) {
+        tree(text, child, depth + 1);
+    }
 }
 
 fn holds_more_than_areas(node: &Value) -> bool {
@@ -109,8 +123,11 @@ fn window(window: &Value) -> String {
     if window["focused"] == true {
         text += " focused";
     }
+
     for (label, reason) in [("hidden", "hidden_reason"), ("not responding", "not_responding_reason")] {
-        window[reason].as_str().into_iter().for_each(|reason| _ = write!(text, " ({label}: {reason})"));
+        if let Some(reason) = window[reason].as_str() {
+            _ = write!(text, " ({label}: {reason})");
+        }
     }
     text
 }
@@ -121,6 +138,7 @@ fn fields(object: &Value) -> String {
         ["kind", "children", "displays", "offscreen", "frames", "devices", "gestures", "queues", "recent"]
             .contains(&name)
     };
+
     let shown = object.as_object().into_iter().flatten().filter(|(name, value)| !value.is_null() && !is_section(name));
     shown.map(|(name, value)| format!("{name}={}", plain(value))).collect::<Vec<_>>().join(" ")
 }

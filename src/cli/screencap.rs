@@ -30,6 +30,7 @@ pub(super) fn run(Arguments { file, display, task, layer }: Arguments) -> Result
         Some(task) => Source::Task(find_task(&mut client, &task)?),
         None => layer.map_or(Source::Display(DisplayId(display)), |layer| Source::Layer(LayerId(layer))),
     };
+
     let (size, rgb) = client.screencap(source)?;
 
     let mut bytes = Vec::new();

@@ -58,7 +58,8 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     start_log()?;
 
-    let (source, supervision) = (Source::new(arguments.config.clone()), Supervision::from_env()?);
+    let source = Source::new(arguments.config.clone());
+    let supervision = Supervision::from_env()?;
     let (runtime_dir, _private_dir) = runtime_dir()?;
     let files = supervision.as_ref().map(|supervision| StateFiles::new(&runtime_dir, &supervision.name));
     let config = load_config(&source, files)?;
@@ -72,6 +73,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     // Before any thread starts, so that all of them leave these signals to the loop.
     let signals = Signals::new(&[Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP])?;
     let own_ui = vec![std::env::current_exe().unwrap_or_else(|_| "fanlight".into()).into(), "system-ui".into()];
+
     let options = Options {
         backend: supervision.as_ref().map_or(backend, |supervision| supervision.backend),
         supervision,
@@ -89,6 +91,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         serves_x11: true,
         clock: Clock::Monotonic,
     };
+
     let compositor = Compositor::start(options)?;
 
     let handle = compositor.event_loop.handle();
@@ -133,6 +136,7 @@ fn runtime_dir() -> Result<(PathBuf, Option<TempDir>)> {
     let private =
         private.context("there is no folder for sockets; set XDG_RUNTIME_DIR to one that you can write to")?;
     let fault = if given.is_some() { "is not the absolute path of a folder" } else { "is not set" };
+
     tracing::warn!(
         "XDG_RUNTIME_DIR {fault}, so a private folder stands in: XDG_RUNTIME_DIR={}",
         private.path().display()

@@ -41,6 +41,7 @@ pub(super) fn watch_counter<D>(
         }
         Ok(PostAction::Continue)
     };
+
     handle.insert_source(Generic::new(counter, Interest::READ, Mode::Level), on_count).map_err(|error| error.error)?;
     Ok(())
 }

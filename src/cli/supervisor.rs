@@ -53,8 +53,9 @@ struct Supervisor {
     has_been_ready: bool,
     is_ending: bool,
     short_runs: u32,
-    /// How many there have been in a row, and when the last was.
-    reprieves: (u32, Time),
+    /// How many there have been in a row.
+    reprieves: u32,
+    last_reprieve: Time,
     outcome: Option<Result<()>>,
 }
 
@@ -66,6 +67,7 @@ pub(super) fn run(backend: Kind, runtime_dir: &Path, socket: Option<&str>, is_pu
 
     let alarm = timerfd_create(TimerfdClockId::Monotonic, TimerfdFlags::CLOEXEC | TimerfdFlags::NONBLOCK)?;
     let readiness = eventfd(0, EventfdFlags::CLOEXEC | EventfdFlags::NONBLOCK)?;
+
     let handover = Handover {
         backend,
         name: listener.map_or(socket.unwrap_or("private"), |listener| &listener.name).into(),
@@ -92,11 +94,13 @@ pub(super) fn run(backend: Kind, runtime_dir: &Path, socket: Option<&str>, is_pu
         has_been_ready: false,
         is_ending: false,
         short_runs: 0,
-        reprieves: (0, Time::ZERO),
+        reprieves: 0,
+        last_reprieve: Time::ZERO,
         outcome: None,
         handle,
         handover,
     };
+
     own.start();
 
     loop {
@@ -134,8 +138,10 @@ impl Supervisor {
                 // SAFETY: the supervisor keeps each of them open for as long as it runs.
                 fcntl_setfd(unsafe { BorrowedFd::borrow_raw(descriptor) }, FdFlags::empty())?;
             }
+
             Ok(set_parent_process_death_signal(Some(process::Signal::TERM))?)
         };
+
         // SAFETY: between fork and exec, the closure makes system calls and nothing else.
         Ok(Pid::from_child(&unsafe { command.pre_exec(hand_over) }.spawn()?))
     }
@@ -160,16 +166,22 @@ impl Supervisor {
         // This comes first, so that it cannot undo a compositor's clearing of the alarm as it gets on again.
         self.set_alarm(REPRIEVE);
 
-        let (now, (count, last)) = (Clock::Monotonic.now(), self.reprieves);
-        self.reprieves = (if now < last + 2 * REPRIEVE { count + 1 } else { 1 }, now);
-        self.reprieves.0 <= MAX_REPRIEVES && is_held_up(pid)
+        let now = Clock::Monotonic.now();
+        let is_in_a_row = now < self.last_reprieve + 2 * REPRIEVE;
+        self.reprieves = if is_in_a_row { self.reprieves + 1 } else { 1 };
+        self.last_reprieve = now;
+
+        self.reprieves <= MAX_REPRIEVES && is_held_up(pid)
     }
 
     fn on_signal(&mut self, signal: Signal) {
         let Some((pid, started)) = self.child else {
-            self.outcome = self.outcome.take().or((signal != Signal::SIGCHLD).then_some(Ok(())));
+            if signal != Signal::SIGCHLD {
+                self.outcome.get_or_insert(Ok(()));
+            }
             return;
         };
+
         if signal != Signal::SIGCHLD {
             self.is_ending = true;
             self.set_alarm(ENDING);
@@ -181,7 +193,7 @@ impl Supervisor {
             Ok(Some((_, status))) if status.stopped() => self.set_alarm(STOPPED),
             Ok(Some((_, status))) if status.continued() => self.alarm.set(None),
             Ok(Some((_, status))) => {
-                self.on_exit(ExitStatus::from_raw(status.as_raw()), Clock::Monotonic.now() - started)
+                self.on_exit(ExitStatus::from_raw(status.as_raw()), Clock::Monotonic.now() - started);
             }
             Ok(None) | Err(_) => {}
         }

@@ -126,6 +126,7 @@ pub(super) fn run(Wm { setting, display }: Wm) -> Result<()> {
         }
         Setting::RemoveDisplay { which } => Request::RemoveDisplay(find_display(client, &which)?),
     };
+
     client.change(&request).map(drop)
 }
 
@@ -145,10 +146,14 @@ fn animation_scale(client: &mut Client, scale: Option<f32>, only: Option<&str>) 
     let Some(scale) = scale else {
         return print::line(&format!("window={window} transition={transition} animator={animator}"));
     };
+
     ensure!(AnimationScales::RANGE.contains(&scale), "an animation scale must be from 0 to 20");
 
     let named = [("window", window), ("transition", transition), ("animator", animator)];
-    named.into_iter().filter(|(name, _)| only.is_none_or(|only| only == *name)).for_each(|(_, value)| *value = scale);
+    for (_, value) in named.into_iter().filter(|(name, _)| only.is_none_or(|only| only == *name)) {
+        *value = scale;
+    }
+
     client.call(&Request::AnimationScales(Some(scales))).map(drop)
 }
 

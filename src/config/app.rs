@@ -89,6 +89,7 @@ impl Config {
                 bounds: rule.bounds,
             })
         };
+
         self.app.iter().filter_map(placement).collect()
     }
 }

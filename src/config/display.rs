@@ -49,7 +49,9 @@ impl Config {
     pub fn screen_wishes(&self, display: DisplayInfo) -> ScreenWishes {
         let name = display.name.clone();
         let mut wishes = ScreenWishes { is_enabled: true, mode: None, mirror: None, display };
-        self.rules_for(&name).for_each(|rule| rule.apply(&mut wishes));
+        for rule in self.rules_for(&name) {
+            rule.apply(&mut wishes);
+        }
         wishes
     }
 
@@ -111,6 +113,7 @@ fn transform<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Orient
         toml::Value::String(name) => name.to_lowercase(),
         other => other.to_string(),
     };
+
     let index = NAMES.iter().position(|known| *known == name).or((name == "0").then_some(0));
     let index = index.ok_or_else(|| D::Error::custom(format!("a transform is one of {}", NAMES.join(", "))))?;
     Ok(Some(Orientation::from_wire(index as u32)))

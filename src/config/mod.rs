@@ -85,6 +85,7 @@ impl Config {
         for picture in [&mut config.theme.wallpaper, &mut config.kiosk.splash].into_iter().flatten() {
             *picture = resolved(picture, path);
         }
+
         config.path = Some(path.into());
         Ok(config)
     }

@@ -49,6 +49,7 @@ impl Config {
             let is_key_of = |section: &str, key: &str| {
                 !read(&format!("{section}\n{key} = 0")).is_err_and(|fault| fault.cause.starts_with("unknown field"))
             };
+
             Line::at(text, span.start).blame(&advise(&cause, is_key_of))
         })
     }
@@ -63,7 +64,8 @@ fn read(text: &str) -> Result<Config, Fault> {
     let layout_line = layout.map(|layout| Line::at(text, layout.span().start));
 
     let mut config = Config::deserialize(Deserializer::from(root))?;
-    (config.layout_line, config.text) = (layout_line, text.into());
+    config.layout_line = layout_line;
+    config.text = text.into();
     Ok(config)
 }
 
@@ -73,13 +75,15 @@ fn fold_keys(table: &mut DeTable<'_>) -> Result<(), Fault> {
         let name = key.get_ref().to_lowercase().replace('-', "_");
         match value.get_mut() {
             DeValue::Table(inner) if TABLES_OF_KEYS.contains(&name.as_str()) => {
-                inner.iter_mut().try_for_each(|(_, value)| fold_within(value.get_mut()))?
+                inner.iter_mut().try_for_each(|(_, value)| fold_within(value.get_mut()))?;
             }
             other => fold_within(other)?,
         }
 
         match (table.get_mut(name.as_str()).map(|earlier| (earlier.span(), earlier.get_mut())), value.get_mut()) {
-            (None, _) => drop(table.insert(Spanned::new(key.span(), name.into()), value)),
+            (None, _) => {
+                table.insert(Spanned::new(key.span(), name.into()), value);
+            }
             (Some((_, DeValue::Array(earlier))), DeValue::Array(more)) if more.iter().all(is_table) => {
                 *earlier = in_file_order(earlier.iter().chain(more.iter()).cloned().collect());
             }

@@ -13,6 +13,7 @@ fn the_shipped_file_states_the_defaults() {
     let effect = |config: Config| {
         let mut shortcuts = config.shortcuts();
         shortcuts.sort_by_key(|(shortcut, _)| *shortcut);
+
         format!(
             "{:?}",
             (
@@ -28,6 +29,7 @@ fn the_shipped_file_states_the_defaults() {
             )
         )
     };
+
     assert_eq!(effect(Config::parse(SHIPPED).unwrap()), effect(Config::default()));
 }
 
@@ -50,13 +52,16 @@ fn a_version_1_file_opens_whole() {
             .find(|(shortcut, _)| Ok(*shortcut) == parse_shortcut(keys))
             .map(|(_, action)| action)
     };
+
     assert_eq!(
         [action("super+q"), action("super+Return")],
         [None, Some(Action::Run(CommandLine(vec!["foot".into(), "-m".into()])))]
     );
 
     let wishes = |name| config.screen_wishes(crate::testing::display(name, Size::new(1, 1)));
-    let (panel, monitor) = (wishes("DSI-1").display, wishes("HDMI-A-1"));
+    let panel = wishes("DSI-1").display;
+    let monitor = wishes("HDMI-A-1");
+
     assert_eq!(
         (monitor.is_enabled, monitor.mode, monitor.mirror.as_deref()),
         (false, "1920x1080@59.94".parse().ok(), Some("DSI-1"))
@@ -81,6 +86,7 @@ fn a_version_1_file_opens_whole() {
     let pad = DeviceRule::merged(&config.device, "Any Pad", &[DeviceKind::Touchpad]);
     assert_eq!((pad.speed, pad.acceleration, pad.display), (Some(-0.5), Some(Acceleration::Flat), None));
     assert_eq!((pad.scroll_method, pad.click_method), (Some(ScrollMethod::Edge), Some(ClickMethod::Clickfinger)));
+
     assert_eq!(
         [pad.natural_scroll, pad.tap_to_click, pad.left_handed, pad.middle_emulation, pad.disable_while_typing],
         [true, false, true, true, false].map(Some)
@@ -95,7 +101,8 @@ fn a_version_1_session_opens_whole() {
     let config = Config::parse(include_str!("../../tests/config-v1.toml")).unwrap();
     let command = |words: &[&str]| Some(CommandLine(words.iter().map(|word| (*word).into()).collect()));
 
-    let (wallpaper, font) = (Some("wall.png".into()), Some("Noto Sans".into()));
+    let wallpaper = Some("wall.png".into());
+    let font = Some("Noto Sans".into());
     assert_eq!(
         config.theme,
         Theme { scheme: Scheme::Light, accent: Color(0x33_66cc), wallpaper, font, icons: "Papirus".into() }
@@ -109,6 +116,7 @@ fn a_version_1_session_opens_whole() {
     let kiosk = &config.kiosk;
     assert_eq!((&kiosk.splash, kiosk.splash_color), (&Some("logo.svg".into()), Some(Color(0))));
     assert_eq!([kiosk.unresponsive_ms.0, kiosk.windowless_ms.0, kiosk.exit_taps.0], [1000, 0, 7]);
+
     assert_eq!(
         (kiosk.exit_keys.map(|keys| keys.0), &kiosk.maintenance),
         (parse_shortcut("ctrl+m").ok(), &command(&["foot"]))
@@ -177,7 +185,9 @@ fn a_file_means_the_same_however_an_editor_saved_it() {
         utf16(&marked, u16::to_be_bytes),
         marked.into(),
     ];
-    encodings.iter().for_each(|bytes| assert_eq!(text::decode(bytes).unwrap(), plain));
+    for bytes in &encodings {
+        assert_eq!(text::decode(bytes).unwrap(), plain);
+    }
 }
 
 #[test]

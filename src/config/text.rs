@@ -41,6 +41,7 @@ fn utf8(bytes: &[u8]) -> Result<String, String> {
         token.kind() != TokenKind::Comment
             && text[token.span().start()..token.span().end()].contains(char::REPLACEMENT_CHARACTER)
     };
+
     match Source::new(&text).lex().find(is_damaged) {
         Some(token) => {
             let line = text[..token.span().start()].split('\n').count();

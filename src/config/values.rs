@@ -53,6 +53,7 @@ impl<'de> Deserialize<'de> for CommandLine {
             toml::Value::String(line) => shlex::split(&line),
             list => list.try_into::<Vec<String>>().ok(),
         };
+
         let words = words.filter(|words| words.first().is_some_and(|program| !program.is_empty()));
         words.map(Self).ok_or_else(|| D::Error::custom("a command needs a program, as in [\"foot\", \"--maximized\"]"))
     }

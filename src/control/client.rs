@@ -36,11 +36,13 @@ impl Client {
     }
 
     pub fn connect(wayland_socket: &Path) -> Result<Self> {
-        let (path, deadline) = (control_path(wayland_socket), Instant::now() + STARTUP_GRACE);
+        let path = control_path(wayland_socket);
+        let deadline = Instant::now() + STARTUP_GRACE;
+
         let stream = loop {
             match UnixStream::connect(&path) {
                 Err(_) if wayland_socket.exists() && Instant::now() < deadline => {
-                    std::thread::sleep(STARTUP_GRACE / 100)
+                    std::thread::sleep(STARTUP_GRACE / 100);
                 }
                 connected => break connected,
             }
@@ -74,11 +76,13 @@ impl Client {
         self.call(&Request::Follow(topic))?;
         self.0.get_ref().set_read_timeout(None)?;
 
-        let (stream, request) = (self.0.get_ref().try_clone()?, serde_json::to_string(&Request::StopFollowing)? + "\n");
+        let stream = self.0.get_ref().try_clone()?;
+        let request = serde_json::to_string(&Request::StopFollowing)? + "\n";
         let whole_lines = std::iter::from_fn(move || {
             let mut line = Vec::new();
             self.0.read_until(b'\n', &mut line).ok().filter(|_| line.ends_with(b"\n")).map(|_| line)
         });
+
         let values = whole_lines.map(|line| Ok(serde_json::from_slice(&line)?));
         Ok((values, move || _ = (&stream).write_all(request.as_bytes())))
     }

@@ -46,6 +46,7 @@ impl Step {
         let position = |[x, y]: [f64; 2]| {
             let is_inside = (0.0..=size.width.into()).contains(&x) && (0.0..=size.height.into()).contains(&y);
             let may_stray = !self.is_press() && x.abs().max(y.abs()) <= MAX_OFFSET.into();
+
             ensure!(
                 is_inside || may_stray,
                 "{x},{y} is off display {display}, which is {}x{}",
@@ -54,6 +55,7 @@ impl Step {
             );
             Ok(Position::Pixel(display, Point::new(x, y)))
         };
+
         let pen = |at, contact| {
             let pressure = if contact == StylusContact::Down { 1.0 } else { 0.0 };
             DeviceEvent::Stylus(StylusState {
@@ -79,6 +81,7 @@ impl Step {
                 for (notches, is_horizontal) in notches.into_iter().zip([true, false]) {
                     scroll.add(is_horizontal, f32::from(notches) * NOTCH_DISTANCE, i32::from(notches) * Scroll::NOTCH);
                 }
+
                 DeviceEvent::Scroll(scroll)
             }
         })
@@ -103,7 +106,8 @@ pub fn point(
 ) -> Result<Vec<String>> {
     let size = display_size(frontend, display)?;
     let events: Vec<DeviceEvent> = steps.iter().map(|step| step.to_event(display, size)).collect::<Result<_>>()?;
-    let (now, only_app) = (frontend.clock.now(), target.map(|target| identity_of(frontend, target)));
+    let now = frontend.clock.now();
+    let only_app = target.map(|target| identity_of(frontend, target));
     frontend.model.sync_input(now);
 
     let mut send = |event| frontend.devices.point(&mut frontend.model, device, event, now, only_app.clone());
@@ -136,16 +140,20 @@ pub fn keys(
     target: Option<String>,
 ) -> Result<usize> {
     ensure!(strokes.len() <= MAX_STROKES, "one request can have {MAX_STROKES} strokes");
-    let (now, only_app) = (frontend.clock.now(), target.map(|target| identity_of(frontend, target)));
+    let now = frontend.clock.now();
+    let only_app = target.map(|target| identity_of(frontend, target));
     let keys = frontend.devices.keyboards.type_keysyms(device, strokes, now).map_err(|fault| anyhow!(fault))?;
     frontend.model.sync_input(now);
 
     // Only the last press of a combination counts. Its modifiers may reach nobody while a shortcut
     // works all the same, and its release may find that the press has closed the window.
-    let (mut keys, mut tickets) = (keys.into_iter().peekable(), 0);
+    let mut keys = keys.into_iter().peekable();
+    let mut tickets = 0;
+
     while let Some(mut key) = keys.next() {
         let counts = key.is_down() && keys.peek().is_none_or(|next| !next.is_down());
-        (key.ticket, key.only_app) = (counts.then_some(device.0), only_app.clone());
+        key.ticket = counts.then_some(device.0);
+        key.only_app = only_app.clone();
         tickets += usize::from(counts);
         frontend.model.key(key, now);
     }

@@ -78,7 +78,8 @@ impl Line {
             }
         }
 
-        (self.outgoing, self.written) = (Vec::new(), 0);
+        self.outgoing = Vec::new();
+        self.written = 0;
         Ok(())
     }
 }

@@ -56,7 +56,10 @@ impl Divider {
     }
 
     pub fn point(&mut self, window: WindowId, motion: &MotionEvent, organizer: &Organizer) -> Result<(), Error> {
-        let (pointer, size, gap) = (motion.pointer(), self.display.size, self.gap);
+        let pointer = motion.pointer();
+        let size = self.display.size;
+        let gap = self.gap;
+
         let (at, start, room) = match gap.height() == size.height {
             true => (pointer.raw_x, gap.left, size.width - gap.width()),
             false => (pointer.raw_y, gap.top, size.height - gap.height()),
@@ -66,7 +69,7 @@ impl Divider {
             _ if window != self.window.id() => {}
             MotionAction::Down => self.hold = at - start as f32,
             MotionAction::Move | MotionAction::Up => {
-                organizer.set_split_ratio(self.display.id, ((at - self.hold) / room as f32).clamp(0.0, 1.0))?
+                organizer.set_split_ratio(self.display.id, ((at - self.hold) / room as f32).clamp(0.0, 1.0))?;
             }
             _ => {}
         }

@@ -76,13 +76,16 @@ impl Decorator {
                 },
                 _ => Ok(()),
             };
+
             unless_overtaken(outcome)?;
         }
     }
 
     fn update(&mut self) -> Result<(), Error> {
-        let (tasks, displays) = (self.organizer.tasks(), self.session.displays());
+        let tasks = self.organizer.tasks();
+        let displays = self.session.displays();
         let wanting = |flag: TaskFlags| tasks.iter().filter(move |task| task.flags.contains(flag | TaskFlags::VISIBLE));
+
         let scale_of = |task: &TaskInfo| {
             displays
                 .iter()
@@ -102,6 +105,7 @@ impl Decorator {
         self.title_bars.retain(|token, bar| {
             wanting(TaskFlags::WANTS_TITLE_BAR).any(|task| task.token == *token && bar.suits(scale_of(task)))
         });
+
         for task in wanting(TaskFlags::WANTS_TITLE_BAR) {
             match self.title_bars.get_mut(&task.token) {
                 Some(bar) => bar.follow(task),
@@ -127,6 +131,7 @@ impl Decorator {
             else {
                 continue;
             };
+
             let placed = unless_overtaken(Divider::place(old.remove(&display.id), &self.session, display, gap))?;
             self.dividers.extend(placed.map(|divider| (display.id, divider)));
         }
@@ -137,6 +142,7 @@ impl Decorator {
         if let Some(starting) = self.starting_windows.values_mut().find(|starting| starting.is(window)) {
             return starting.draw(&self.organizer, &mut self.painter);
         }
+
         self.title_bars.values().try_for_each(|bar| bar.draw(window, &mut self.painter))?;
         self.splashes.values().try_for_each(|splash| splash.draw(window, &self.settings, &mut self.painter))?;
         self.dividers.values().try_for_each(|divider| divider.draw(window, self.painter.palette))

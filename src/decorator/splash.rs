@@ -33,7 +33,8 @@ impl Splash {
         });
 
         self.0.draw(|canvas| {
-            let (mut sheet, side) = (Sheet::new(canvas), size.width.min(size.height) / 4);
+            let mut sheet = Sheet::new(canvas);
+            let side = size.width.min(size.height) / 4;
             sheet.clear(settings.splash_color.map_or(painter.palette.surface, |color| with_alpha(color.0, 1.0)));
 
             let middle = centred(Size::new(side, side), size.into());

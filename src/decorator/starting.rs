@@ -47,11 +47,14 @@ impl StartingWindow {
         }
 
         let pixels = |length: f64| (length * self.window.configuration().scale()) as i32;
-        let (side, line) = (pixels(ICON_SIDE), pixels(LABEL_HEIGHT));
+        let side = pixels(ICON_SIDE);
+        let line = pixels(LABEL_HEIGHT);
+
         self.window.draw(|canvas| {
             let Size { width, height } = canvas.size();
             let icon = Rect::at((width - side) / 2, (height - side - line) / 2, Size::new(side, side));
-            let (sheet, style) = (&mut Sheet::new(canvas), Type::new(line * 2 / 5, painter.palette.text));
+            let sheet = &mut Sheet::new(canvas);
+            let style = Type::new(line * 2 / 5, painter.palette.text);
 
             sheet.clear(painter.palette.surface);
             painter.icon(sheet, icon, &self.task.icon, &self.task.label);

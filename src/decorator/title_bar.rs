@@ -44,7 +44,8 @@ pub(super) struct TitleBar {
 
 impl TitleBar {
     pub fn add(session: &Session, task: &TaskInfo, scale: f32) -> Result<Self, Error> {
-        let (height, side) = ((TITLE_BAR_HEIGHT as f32 * scale).round() as i32, (GRIP_SIDE * scale) as i32);
+        let height = (TITLE_BAR_HEIGHT as f32 * scale).round() as i32;
+        let side = (GRIP_SIDE * scale) as i32;
         let params = LayoutParams::new(WindowType::APPLICATION).token(&task.token).edge_to_edge();
         let params = params.flags(WindowFlags::NOT_FOCUSABLE | WindowFlags::LAYOUT_NO_LIMITS);
 
@@ -76,7 +77,8 @@ impl TitleBar {
     pub fn draw(&self, window: WindowId, painter: &mut Painter) -> Result<(), Error> {
         if window == self.grip.id() {
             self.grip.draw(|canvas| {
-                let (whole, sheet) = (canvas.size().into(), &mut Sheet::new(canvas));
+                let whole = canvas.size().into();
+                let sheet = &mut Sheet::new(canvas);
                 sheet.clear(0);
                 painter.symbol(sheet, whole, Symbol::Grip, painter.palette.faint);
             })?;
@@ -87,7 +89,9 @@ impl TitleBar {
     }
 
     pub fn point(&mut self, window: WindowId, motion: &MotionEvent, organizer: &Organizer) -> Result<(), Error> {
-        let (x, y, size) = (motion.pointer().x as i32, motion.pointer().y as i32, self.bar.frames().frame.size());
+        let x = motion.pointer().x as i32;
+        let y = motion.pointer().y as i32;
+        let size = self.bar.frames().frame.size();
         let button = Button::ALL.into_iter().find(|button| button.area(size).contains(x, y));
 
         match motion.action {
@@ -121,17 +125,23 @@ impl TitleBar {
     }
 
     fn paint_bar(&self, canvas: &mut Canvas<'_>, painter: &mut Painter) {
-        let (task, size, palette) = (&self.task, canvas.size(), painter.palette);
+        let task = &self.task;
+        let size = canvas.size();
+        let palette = painter.palette;
+
         let (paper, ink) = match task.flags.contains(TaskFlags::FOCUSED) {
             true => (palette.raised, palette.text),
             false => (palette.surface, palette.faint),
         };
+
         let room = Rect::new(size.height / 3, 0, Button::Minimize.area(size).left, size.height);
-        let (sheet, symbol) = (&mut Sheet::new(canvas), Size::new(size.height * 5 / 8, size.height * 5 / 8));
+        let sheet = &mut Sheet::new(canvas);
+        let symbol = Size::new(size.height * 5 / 8, size.height * 5 / 8);
 
         sheet.clear(paper);
         let title = if task.title.is_empty() { &task.label } else { &task.title };
         painter.text(sheet, room, title, Type::new(size.height * 2 / 5, ink).aligned(Align::Centre));
+
         for button in Button::ALL {
             painter.symbol(sheet, centred(symbol, button.area(size)), button.symbol(), ink);
         }

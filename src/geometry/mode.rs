@@ -76,6 +76,7 @@ impl FromStr for ModeWish {
             Some((size, hertz)) => (size, Some(rate(hertz).ok_or_else(usage)?)),
             None => (text, None),
         };
+
         let size = size.split_once(['x', 'X']).and_then(|(width, height)| Some(Size::new(side(width)?, side(height)?)));
         Ok(Self { size: size.ok_or_else(usage)?, refresh_mhz })
     }

@@ -66,7 +66,9 @@ impl Region {
 
     pub fn without(&self, other: &Self) -> Self {
         let mut rest = self.clone();
-        other.rects.iter().for_each(|hole| rest.subtract(*hole));
+        for hole in &other.rects {
+            rest.subtract(*hole);
+        }
         rest
     }
 
@@ -102,7 +104,9 @@ impl From<Rect> for Region {
 impl FromIterator<Rect> for Region {
     fn from_iter<I: IntoIterator<Item = Rect>>(rects: I) -> Self {
         let mut region = Self::default();
-        rects.into_iter().for_each(|rect| region.add(rect));
+        for rect in rects {
+            region.add(rect);
+        }
         region
     }
 }

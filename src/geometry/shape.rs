@@ -34,6 +34,7 @@ impl Shape {
             } else {
                 region.subtract(rect);
             }
+
             if region.rects().len() > Region::SIMPLE {
                 return None;
             }

@@ -96,13 +96,15 @@ impl Placement {
 
     /// The placement that lays `inner` exactly over `outer`.
     pub fn fitting(inner: RectF, outer: RectF) -> Self {
-        let (scale_x, scale_y) = (outer.width() / inner.width(), outer.height() / inner.height());
+        let scale_x = outer.width() / inner.width();
+        let scale_y = outer.height() / inner.height();
         Self::at(outer.min.x - inner.min.x * scale_x, outer.min.y - inner.min.y * scale_y).scaled(scale_x, scale_y)
     }
 
     /// The largest that `inner` can be in the middle of `outer`, in its own proportions.
     pub fn centred(inner: Size, outer: Size) -> Self {
-        let (inner, outer) = (RectF::from(inner), RectF::from(outer));
+        let inner = RectF::from(inner);
+        let outer = RectF::from(outer);
         let scale = (outer.width() / inner.width()).min(outer.height() / inner.height());
         let margin = |inner: f64, outer: f64| ((outer - inner * scale) / 2.0).round();
         Self::at(margin(inner.width(), outer.width()), margin(inner.height(), outer.height())).scaled(scale, scale)

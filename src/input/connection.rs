@@ -194,6 +194,7 @@ impl Connection {
             if earlier.device != event.device || queued_layer != layer {
                 continue;
             }
+
             if (earlier.action, earlier.scroll.source) != (event.action, event.scroll.source) {
                 break;
             }

@@ -53,6 +53,7 @@ impl Gesture {
                 stream.cancel_pointers(|_| true, now, outbox);
             }
         }
+
         self.drop_ended_streams();
     }
 
@@ -80,10 +81,12 @@ impl Gesture {
         if stream.holds(pointer.id) {
             return;
         }
+
         stream.last.flags |= match role {
             Role::Wallpaper => MotionFlags::WINDOW_IS_OBSCURED | MotionFlags::WINDOW_IS_PARTIALLY_OBSCURED,
             _ => stack.obscured_flags(target, pointer),
         };
+
         stream.add_pointer(pointer, target, outbox);
     }
 

@@ -22,6 +22,7 @@ impl Dispatcher {
             for stream in gesture.streams.iter_mut().filter(|stream| stream.window != window) {
                 stream.cancel_pointers(|id| thief.holds(id), now, &mut self.outbox);
             }
+
             gesture.drop_ended_streams();
             succeeded = true;
         }

@@ -81,6 +81,7 @@ impl Dispatcher {
             if cause == Cause::WindowsChanged && self.is_taken_by_other_device(target.id(), input.device) {
                 continue;
             }
+
             self.displace_other_devices(target.id(), input.device, input.time);
 
             let mut stream = Stream::new(target, Role::Foreground, input);
@@ -123,6 +124,7 @@ impl Dispatcher {
                     stream.last.pointers.push(localise(pointer, target));
                     stream
                 };
+
                 (targets.iter().map(stream_for).collect(), refusal)
             }
         };
@@ -133,6 +135,7 @@ impl Dispatcher {
                 event.scroll = scroll;
             });
         }
+
         Outcome::delivered_or(windows_of(&streams), refusal)
     }
 

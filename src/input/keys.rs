@@ -92,6 +92,7 @@ impl Dispatcher {
         if request.activity != self.keys.request.activity {
             self.keys.window_deadline = None;
         }
+
         self.keys.request = request;
         self.update_focus(now);
     }
@@ -142,6 +143,7 @@ impl Dispatcher {
             Role::Spy => true,
             Role::Wallpaper => false,
         };
+
         if self.keys.window_deadline.is_some() && receivers.iter().any(is_elsewhere) {
             for key in std::mem::take(&mut self.keys.inbound) {
                 self.settle(&key, Outcome::Dropped(DropReason::TouchedElsewhere), now);
@@ -170,6 +172,7 @@ impl Dispatcher {
         if now.saturating_sub(key.event.time) >= Key::STALE_AGE {
             return Step::Settle(Outcome::Dropped(DropReason::Stale));
         }
+
         match self.keys.shortcuts.before_dispatch(key, now) {
             Verdict::Consume => return Step::Settle(Outcome::Consumed),
             Verdict::AskAgainAt(time) => return Step::WaitUntil(time),
@@ -183,6 +186,7 @@ impl Dispatcher {
         if now < deadline && self.outbox.holds_up_keys(seq) {
             return Step::WaitUntil(deadline);
         }
+
         self.outbox.give_up_waiting(seq);
         Step::Deliver(window)
     }
@@ -259,6 +263,7 @@ impl Dispatcher {
         if !self.keys.inbound.is_empty() {
             return;
         }
+
         let Some((mut event, _)) = self.keys.repeat.take_if(|(_, due)| *due <= now) else { return };
         let (Some(window), Some(interval)) = (self.keys.focus, self.settings.repeat_interval) else { return };
 
@@ -267,6 +272,7 @@ impl Dispatcher {
         event.flags.set(KeyFlags::LONG_PRESS, event.repeat_count == 1);
 
         let key = Key { event, ..Key::default() };
+
         // A key that has been cancelled, for whatever cause, is no longer down for the window.
         let is_held = |connection: &Connection| connection.keys_down.iter().any(|held| is_same_key(held, &key.event));
         if self.outbox.get(window).is_some_and(is_held) && self.admit_key(&key, window) == Ok(Medium::Channel) {
@@ -280,6 +286,7 @@ impl Dispatcher {
         if original.event.flags.contains(KeyFlags::FALLBACK) {
             return;
         }
+
         let Ok(connection) = self.outbox.accepting(window) else { return };
 
         let mut event = original.event.clone();
@@ -307,6 +314,7 @@ impl Dispatcher {
             }
             _ => None,
         };
+
         if let Some(keysym) = keysym {
             event.keysym = keysym;
             self.outbox.push(window, Message::Key(Key { event, ..Key::default() }));

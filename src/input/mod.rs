@@ -238,6 +238,7 @@ impl Dispatcher {
         for (window, reason) in self.outbox.pump(transport, now) {
             self.break_channel(window, reason, now);
         }
+
         self.review_connections(now);
     }
 

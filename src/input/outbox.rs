@@ -145,9 +145,13 @@ impl Outbox {
         for window in before.chain(shown.iter().copied()) {
             let Some(connection) = self.connections.get_mut(&window) else { continue };
             if connection.is_excused() && connection.responsive {
-                connection.waiting.iter_mut().for_each(|(_, written)| *written = now);
+                for (_, written) in &mut connection.waiting {
+                    *written = now;
+                }
+
                 connection.blocked_since = connection.blocked_since.map(|_| now);
             }
+
             connection.on_screen = shown.contains(&window);
         }
     }
@@ -213,9 +217,12 @@ impl Outbox {
                         let focused = connection.has_focus;
                         self.set_focus(window, focused);
                     }
+
                     heads.extend(self.head(window));
                 }
-                Written::Full => _ = connection.blocked_since.get_or_insert(now),
+                Written::Full => {
+                    connection.blocked_since.get_or_insert(now);
+                }
                 Written::Broken(reason) => broken.push((window, reason)),
             }
         }

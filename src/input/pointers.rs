@@ -50,6 +50,7 @@ impl Dispatcher {
         if window.is_some() || input.only_app.is_none() {
             self.effects.push(Effect::PointerDown { display: input.display, window });
         }
+
         self.keys_yield_to_touch(&receivers, input.time);
 
         Outcome::delivered_or(windows_of(gesture.streams.iter().filter(|stream| stream.holds(pointer.id))), refusal)
@@ -66,6 +67,7 @@ impl Dispatcher {
         let foreground = gesture.foreground_for(pointer, stack);
         let foreground = foreground.and_then(|target| self.admit(target, input, pointer).map(|()| target));
         let refusal = foreground.err().unwrap_or(DropReason::NoWindow);
+
         if matches!(refusal, DropReason::TargetMismatch(_)) {
             return (Vec::new(), refusal);
         }
@@ -77,6 +79,7 @@ impl Dispatcher {
         let is_pilfering = |(target, _): &(InputWindow, Role)| {
             gesture.streams.iter().any(|stream| stream.pilfering && stream.layer == target.layer)
         };
+
         if receivers.iter().any(is_pilfering) {
             receivers.retain(is_pilfering);
         }
@@ -89,6 +92,7 @@ impl Dispatcher {
             let in_scope = input.may_reach(&wallpaper.info.app);
             in_scope && self.outbox.is_ready(wallpaper.id())
         };
+
         let wallpaper = self.windows.on(input.display).wallpaper_under(target).filter(is_ready);
 
         let mut receivers = vec![(target.clone(), Role::Foreground)];
@@ -129,6 +133,7 @@ impl Dispatcher {
             } else {
                 Pointer::new(pointer.id, pointer.tool, 0.0, 0.0)
             };
+
             let stream = Stream::new(watcher, Role::Spy, input);
             stream.send_with(MotionAction::Outside, &mut self.outbox, |event| event.pointers.push(seen));
         }
@@ -146,6 +151,7 @@ impl Dispatcher {
         let input = &PointerInput { display: gesture.latest.display, ..input.clone() };
         let entered = self.slip(&mut gesture, input);
         gesture.advance(input, self.windows.on(input.display));
+
         for stream in &gesture.streams {
             stream.send(MotionAction::Move, &mut self.outbox);
         }
@@ -176,6 +182,7 @@ impl Dispatcher {
         if receivers.len() > 1 {
             gesture.copied_to_wallpaper.clear();
         }
+
         gesture.cancel(input.time, &mut self.outbox, |stream| stream.layer == old.layer);
         receivers
     }
@@ -205,7 +212,9 @@ impl Dispatcher {
 
         let outcome = Outcome::delivered_or(windows_of(&holders), DropReason::NoGesture);
         let hovers_on = |stream: &Stream| stream.last.pointer().tool != Tool::Finger;
-        holders.into_iter().filter(hovers_on).for_each(|stream| self.resume_hover_after_up(input, stream));
+        for stream in holders.into_iter().filter(hovers_on) {
+            self.resume_hover_after_up(input, stream);
+        }
         outcome
     }
 
@@ -217,6 +226,7 @@ impl Dispatcher {
             stream.stamp(input);
             stream.send_with(action, &mut self.outbox, |event| event.action_button = code);
         }
+
         Outcome::delivered_or(windows_of(&*streams), DropReason::NoGesture)
     }
 

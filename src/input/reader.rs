@@ -109,11 +109,15 @@ impl Reader {
         let has_changed = |display: DisplayId| {
             old.projection(display).is_some_and(|old| Some(old) != self.layout.projection(display))
         };
+
         let is_lost = |screen: &Touchscreen| screen.fingers.values().any(|(display, _)| has_changed(*display));
         let lost: Vec<DeviceId> =
             self.touchscreens.iter().filter(|(_, screen)| is_lost(screen)).map(|(device, _)| *device).collect();
 
-        lost.into_iter().for_each(|device| self.reset(device));
+        for device in lost {
+            self.reset(device);
+        }
+
         std::mem::take(&mut self.readings)
     }
 
@@ -143,6 +147,7 @@ impl Reader {
             DeviceEvent::Stylus(state) => self.stylus(device, state),
             DeviceEvent::Reset => self.reset(device),
         }
+
         std::mem::take(&mut self.readings)
     }
 
@@ -151,6 +156,7 @@ impl Reader {
         if let Some(from) = self.cursor.filter(|from| !self.buttons.is_empty() && from.display != to.display) {
             to = self.layout.hold_on(from.display, to);
         }
+
         self.cursor = Some(self.confine(to));
 
         let pointer = self.mouse_pointer();
@@ -268,6 +274,7 @@ impl Reader {
         let Spot { display, at } = self.layout.locate(state.at);
         let mut pen = pointer(0, if state.is_eraser { Tool::Eraser } else { Tool::Stylus }, at, state.pressure);
         (pen.tilt_x, pen.tilt_y) = state.tilt;
+
         if state.moves_cursor && self.buttons.is_empty() {
             self.cursor = Some(Spot { display, at });
         }
@@ -287,6 +294,7 @@ impl Reader {
                 PointerAction::Down(pen)
             }
         };
+
         self.report(device, display, action);
     }
 
@@ -303,7 +311,9 @@ impl Reader {
             self.buttons.clear();
             self.report_mouse(PointerAction::Cancel);
         } else {
-            held.into_iter().for_each(|code| self.release(device, code));
+            for code in held {
+                self.release(device, code);
+            }
         }
 
         self.touchscreens.remove(&device);

@@ -79,6 +79,7 @@ impl Shortcuts {
         if fired.is_some() || self.list.iter().any(starts_chord) {
             let event = &key.event;
             self.claims.retain(|claim| !claim.released || event.time < claim.time + Key::STALE_AGE);
+
             self.claims.push(Claim {
                 device: event.device,
                 code: event.code,
@@ -89,6 +90,7 @@ impl Shortcuts {
                 released: false,
             });
         }
+
         (fired.is_some(), fired.map(ShortcutId))
     }
 

@@ -97,6 +97,7 @@ impl Stream {
             event.action_index = index;
             event.flags |= flags;
         });
+
         self.last.pointers.remove(index);
     }
 
@@ -112,7 +113,9 @@ impl Stream {
             self.send_with(MotionAction::Cancel, outbox, |event| event.flags |= MotionFlags::CANCELED);
             self.last.pointers.clear();
         } else {
-            ids.into_iter().rev().for_each(|id| self.lift_pointer(id, MotionFlags::CANCELED, outbox));
+            for id in ids.into_iter().rev() {
+                self.lift_pointer(id, MotionFlags::CANCELED, outbox);
+            }
         }
     }
 }
@@ -120,7 +123,8 @@ impl Stream {
 /// The pointer with its position in the target's own space.
 pub(super) fn localise(mut pointer: Pointer, target: &InputWindow) -> Pointer {
     let local = target.placement.to_inner(hit::position(pointer));
-    (pointer.x, pointer.y) = (local.x as f32, local.y as f32);
+    pointer.x = local.x as f32;
+    pointer.y = local.y as f32;
     pointer
 }
 
@@ -154,6 +158,7 @@ impl Dispatcher {
         let is_rival_stylus = |(device, stream): (DeviceId, &Stream)| {
             device != input.device && stream.window == window && stream.is_stylus()
         };
+
         if !hit::is_stylus(pointer) && !self.outbox.is_seat(window) && self.streams().any(is_rival_stylus) {
             return Err(DropReason::StylusActive(window));
         }
@@ -193,6 +198,7 @@ impl Dispatcher {
         for (device, gesture) in &mut self.gestures {
             gesture.cancel(now, &mut self.outbox, |stream| chosen(*device, stream));
         }
+
         for (device, hover) in &mut self.hovers {
             hover.exit(now, &mut self.outbox, |stream| chosen(*device, stream));
         }

@@ -42,7 +42,9 @@ impl TouchpadGesture {
             return false;
         };
 
-        (*delta, *scale, *turn) = (Point::new(delta.x + more.x, delta.y + more.y), latest, *turn + further);
+        *delta = Point::new(delta.x + more.x, delta.y + more.y);
+        *scale = latest;
+        *turn += further;
         true
     }
 }

@@ -32,6 +32,7 @@ impl Layout {
                 "xkb has no keyboard layout {layout:?} with variant {variant:?}; see xkeyboard-config(7), and check that xkb-data is installed"
             )
         };
+
         if [model, layout, variant, options].iter().any(|name| name.contains('\0')) {
             return Err(unknown());
         }

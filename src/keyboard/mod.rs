@@ -116,7 +116,9 @@ impl Keyboards {
 
         let mut keys: Vec<Key> =
             codes.into_iter().rev().filter_map(|code| keyboard.key(device, code, false, now)).collect();
-        keys.iter_mut().for_each(|key| key.event.flags |= KeyFlags::CANCELED);
+        for key in &mut keys {
+            key.event.flags |= KeyFlags::CANCELED;
+        }
 
         let unpressed = XkbModifiers { depressed: 0, latched: 0, ..keyboard.xkb_modifiers() };
         keys.extend(self.set_modifiers(device, unpressed, now));
@@ -142,12 +144,18 @@ impl Keyboard {
         }
 
         let mut event = KeyEvent::default();
-        (event.device, event.code, event.time, event.modifiers) = (device.0 as u32, code, now, self.modifiers());
+        event.device = device.0 as u32;
+        event.code = code;
+        event.time = now;
+        event.modifiers = self.modifiers();
 
         if let Some(held) = index.map(|index| self.held.remove(index)) {
-            (event.action, event.keysym, event.down_time) = (KeyAction::Up, held.keysym, held.since);
+            event.action = KeyAction::Up;
+            event.keysym = held.keysym;
+            event.down_time = held.since;
         } else {
-            (event.keysym, event.down_time) = (self.state.key_get_one_sym(keycode(code)).raw(), now);
+            event.keysym = self.state.key_get_one_sym(keycode(code)).raw();
+            event.down_time = now;
             event.text = self.text_of(code, event.modifiers);
             self.held.push(Held { device, code, keysym: event.keysym, since: now });
         }
@@ -174,7 +182,9 @@ impl Keyboard {
         self.state.update_mask(wanted.depressed, wanted.latched, wanted.locked, 0, 0, wanted.group & 0xff);
 
         let mut event = KeyEvent::default();
-        (event.action, event.device, event.time) = (KeyAction::Up, device.0 as u32, now);
+        event.action = KeyAction::Up;
+        event.device = device.0 as u32;
+        event.time = now;
         let xkb = XkbState { keymap: self.layout.text(), before, after: self.xkb_modifiers() };
         Some(Key { event, xkb: Some(xkb), ..Key::default() })
     }

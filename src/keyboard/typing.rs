@@ -77,7 +77,8 @@ fn make_up_layout(strokes: &[(u32, bool)]) -> Result<Layout, String> {
         }
     }
 
-    let (mut codes, mut symbols) = (String::new(), String::new());
+    let mut codes = String::new();
+    let mut symbols = String::new();
     for (code, keysym) in keys {
         _ = write!(codes, "<K{code}> = {};", keycode(code).raw());
         _ = write!(symbols, "key <K{code}> {{ [ {keysym:#010x} ] }};");

@@ -24,7 +24,8 @@ impl CornerTaps {
         let is_in_corner = f64::from(pointer.raw_x.max(pointer.raw_y)) < CORNER_SIDE * scale;
         let earlier = if input.time <= self.latest + LONGEST_PAUSE { self.count } else { 0 };
 
-        (self.count, self.latest) = (if is_in_corner { earlier + 1 } else { 0 }, input.time);
+        self.count = if is_in_corner { earlier + 1 } else { 0 };
+        self.latest = input.time;
         let is_complete = self.needed > 0 && self.count >= self.needed;
         self.count %= self.needed.max(1);
         is_complete

@@ -38,13 +38,16 @@ impl Model {
 
         let end = match &input.action {
             PointerAction::Move(pointers) => {
-                pointers.iter().filter(|moved| moved.id == id).for_each(|moved| self.drag_over(input.display, *moved));
+                for moved in pointers.iter().filter(|moved| moved.id == id) {
+                    self.drag_over(input.display, *moved);
+                }
                 return;
             }
             PointerAction::Up(lifted) if *lifted == id => DragStep::Dropped,
             PointerAction::Cancel => DragStep::Cancelled,
             _ => return,
         };
+
         self.dragging = None;
         self.drag_steps.push(end);
     }
@@ -56,6 +59,7 @@ impl Model {
             surface: hit.is_surface.then_some(hit.layer),
             at: hit.placement.to_inner(at),
         });
+
         self.drag_steps.push(DragStep::Over(Spot { display, at }, target));
     }
 }

@@ -160,9 +160,11 @@ impl Model {
             if let Some(edge) = display.and_then(|display| self.edge_swipes.observe(&input, &display.info)) {
                 self.wm.swiped_from_edge(input.display, edge, input.time);
             }
+
             if let PointerAction::Down(pointer) = input.action {
                 self.landing = Some((input.device, pointer));
             }
+
             self.task_drag.take_if(|drag| !drag.follow(&input, &mut self.wm));
             self.follow_data_drag(&input);
             outcomes.push(self.input.pointer(input));
@@ -205,7 +207,9 @@ impl Model {
     /// Lets each part act on the commands so far and on the time. Call it until it returns nothing.
     pub fn settle(&mut self, now: Time) -> Vec<Event> {
         let mut events: Vec<Event> = self.drag_steps.drain(..).map(Event::Drag).collect();
-        events.extend(std::mem::take(&mut self.was_corner_tapped).then_some(Event::CornerTapped));
+        if std::mem::take(&mut self.was_corner_tapped) {
+            events.push(Event::CornerTapped);
+        }
 
         for effect in self.input.take_effects() {
             // A locked task keeps the keys, even from other displays.
@@ -217,16 +221,19 @@ impl Model {
             {
                 self.wm.touched(display, window);
             }
+
             events.push(Event::Input(effect));
         }
 
         self.activities.reconcile(&mut self.wm, now);
         let is_released = self.wm.finish_sync(now);
         self.held.append(self.wm.take_transaction());
+
         if is_released {
             self.scene.apply(std::mem::take(&mut self.held));
             self.wm.resume_resize();
         }
+
         for effect in self.wm.take_effects() {
             self.follow(&effect, now);
             events.push(Event::Wm(effect));
@@ -235,6 +242,7 @@ impl Model {
         if is_released && std::mem::take(&mut self.is_layout_stale) {
             self.update_layout(now);
         }
+
         events.extend(self.activities.take_effects().into_iter().map(Event::Activity));
 
         let focus = self.wm.focus();

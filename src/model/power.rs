@@ -86,7 +86,9 @@ impl Power {
     pub(super) fn takes_pointer(&mut self, device: DeviceId, event: &DeviceEvent, time: Time) -> bool {
         let land = |power: &mut Self, slot| {
             let is_waking = power.wake(time) || power.waking_contacts.iter().any(|(other, _)| *other == device);
-            power.waking_contacts.extend(is_waking.then_some((device, slot)));
+            if is_waking {
+                power.waking_contacts.insert((device, slot));
+            }
             is_waking
         };
 

@@ -27,10 +27,9 @@ impl TaskDrag {
         match &input.action {
             _ if input.device != self.device => true,
             PointerAction::Move(pointers) => {
-                pointers
-                    .iter()
-                    .filter(|pointer| pointer.id == self.start.id)
-                    .for_each(|pointer| self.move_to(pointer, wm));
+                for pointer in pointers.iter().filter(|pointer| pointer.id == self.start.id) {
+                    self.move_to(pointer, wm);
+                }
                 true
             }
             PointerAction::Up(id) => *id != self.start.id,
@@ -40,7 +39,8 @@ impl TaskDrag {
     }
 
     pub fn move_to(&self, pointer: &Pointer, wm: &mut WindowManager) {
-        let (x, y) = ((pointer.raw_x - self.start.raw_x) as i32, (pointer.raw_y - self.start.raw_y) as i32);
+        let x = (pointer.raw_x - self.start.raw_x) as i32;
+        let y = (pointer.raw_y - self.start.raw_y) as i32;
         wm.drag_task_to(self.task, self.dragged(x, y, wm.min_task_side(self.task)));
     }
 

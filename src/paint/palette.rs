@@ -17,7 +17,8 @@ pub struct Palette {
 
 impl Palette {
     pub fn new(theme: &Theme) -> Self {
-        let (is_dark, accent) = (theme.scheme == Scheme::Dark, with_alpha(theme.accent.0, 1.0));
+        let is_dark = theme.scheme == Scheme::Dark;
+        let accent = with_alpha(theme.accent.0, 1.0);
         let [surface, raised, text, faint, danger] = match theme.scheme {
             Scheme::Dark => [0xff20_242b, 0xff33_3945, 0xfff0_f2f5, 0xffa5_adba, 0xffff_7a70],
             Scheme::Light => [0xfff3_f1ee, 0xffff_ffff, 0xff1c_2027, 0xff59_606c, 0xffc4_2b21],

@@ -76,6 +76,7 @@ impl Picture {
             let halved = self.drawn_into(half, Transform::from_scale(0.5, 0.5), part)?;
             return halved.resized(half.into(), size, fit);
         }
+
         self.drawn_into(size, place, part)
     }
 
@@ -91,7 +92,9 @@ impl Picture {
     }
 
     fn with_red_and_blue_swapped(mut self) -> Self {
-        self.0.data_mut().chunks_exact_mut(4).for_each(|pixel| pixel.swap(0, 2));
+        for pixel in self.0.data_mut().chunks_exact_mut(4) {
+            pixel.swap(0, 2);
+        }
         self
     }
 }
@@ -102,6 +105,7 @@ fn fitting(width: f32, height: f32, size: Size, fit: Fit) -> Transform {
         Fit::Within => (across / width).min(down / height),
         Fit::Covering => (across / width).max(down / height),
     };
+
     Transform::from_scale(scale, scale).post_translate((across - width * scale) / 2.0, (down - height * scale) / 2.0)
 }
 

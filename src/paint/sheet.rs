@@ -60,7 +60,8 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn shape(&mut self, path: Option<Path>, shader: Shader<'_>) {
-        let (size, place) = (self.area().size(), Transform::from_translate(0.0, -self.top as f32));
+        let size = self.area().size();
+        let place = Transform::from_translate(0.0, -self.top as f32);
         let target =
             PixmapMut::from_bytes(bytemuck::cast_slice_mut(self.pixels), size.width as u32, size.height as u32);
 
@@ -83,7 +84,9 @@ impl<'a> Sheet<'a> {
             let from = &picture.pixels()[((row - top) * place.width() + shown.left - left) as usize..];
             let to =
                 &mut self.pixels[((row - self.top) * self.width + shown.left) as usize..][..shown.width() as usize];
-            to.iter_mut().zip(from).for_each(|(below, above)| *below = over(*above, *below));
+            for (below, above) in to.iter_mut().zip(from) {
+                *below = over(*above, *below);
+            }
         }
     }
 

@@ -40,7 +40,8 @@ impl Symbol {
     }
 
     pub(super) fn draw(self, side: i32, color: u32) -> Option<Picture> {
-        let (path, width) = (self.path(), if self == Self::Fanlight { 0.7 } else { 1.9 });
+        let path = self.path();
+        let width = if self == Self::Fanlight { 0.7 } else { 1.9 };
         let svg = format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><path d="{path}" fill="none"
             stroke="#{:08x}" stroke-width="{width}" stroke-linecap="round" stroke-linejoin="round"/></svg>"##,

@@ -70,6 +70,7 @@ impl Fonts {
         if let Some(name) = wanted.filter(|name| installed(name).is_none()) {
             tracing::warn!("the theme's font, {name:?}, is not installed");
         }
+
         let family = wanted.into_iter().chain(FAMILIES).find_map(installed).cloned().unwrap_or_default();
         let weights = faces().filter(|(own, _)| **own == family).map(|(_, weight)| weight).collect();
         Self { system, glyphs: SwashCache::new(), family, weights }
@@ -87,6 +88,7 @@ impl Fonts {
             Align::Centre => cosmic_text::Align::Center,
             Align::Right => cosmic_text::Align::Right,
         };
+
         let attributes = Attrs::new().family(Family::Name(&self.family)).weight(self.weight_for(&text, style.weight));
 
         let line_height = (style.size as f32 * 1.35).ceil();
@@ -98,8 +100,8 @@ impl Fonts {
 
         Picture::draw(Size::new(width, line_height as i32 * style.lines as i32), |sheet| {
             buffer.draw(&mut self.system, &mut self.glyphs, Color(style.color), |x, y, _, _, color| {
-                sheet.dot(x, y, color.0)
-            })
+                sheet.dot(x, y, color.0);
+            });
         })
     }
 

@@ -93,11 +93,13 @@ impl Pixels {
         guarded([self.memory()], || {
             for (y, row) in rows.enumerate() {
                 let row = &row[area.left as usize..area.right as usize];
+
                 // SAFETY: the row is as wide as the image and `y` is below its height, so this is
                 // inside the mapping, which is writable and not where `source` is.
                 unsafe { std::ptr::copy_nonoverlapping(row.as_ptr(), self.first().add(y * self.stride), row.len()) };
             }
         });
+
         !self.memory.is_truncated()
     }
 
@@ -111,13 +113,19 @@ impl Pixels {
             let edge = |index: i32| start as usize + index as usize * length as usize / count as usize;
             edge(index)..edge(index + 1).max(edge(index) + 1)
         };
+
         let mean = |x: i32, y: i32| {
-            let (columns, rows) =
-                (span(x, self.size.width, area.left, area.width()), span(y, self.size.height, area.top, area.height()));
-            let (count, mut sums) = (columns.len() * rows.len(), [0; 4]);
+            let columns = span(x, self.size.width, area.left, area.width());
+            let rows = span(y, self.size.height, area.top, area.height());
+            let count = columns.len() * rows.len();
+            let mut sums = [0; 4];
+
             for pixel in rows.flat_map(|row| &source[row * source_stride..][columns.clone()]) {
-                sums.iter_mut().zip(pixel.to_be_bytes()).for_each(|(sum, channel)| *sum += usize::from(channel));
+                for (sum, channel) in sums.iter_mut().zip(pixel.to_be_bytes()) {
+                    *sum += usize::from(channel);
+                }
             }
+
             u32::from_be_bytes(sums.map(|sum| (sum / count) as u8)) | OPAQUE
         };
 

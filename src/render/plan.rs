@@ -25,7 +25,8 @@ pub(super) struct Blur {
 
 /// The part of the upright picture to draw, for damage as the panel has it.
 pub(super) fn upright_damage(picture: &Picture, damage: &Region) -> Region {
-    let (panel, inverse) = (picture.stored_size(), picture.orientation.inverse());
+    let panel = picture.stored_size();
+    let inverse = picture.orientation.inverse();
     let damage = damage.clipped(panel.into()).mapped(|rect| inverse.rect_to_stored(rect, panel));
 
     if picture.angle == 0.0 || damage.is_empty() { damage } else { Rect::from(picture.size).into() }
@@ -46,12 +47,14 @@ pub(super) fn strokes<'a>(picture: &'a Picture, count: usize, damage: &Region) -
             trimming: area.intersection(&corners),
         })
     };
+
     picture.items[..count].iter().enumerate().filter_map(plan).collect()
 }
 
 /// Back to front.
 pub(super) fn blurs(picture: &Picture, damage: &Region) -> Vec<Blur> {
-    let (mut needed, mut blurs) = (damage.clone(), Vec::new());
+    let mut needed = damage.clone();
+    let mut blurs = Vec::new();
 
     for (index, item) in picture.items.iter().enumerate().rev() {
         let Source::Blur { radius } = item.source else { continue };
@@ -70,10 +73,12 @@ pub(super) fn blurs(picture: &Picture, damage: &Region) -> Vec<Blur> {
 /// The grid that a blur shrinks on is fixed to the picture, so a part comes out exactly as it does in the whole.
 fn blur_source(area: Rect, radius: i32, picture: Size) -> Rect {
     let plan = blur_plan(radius);
-    let (cell, margin) = (plan.cell, plan.reach() - plan.cell);
+    let cell = plan.cell;
+    let margin = plan.reach() - plan.cell;
     let grown = area.grow(Insets::new(margin, margin, margin, margin));
 
-    let (down, up) = (|edge: i32| edge.div_euclid(cell) * cell, |edge: i32| (edge + cell - 1).div_euclid(cell) * cell);
+    let down = |edge: i32| edge.div_euclid(cell) * cell;
+    let up = |edge: i32| (edge + cell - 1).div_euclid(cell) * cell;
     Rect::new(down(grown.left), down(grown.top), up(grown.right), up(grown.bottom)).intersection(picture.into())
 }
 

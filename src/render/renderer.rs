@@ -34,7 +34,9 @@ impl Choice {
             }
         };
 
-        gpu.iter().for_each(|gpu| tracing::info!("drawing with GLES, on {}", gpu.name));
+        if let Some(gpu) = &gpu {
+            tracing::info!("drawing with GLES, on {}", gpu.name);
+        }
         Ok(gpu)
     }
 }
@@ -68,6 +70,7 @@ impl Renderer {
             }
             None => {}
         }
+
         cpu::draw(artwork, damage, canvas);
     }
 

@@ -29,7 +29,8 @@ fn renderers() -> [(RefCell<Renderer>, u8); 2] {
 }
 
 fn draw(renderer: &RefCell<Renderer>, artwork: Artwork<'_>, damage: &Region, pixels: &mut [u32]) {
-    let (mut renderer, stride) = (renderer.borrow_mut(), artwork.picture.stored_size().width as usize);
+    let mut renderer = renderer.borrow_mut();
+    let stride = artwork.picture.stored_size().width as usize;
     let had_gpu = renderer.gpu().is_some();
     renderer.draw(artwork, damage, &mut Canvas { pixels, stride });
     assert_eq!(renderer.gpu().is_some(), had_gpu, "GLES has failed");
@@ -41,6 +42,7 @@ fn worst_beyond(tolerance: u8, a: &[u32], b: &[u32]) -> Option<(usize, u8)> {
     let apart = |(a, b): (&u32, &u32)| {
         (0..3).map(|channel| a.to_le_bytes()[channel].abs_diff(b.to_le_bytes()[channel])).max().unwrap()
     };
+
     a.iter().zip(b).map(apart).enumerate().max_by_key(|(_, by)| *by).filter(|(_, by)| *by > tolerance)
 }
 
@@ -106,16 +108,16 @@ impl Sheet {
     fn edit(&mut self, edit: Edit) -> Vec<Rect> {
         match edit {
             Edit::Replace { size, seed, has_alpha } => {
-                (self.size, self.has_alpha, self.pixels) = (size, has_alpha, noise(size, seed));
+                self.size = size;
+                self.has_alpha = has_alpha;
+                self.pixels = noise(size, seed);
                 return vec![size.into()];
             }
             Edit::Scribble(rect, color) => {
                 let is_hit = |index: i32| rect.contains(index % self.size.width, index / self.size.width);
-                self.pixels
-                    .iter_mut()
-                    .zip(0..)
-                    .filter(|(_, index)| is_hit(*index))
-                    .for_each(|(pixel, _)| *pixel = color);
+                for (pixel, _) in self.pixels.iter_mut().zip(0..).filter(|(_, index)| is_hit(*index)) {
+                    *pixel = color;
+                }
                 return vec![rect];
             }
             Edit::Move(x, y) => self.at = (x, y),
@@ -132,11 +134,16 @@ fn buffer(id: u64, size: Size, has_alpha: bool) -> Buffer {
 }
 
 fn scene_with(layers: u64, size: Size) -> Scene {
-    let (mut scene, mut transaction) = (Scene::default(), Transaction::default());
+    let mut scene = Scene::default();
+    let mut transaction = Transaction::default();
     transaction
         .create(ROOT, None)
         .set(ROOT, Change::Display { id: DisplayId::DEFAULT, projection: size.into(), mirror_of: None });
-    (0..layers).for_each(|layer| _ = transaction.create(LayerId(layer), Some(ROOT)));
+
+    for layer in 0..layers {
+        transaction.create(LayerId(layer), Some(ROOT));
+    }
+
     scene.apply(transaction);
     scene
 }
@@ -154,6 +161,7 @@ fn oracle(sheets: &[Sheet]) -> Vec<u32> {
 
     let mut sheets: Vec<Sheet> = sheets.iter().filter(|sheet| !sheet.is_hidden).cloned().collect();
     sheets.sort_by_key(|sheet| sheet.z);
+
     for Sheet { at, size, alpha, has_alpha, pixels, .. } in &mut sheets {
         let format = if *has_alpha { FormatCode::A8R8G8B8 } else { FormatCode::X8R8G8B8 };
         let image = pixman::Image::from_slice_mut(
@@ -175,7 +183,9 @@ fn oracle(sheets: &[Sheet]) -> Vec<u32> {
 
 #[test]
 fn drawing_only_the_damage_matches_pixman_drawing_everything() {
-    renderers().iter().for_each(|(renderer, tolerance)| compare_with_pixman(renderer, *tolerance));
+    for (renderer, tolerance) in &renderers() {
+        compare_with_pixman(renderer, *tolerance);
+    }
 }
 
 fn compare_with_pixman(renderer: &RefCell<Renderer>, tolerance: u8) {
@@ -190,11 +200,14 @@ fn compare_with_pixman(renderer: &RefCell<Renderer>, tolerance: u8) {
             is_hidden: false,
             pixels: noise(size, index as u32),
         };
-        let (mut sheets, mut scene) = ([0, 1, 2, 3].map(sheet), scene_with(4, SCREEN));
+
+        let mut sheets = [0, 1, 2, 3].map(sheet);
+        let mut scene = scene_with(4, SCREEN);
         let mut screen = noise(SCREEN, 7);
 
         for edits in frames {
-            let (mut transaction, mut sources) = (Transaction::default(), Sources::default());
+            let mut transaction = Transaction::default();
+            let mut sources = Sources::default();
             let damage: Vec<_> =
                 edits.into_iter().map(|(index, edit)| (index as u64, sheets[index].edit(edit))).collect();
 
@@ -203,6 +216,7 @@ fn compare_with_pixman(renderer: &RefCell<Renderer>, tolerance: u8) {
                     damage.iter().filter(|(edited, _)| *edited == id).flat_map(|(_, rects)| rects.clone()).collect();
                 let buffer = buffer(new_id(), sheet.size, sheet.has_alpha);
                 sources.insert(buffer.id, Image::Memory(Pixels::owned(&sheet.pixels, sheet.size).unwrap()));
+
                 transaction
                     .set(LayerId(id), Change::Content(Content::Buffer(buffer), own))
                     .set(LayerId(id), Change::Placement(Placement::at(sheet.at.0, sheet.at.1)))
@@ -222,12 +236,13 @@ fn compare_with_pixman(renderer: &RefCell<Renderer>, tolerance: u8) {
 #[track_caller]
 fn assert_draws(buffer: Buffer, pixels: Pixels, expected: &[u32]) {
     for (renderer, _) in renderers() {
-        let (mut scene, mut transaction) = (scene_with(1, buffer.layer_size), Transaction::default());
+        let mut scene = scene_with(1, buffer.layer_size);
+        let mut transaction = Transaction::default();
         transaction.set(LayerId(0), Change::Content(Content::Buffer(buffer.clone()), Vec::new()));
         scene.apply(transaction);
 
-        let (mut screen, sources) =
-            (noise(buffer.layer_size, 3), Sources::from_iter([(buffer.id, Image::Memory(pixels.clone()))]));
+        let mut screen = noise(buffer.layer_size, 3);
+        let sources = Sources::from_iter([(buffer.id, Image::Memory(pixels.clone()))]);
         draw_next_frame(&renderer, &mut scene, &sources, &mut screen);
         assert_eq!(worst_beyond(0, &screen, expected), None, "{buffer:?}");
     }
@@ -248,8 +263,8 @@ fn every_orientation_comes_out_upright() {
     ];
 
     for (pixels, transform) in stored.iter().zip(0..) {
-        let (orientation, upright) =
-            (Orientation { flipped: transform >= 4, quarter_turns: transform % 4 }, Size::new(3, 2));
+        let orientation = Orientation { flipped: transform >= 4, quarter_turns: transform % 4 };
+        let upright = Size::new(3, 2);
         let size = orientation.turn_size(upright);
         let buffer = Buffer { size, orientation, ..buffer(0, upright, false) };
         assert_draws(buffer, Pixels::owned(pixels, size).unwrap(), &stored[0]);
@@ -265,7 +280,8 @@ fn scaling_is_bilinear_and_does_not_darken_the_edges() {
 
 #[test]
 fn a_file_that_shrinks_draws_as_black_and_is_noticed() {
-    let (size, file) = (Size::new(64, 64), tempfile::tempfile().unwrap());
+    let size = Size::new(64, 64);
+    let file = tempfile::tempfile().unwrap();
     file.set_len(64 * 64 * 4).unwrap();
     let memory = Arc::new(Mapping::of_file(file.as_fd(), 64 * 64 * 4).unwrap());
     file.set_len(0).unwrap();
@@ -276,9 +292,10 @@ fn a_file_that_shrinks_draws_as_black_and_is_noticed() {
 
 /// Any change to one of six layers, effects and animations included.
 fn any_change() -> impl Strategy<Value = Change> {
-    let (layer, size) =
-        (|| (0..6_u64).prop_map(LayerId), || (1..120, 1..120).prop_map(|(width, height)| Size::new(width, height)));
+    let layer = || (0..6_u64).prop_map(LayerId);
+    let size = || (1..120, 1..120).prop_map(|(width, height)| Size::new(width, height));
     let scale = || prop_oneof![3 => Just(1.0), 1 => 0.3..2.5];
+
     let leash = (0.0..1.0_f32, -40..40, scale()).prop_map(|(alpha, x, scale)| {
         let timing = Timing { start: Time::ZERO, duration: Time::from_millis(120) };
         Leash {
@@ -317,14 +334,17 @@ fn drawing_only_the_damage_always_equals_a_full_redraw_by_the_cpu() {
     let frames = vec(vec((0..6_u64, any_change()), 1..6), 1..12);
 
     check(32, (frames, 0..8_u32, any::<bool>()), |(frames, transform, is_scaled)| {
-        let (mut scene, orientation) = (scene_with(6, SCREEN), Orientation::from_wire(transform));
+        let mut scene = scene_with(6, SCREEN);
+        let orientation = Orientation::from_wire(transform);
         let panel = orientation.turn_size(if is_scaled { Size::new(131, 101) } else { SCREEN });
+
         let sources = (0..3)
             .map(|id| {
                 (BufferId(id), Image::Memory(Pixels::owned(&premultiplied_noise(IMAGE, id as u32 + 1), IMAGE).unwrap()))
             })
             .collect();
-        let (mut screens, stride) = ([noise(panel, 7), noise(panel, 7)], panel.width as usize);
+        let mut screens = [noise(panel, 7), noise(panel, 7)];
+        let stride = panel.width as usize;
 
         for (changes, index) in frames.into_iter().zip(0..) {
             let mut transaction = Transaction::default();
@@ -336,11 +356,15 @@ fn drawing_only_the_damage_always_equals_a_full_redraw_by_the_cpu() {
                     mirror_of: None,
                 },
             );
-            changes.into_iter().for_each(|(layer, change)| _ = transaction.set(LayerId(layer), change));
+            for (layer, change) in changes {
+                transaction.set(LayerId(layer), change);
+            }
+
             scene.apply(transaction);
 
             let (frame, _) = scene.latch(DisplayId::DEFAULT, Time::from_millis(16 * index)).unwrap();
-            let (artwork, mut whole) = (Artwork { picture: &frame.picture, sources: &sources }, noise(panel, 8));
+            let artwork = Artwork { picture: &frame.picture, sources: &sources };
+            let mut whole = noise(panel, 8);
             draw(&renderers[0].0, artwork, &Rect::from(panel).into(), &mut whole);
 
             for ((renderer, tolerance), screen) in renderers.iter().zip(&mut screens) {

@@ -16,7 +16,10 @@ impl Scene {
                 );
             }
         }
-        changes.into_iter().for_each(|(id, change)| self.change(id, change));
+
+        for (id, change) in changes {
+            self.change(id, change);
+        }
     }
 
     fn change(&mut self, id: LayerId, change: Change) {
@@ -46,14 +49,15 @@ impl Scene {
             Change::Parent(_) | Change::RelativeTo(_) | Change::Content(..) | Change::Snapshot { .. } => {}
             Change::Display { id: display, projection, mirror_of } => {
                 let state = self.displays.entry(display).or_insert_with(|| Display::new(id));
-                (state.root, state.projection, state.mirror_of) = (id, projection, mirror_of);
+                state.root = id;
+                state.projection = projection;
+                state.mirror_of = mirror_of;
                 self.wake_if_shown(id);
             }
             Change::Spin(spin) => {
-                self.displays
-                    .values_mut()
-                    .filter(|display| display.root == id)
-                    .for_each(|display| display.spin = Some(spin));
+                for display in self.displays.values_mut().filter(|display| display.root == id) {
+                    display.spin = Some(spin);
+                }
                 self.wake_if_shown(id);
             }
             Change::RequestFrame => self.wake_if_shown(id),

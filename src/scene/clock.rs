@@ -92,6 +92,7 @@ impl FrameClock {
             Pacing::Host => now,
             _ => target.saturating_sub(self.drawing_time * 5 / 4 + SLACK),
         };
+
         self.state = State::Scheduled { latch, target };
     }
 
@@ -160,7 +161,8 @@ impl FrameClock {
 
     /// The first vsync that is no earlier than `time`, and later than the last one.
     fn first_vsync_from(&self, time: Time) -> Time {
-        let (period, last) = (self.period.as_nanos(), self.last_vsync.unwrap_or_default());
+        let period = self.period.as_nanos();
+        let last = self.last_vsync.unwrap_or_default();
         let beats = time.saturating_sub(last).as_nanos().div_ceil(period).max(1);
         last + Duration::from_nanos((beats * period) as u64)
     }
@@ -174,12 +176,15 @@ mod tests {
 
     /// Runs frames back to back for ten seconds, and counts them.
     fn frames_in_ten_seconds(pacing: Pacing, drawing_time: Duration) -> u32 {
-        let (start, mut frames) = (Duration::from_secs(1), 0);
-        let (mut clock, mut now) = (FrameClock::new(pacing, PERIOD), start);
+        let start = Duration::from_secs(1);
+        let mut frames = 0;
+        let mut clock = FrameClock::new(pacing, PERIOD);
+        let mut now = start;
 
         while now < start + Duration::from_secs(10) {
             clock.request(now);
             now = now.max(clock.next_deadline().unwrap());
+
             if let Some(Step::Latch { .. }) = clock.poll(now, false) {
                 now += drawing_time;
                 clock.drawn(now);
@@ -214,7 +219,9 @@ mod tests {
     #[test]
     fn frames_that_change_nothing_keep_the_pace_too() {
         for pacing in [Pacing::Timer, Pacing::Vblank, Pacing::Host] {
-            let (mut clock, mut now) = (FrameClock::new(pacing, PERIOD), Duration::from_secs(1));
+            let mut clock = FrameClock::new(pacing, PERIOD);
+            let mut now = Duration::from_secs(1);
+
             for _ in 0..100 {
                 clock.request(now);
                 while !clock.is_idle() {
@@ -224,6 +231,7 @@ mod tests {
                     }
                 }
             }
+
             assert_eq!((now - Duration::from_secs(1)).div_duration_f32(PERIOD).round(), 99.0, "{pacing:?}");
         }
     }

@@ -37,6 +37,7 @@ impl DamageTracker {
         let lie = (picture.size, picture.orientation, picture.angle);
         let is_steady = std::mem::replace(&mut self.lie, lie) == lie && picture.angle == 0.0;
         self.is_cursor_only = is_steady && previous.is_some();
+
         let Some(mut previous) = previous.filter(|_| is_steady) else {
             return Rect::from(picture.stored_size()).into();
         };
@@ -44,8 +45,11 @@ impl DamageTracker {
         let mut damage = Region::default();
         let mut add = |item: &Item, region: &Region| {
             self.is_cursor_only &= item.cursor || region.is_empty();
-            region.rects().iter().for_each(|rect| damage.add_roughly(*rect));
+            for rect in region.rects() {
+                damage.add_roughly(*rect);
+            }
         };
+
         let mut frontmost = 0;
 
         for item in &picture.items {
@@ -68,7 +72,9 @@ impl DamageTracker {
             }
         }
 
-        previous.values().for_each(|gone| add(&gone.item, &gone.item.visible));
+        for gone in previous.values() {
+            add(&gone.item, &gone.item.visible);
+        }
 
         spread_through_blurs(&mut damage, picture);
         damage.mapped(|rect| picture.orientation.rect_to_stored(rect, picture.size))
@@ -83,7 +89,9 @@ fn spread_through_blurs(damage: &mut Region, picture: &Picture) {
             .iter()
             .flat_map(|rect| item.visible.within(rect.grow(blur_plan(radius).margins())))
             .collect();
-        reached.into_iter().for_each(|rect| damage.add_roughly(rect));
+        for rect in reached {
+            damage.add_roughly(rect);
+        }
     }
 }
 

@@ -11,7 +11,8 @@ use crate::time::Time;
 impl Scene {
     /// A reason for each layer that puts no pixel on a display, by itself or through its children.
     pub fn explain_invisible(&self, now: Time) -> FxHashMap<LayerId, &'static str> {
-        let (mut placed, mut seen) = (FxHashSet::default(), FxHashSet::default());
+        let mut placed = FxHashSet::default();
+        let mut seen = FxHashSet::default();
 
         for (id, display) in &self.displays {
             let size = display.projection.size;
@@ -48,6 +49,7 @@ impl Scene {
         let window_of = |id| {
             self.tree.lineage(id).find(|(_, layer)| matches!(layer.input, super::Input::Window(_))).map(|(id, _)| id)
         };
+
         let is_stray = |anchor| {
             self.display_of(anchor).is_none()
                 || lineage(anchor).any(|layer| layer.hidden)

@@ -84,23 +84,32 @@ impl<'a> Walk<'a> {
         for (child_id, child) in self.tree.shown(&layer.children).filter(|(_, child)| child.relative_to.is_none()) {
             order.push((child.z, child_id, own));
         }
+
         for (relative_id, relative) in self.tree.shown(&layer.relatives).filter(|(id, _)| *id != self.root.layer) {
             let is_allowed = |from: &Inherited<'_>| {
                 !relative.is_confined || from.window.map(|info| info.window) == own.window.map(|info| info.window)
             };
+
             let inherited = relative.parent.and_then(|id| self.resolve(id, 0)).filter(is_allowed);
             order.extend(inherited.map(|inherited| (relative.z, relative_id, inherited)));
         }
+
         order.sort_unstable_by_key(|(z, id, _)| (*z, *id));
         let (behind, in_front) = order.split_at(order.partition_point(|(z, ..)| *z < 0));
 
         self.add_effects(id, layer, own, parent);
-        behind.iter().for_each(|(_, child, inherited)| self.visit(*child, *inherited, depth + 1));
+        for (_, child, inherited) in behind {
+            self.visit(*child, *inherited, depth + 1);
+        }
+
         if self.root.mirror.is_none() {
             self.add_input(id, layer, own);
         }
+
         self.add_content(id, layer, own, depth);
-        in_front.iter().for_each(|(_, child, inherited)| self.visit(*child, *inherited, depth + 1));
+        for (_, child, inherited) in in_front {
+            self.visit(*child, *inherited, depth + 1);
+        }
     }
 
     /// What a layer passes to its children, unless it is hidden or not under the root.
@@ -117,8 +126,9 @@ impl<'a> Walk<'a> {
             if leash.clips && self.time < leash.end() {
                 parent.clip = parent.placement.rect_to_outer(leash.area).round().intersection(parent.clip);
             }
-            (parent.placement, parent.alpha) =
-                (leash.placement(pose).within(parent.placement), parent.alpha * pose.alpha);
+
+            parent.placement = leash.placement(pose).within(parent.placement);
+            parent.alpha *= pose.alpha;
         }
 
         // A mirror puts its copy where it is itself.
@@ -140,7 +150,8 @@ impl<'a> Walk<'a> {
 
         if layer.corner_radius > 0.0 {
             let outline = outline(layer, &own);
-            (own.rounded, own.clip) = (Some(outline), own.clip.intersection(outline.rect));
+            own.rounded = Some(outline);
+            own.clip = own.clip.intersection(outline.rect);
         }
         own
     }
@@ -175,8 +186,10 @@ impl<'a> Walk<'a> {
             let source = Source::Blur { radius: in_pixels(layer.blur) };
             self.add_item(id, Part::Blur, source, outline(layer, &own).rect, Region::default(), own);
         }
+
         if in_pixels(layer.shadow) > 0 {
-            let (caster, length) = (outline(layer, &own), in_pixels(layer.shadow));
+            let caster = outline(layer, &own);
+            let length = in_pixels(layer.shadow);
             let dest = caster.rect.grow(Insets::new(length, length, length, length));
             let around = Inherited { clip: parent.clip, rounded: parent.rounded, ..own };
             self.add_item(id, Part::Shadow, Source::Shadow { caster, length }, dest, Region::default(), around);
@@ -187,7 +200,7 @@ impl<'a> Walk<'a> {
         match &layer.content {
             Content::None => {}
             Content::Color(color) => {
-                self.add_item(id, Part::Content, Source::Color(*color), own.clip, own.clip.into(), own)
+                self.add_item(id, Part::Content, Source::Color(*color), own.clip, own.clip.into(), own);
             }
             Content::Buffer(buffer) => self.add_buffer(id, buffer, layer.opaque, own),
             Content::Still(items) => self.add_still(id, items, own),
@@ -203,10 +216,13 @@ impl<'a> Walk<'a> {
     }
 
     fn add_buffer(&mut self, id: LayerId, buffer: &Buffer, is_opaque: bool, own: Inherited<'_>) {
-        self.flat.shown.extend(self.root.mirror.is_none().then_some(id));
+        if self.root.mirror.is_none() {
+            self.flat.shown.push(id);
+        }
 
-        let (dest, has_alpha) =
-            (own.placement.rect_to_outer(buffer.layer_size).round(), buffer.has_alpha && !is_opaque);
+        let dest = own.placement.rect_to_outer(buffer.layer_size).round();
+        let has_alpha = buffer.has_alpha && !is_opaque;
+
         let source = Source::Buffer {
             id: buffer.id,
             size: buffer.size,
@@ -214,6 +230,7 @@ impl<'a> Walk<'a> {
             has_alpha,
             crop: buffer.source,
         };
+
         let opaque = if has_alpha { promised_opaque(buffer, dest, source.filter_reach(dest)) } else { dest.into() };
 
         self.add_item(id, Part::Content, source, dest, opaque, Inherited { alpha: own.alpha * buffer.alpha, ..own });
@@ -230,11 +247,15 @@ impl<'a> Walk<'a> {
                 Source::Shadow { caster, length } => Source::Shadow { caster: moved_outline(caster), length },
                 other => other,
             };
+
             let is_solid = Region::from(item.bounds).without(&item.opaque).is_empty();
             let opaque = if is_solid { moved(item.bounds).into() } else { Region::default() };
 
-            let (clip, rounded) = (moved(item.bounds).intersection(own.clip), item.rounded.map(moved_outline));
-            let (alpha, secure) = (own.alpha * f32::from(item.alpha) / 255.0, own.secure || item.secure);
+            let clip = moved(item.bounds).intersection(own.clip);
+            let rounded = item.rounded.map(moved_outline);
+            let alpha = own.alpha * f32::from(item.alpha) / 255.0;
+            let secure = own.secure || item.secure;
+
             self.add_item(
                 id,
                 Part::Still(index),
@@ -247,13 +268,16 @@ impl<'a> Walk<'a> {
     }
 
     fn add_item(&mut self, layer: LayerId, part: Part, source: Source, dest: Rect, opaque: Region, own: Inherited<'_>) {
-        let (alpha, bounds) = ((own.alpha.clamp(0.0, 1.0) * 255.0).round() as u8, dest.intersection(own.clip));
+        let alpha = (own.alpha.clamp(0.0, 1.0) * 255.0).round() as u8;
+        let bounds = dest.intersection(own.clip);
         if alpha == 0 || bounds.is_empty() {
             return;
         }
 
         let mut opaque = if alpha == u8::MAX { opaque.clipped(bounds) } else { Region::default() };
-        own.rounded.iter().flat_map(|rounded| rounded.corners()).for_each(|corner| opaque.subtract(corner));
+        for corner in own.rounded.iter().flat_map(|rounded| rounded.corners()) {
+            opaque.subtract(corner);
+        }
 
         self.flat.items.push(Item {
             key: ItemKey { layer, mirror: self.root.mirror, part },
@@ -287,5 +311,6 @@ fn promised_opaque(buffer: &Buffer, dest: Rect, reach: Insets) -> Region {
     let on_display = |rect: &Rect| {
         if rect.encloses(whole) { dest } else { to_display.rect_to_outer(*rect).round_in().shrink(reach) }
     };
+
     buffer.opaque.rects().iter().map(on_display).collect()
 }

@@ -32,6 +32,7 @@ impl Content {
             Self::Still(items) => (None, &items[..]),
             _ => (None, &[][..]),
         };
+
         own.into_iter().chain(items.iter().filter_map(Item::buffer_id))
     }
 }

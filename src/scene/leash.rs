@@ -62,7 +62,9 @@ impl Leash {
     }
 
     pub fn pose_at(&self, time: Time) -> Pose {
-        let (from, to, remainder) = (self.from, self.to, self.timing.remainder_at(time));
+        let from = self.from;
+        let to = self.to;
+        let remainder = self.timing.remainder_at(time);
         let between = |from: f64, to: f64| to + (from - to) * remainder;
 
         Pose {
@@ -78,7 +80,8 @@ impl Leash {
 
     pub(super) fn placement(&self, pose: Pose) -> Placement {
         let shift = |start: i32, end: i32| (f64::from(start) + f64::from(end)) / 2.0 * (1.0 - pose.scale);
-        let (x, y) = (shift(self.area.left, self.area.right), shift(self.area.top, self.area.bottom));
+        let x = shift(self.area.left, self.area.right);
+        let y = shift(self.area.top, self.area.bottom);
         Placement::at(x + pose.offset.x, y + pose.offset.y).scaled(pose.scale, pose.scale)
     }
 }

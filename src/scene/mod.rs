@@ -84,13 +84,17 @@ impl Scene {
 
     /// Asks for a frame though nothing has changed, for whoever waits for the beat.
     pub fn request_frame(&mut self, display: DisplayId) {
-        self.displays.entry(display).and_modify(|display| display.needs_frame = true);
+        if let Some(display) = self.displays.get_mut(&display) {
+            display.needs_frame = true;
+        }
     }
 
     /// Makes the display's next frame a whole one, for a screen that has lost its contents.
     pub fn invalidate(&mut self, display: DisplayId) {
         self.request_frame(display);
-        self.displays.entry(display).and_modify(|display| display.tracker = DamageTracker::default());
+        if let Some(display) = self.displays.get_mut(&display) {
+            display.tracker = DamageTracker::default();
+        }
     }
 
     /// As its next frame will have it.
@@ -134,7 +138,8 @@ impl Scene {
 
         let display = self.displays.get_mut(&id)?;
         let picture = display.picture(projection.upright(), flat.items, present_time);
-        (display.needs_frame, display.shown_at) = (flat.animating || picture.angle != 0.0, present_time);
+        display.needs_frame = flat.animating || picture.angle != 0.0;
+        display.shown_at = present_time;
         self.generation += 1;
 
         let damage = display.tracker.advance(&picture, &self.tree);
@@ -150,7 +155,8 @@ impl Scene {
     /// The display as a capture may see it, and whether that differs from what is on its panel.
     pub fn capture(&self, id: DisplayId, with_cursor: bool, now: Time) -> Option<(Picture, bool)> {
         let display = self.displays.get(&id)?;
-        let (size, time) = (display.projection.size, now.max(display.shown_at));
+        let size = display.projection.size;
+        let time = now.max(display.shown_at);
         let mut items = self.flatten(id, size, time)?.items;
 
         let differs =
@@ -163,7 +169,8 @@ impl Scene {
     /// What these layers, listed from the bottom up, look like by themselves within an area of their
     /// parent's space. Secure ones are black.
     pub fn picture_of(&self, layers: &[LayerId], area: Rect, now: Time) -> Picture {
-        let (placement, clip) = (Placement::at(-f64::from(area.left), -f64::from(area.top)), area.size().into());
+        let placement = Placement::at(-f64::from(area.left), -f64::from(area.top));
+        let clip = area.size().into();
         let mut items: Vec<Item> =
             layers.iter().flat_map(|layer| self.items_of(*layer, placement, clip, now)).collect();
 
@@ -209,7 +216,8 @@ impl Scene {
 
         if display.mirror_of.is_some() {
             flat.items.iter_mut().for_each(Item::black_out_if_secure);
-            (flat.windows, flat.shown) = Default::default();
+            flat.windows = Default::default();
+            flat.shown = Default::default();
         }
         Some(flat)
     }

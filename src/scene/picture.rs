@@ -29,7 +29,8 @@ impl Rounded {
 
     /// The squares in which it is not a plain rectangle.
     pub fn corners(&self) -> [Rect; 4] {
-        let (Rect { left, top, right, bottom }, side) = (self.rect, self.radius.ceil() as i32);
+        let Rect { left, top, right, bottom } = self.rect;
+        let side = self.radius.ceil() as i32;
         let (right, bottom) = (right.saturating_sub(side), bottom.saturating_sub(side));
         [(left, top), (right, top), (left, bottom), (right, bottom)].map(|(x, y)| Rect::at(x, y, Size::new(side, side)))
     }
@@ -147,8 +148,10 @@ impl Item {
 
     pub(super) fn black_out_if_secure(&mut self) {
         if self.secure && !matches!(self.source, Source::Shadow { .. }) {
-            (self.source, self.alpha, self.rounded, self.opaque) =
-                (Source::Color(0), u8::MAX, None, self.bounds.into());
+            self.source = Source::Color(0);
+            self.alpha = u8::MAX;
+            self.rounded = None;
+            self.opaque = self.bounds.into();
         }
     }
 }
@@ -169,7 +172,8 @@ pub struct Picture {
 
 impl Picture {
     pub fn new(size: Size, mut items: Vec<Item>) -> Self {
-        let (mut uncovered, mut blurs) = (Region::from(Rect::from(size)), 0);
+        let mut uncovered = Region::from(Rect::from(size));
+        let mut blurs = 0;
         let mut overdraw = Overdraw::new(uncovered.area());
 
         for item in items.iter_mut().rev() {
@@ -220,7 +224,9 @@ impl Picture {
 
     fn about_middle(&self, point: Point, angle: f64, scale: f64) -> Point {
         let middle = Point::new(f64::from(self.size.width) / 2.0, f64::from(self.size.height) / 2.0);
-        let (x, y, (sin, cos)) = ((point.x - middle.x) * scale, (point.y - middle.y) * scale, angle.sin_cos());
+        let x = (point.x - middle.x) * scale;
+        let y = (point.y - middle.y) * scale;
+        let (sin, cos) = angle.sin_cos();
         Point::new(x * cos - y * sin + middle.x, x * sin + y * cos + middle.y)
     }
 

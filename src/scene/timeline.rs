@@ -58,8 +58,8 @@ impl Timeline {
     }
 
     pub fn record(&mut self, mut frame: FrameRecord, period: Duration) {
-        let (is_late, drawing) =
-            (frame.presented > frame.expected + period / 2, frame.drawn.saturating_sub(frame.latched));
+        let is_late = frame.presented > frame.expected + period / 2;
+        let drawing = frame.drawn.saturating_sub(frame.latched);
         frame.late_apps = std::mem::take(&mut self.late_apps);
 
         frame.blame = match is_late {
@@ -69,7 +69,8 @@ impl Timeline {
             true => Some(Blame::Drawing),
         };
 
-        (self.presented, self.missed) = (self.presented + 1, self.missed + u64::from(frame.blame.is_some()));
+        self.presented += 1;
+        self.missed += u64::from(frame.blame.is_some());
         if self.frames.len() == KEPT_FRAMES {
             self.frames.pop_front();
         }
@@ -84,8 +85,10 @@ mod tests {
     #[test]
     fn a_missed_frame_is_blamed_on_the_step_that_overran() {
         let blame = |times: [u64; 3]| {
-            let (mut timeline, [latched, drawn, presented]) = (Timeline::default(), times.map(Duration::from_millis));
-            let (due, expected) = (Duration::from_millis(10), Duration::from_millis(16));
+            let mut timeline = Timeline::default();
+            let [latched, drawn, presented] = times.map(Duration::from_millis);
+            let due = Duration::from_millis(10);
+            let expected = Duration::from_millis(16);
             timeline
                 .record(FrameRecord { due, latched, drawn, expected, presented, ..FrameRecord::default() }, expected);
             timeline.frames[0].blame

@@ -58,13 +58,17 @@ impl LayerTree {
             Content::Mirror(source) if self.layers.contains_key(&id) => self.mirrors.insert(id, source),
             _ => self.mirrors.remove(&id),
         };
-        content.buffer_ids().for_each(|buffer| *self.holders.entry(buffer).or_default() += 1);
+
+        for buffer in content.buffer_ids() {
+            *self.holders.entry(buffer).or_default() += 1;
+        }
 
         // Content for a layer that has gone is let go of as it comes.
         let old = match self.layers.get_mut(&id) {
             Some(layer) => layer.set_content(content, damage),
             None => content,
         };
+
         for buffer in old.buffer_ids() {
             let count = self.holders.entry(buffer).or_insert(1);
             *count -= 1;
@@ -81,10 +85,12 @@ impl LayerTree {
         let makes_cycle = parent.is_some_and(|parent| self.lineage(parent).any(|(ancestor, _)| ancestor == id));
         let Some(layer) = self.layers.get_mut(&id).filter(|_| !makes_cycle) else { return };
 
-        let (old, has_handle) = (std::mem::replace(&mut layer.parent, parent), layer.has_handle);
+        let old = std::mem::replace(&mut layer.parent, parent);
+        let has_handle = layer.has_handle;
         if let Some(old) = old.and_then(|old| self.layers.get_mut(&old)) {
             old.children.retain(|child| *child != id);
         }
+
         match parent.and_then(|parent| self.layers.get_mut(&parent)) {
             Some(parent) => parent.children.push(id),
             None if !has_handle => self.destroy(id),
@@ -123,11 +129,16 @@ impl LayerTree {
             self.set_content(id, Content::None, Vec::new());
             let Some(layer) = self.layers.remove(&id) else { continue };
 
-            layer.relatives.into_iter().for_each(|relative| self.set_anchor(relative, None));
+            for relative in layer.relatives {
+                self.set_anchor(relative, None);
+            }
+
             for id in layer.children {
                 let Some(child) = self.layers.get_mut(&id) else { continue };
                 child.parent = None;
-                doomed.extend((!child.has_handle).then_some(id));
+                if !child.has_handle {
+                    doomed.push(id);
+                }
             }
         }
     }

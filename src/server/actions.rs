@@ -24,14 +24,20 @@ impl Server {
     pub(super) fn perform(&mut self, action: Action) {
         match action {
             Action::CloseWindow => {
-                self.frontend.model.focus().into_iter().for_each(|window| self.frontend.request_close(window))
+                if let Some(window) = self.frontend.model.focus() {
+                    self.frontend.request_close(window);
+                }
             }
             Action::NextTask => self.command_for_user(Command::NextTask),
             Action::Home => self.command_for_user(Command::Home),
             Action::Back => self.command_for_user(Command::Back),
             Action::Quit => self.outcome = Some(Ok(())),
             Action::ScreenOff => self.frontend.model.power.go_to_sleep(),
-            Action::SwitchVt(vt) => self.seat.iter().for_each(|seat| seat.switch_vt(vt)),
+            Action::SwitchVt(vt) => {
+                if let Some(seat) = &self.seat {
+                    seat.switch_vt(vt);
+                }
+            }
             Action::Run(command) => self.launch(&command.words()).unwrap_or_else(|error| tracing::warn!("{error:#}")),
             Action::Recents => self.frontend.request_recents(),
             Action::KioskExit => self.take_kiosk_exit(),

@@ -30,6 +30,7 @@ impl Compositor {
 
         let mut server = Server::new(handle.clone(), &options)?;
         server.frontend.watch_host(event_loop.as_fd())?;
+
         let (public_socket, readiness) = match options.supervision.take() {
             Some(Supervision { name, listener, alarm, readiness, .. }) => {
                 server.memory = Some(Memory::new(StateFiles::new(&options.runtime_dir, &name)));
@@ -41,25 +42,32 @@ impl Compositor {
             }
             None => (None, None),
         };
+
         server.apply_config();
 
         let settings = backend::Settings { outputs: &options.outputs, devices: &options.config.device };
         server.seat = backend.start(&handle, &mut server, settings)?;
         server.arrange_screens();
+
         if options.serves_x11 && server.config.x11.enabled {
             server.offer_x11().unwrap_or_else(|error| tracing::warn!("X11 apps cannot run: {error:#}"));
         }
         if let Some(Err(error)) = options.config_source.clone().map(|source| server.watch_config(source)) {
             tracing::warn!("the config is read again only by `fanlight reload`, as it cannot be watched: {error}");
         }
+
         server.start_session(&options)?;
         server.catch_up();
 
         // A source may have something to send before it first sleeps.
         server.screens.bell.ping();
 
-        readiness.iter().for_each(|counter| _ = rustix::io::write(counter, &1_u64.to_ne_bytes()));
-        public_socket.iter().for_each(|name| tracing::info!("ready, on WAYLAND_DISPLAY={name}"));
+        if let Some(counter) = &readiness {
+            _ = rustix::io::write(counter, &1_u64.to_ne_bytes());
+        }
+        if let Some(name) = &public_socket {
+            tracing::info!("ready, on WAYLAND_DISPLAY={name}");
+        }
         Ok(Self { server, event_loop })
     }
 
@@ -87,6 +95,7 @@ impl Compositor {
 
         server.retry_doors();
         server.serve_backlogs();
+
         if server.frontend.serve(&mut server.display, ready) {
             server.slowly(|server| {
                 let dispatched = self.event_loop.dispatch(Duration::ZERO, server);
@@ -94,6 +103,7 @@ impl Compositor {
                 dispatched.context("lost the host compositor, the seat or a device")
             })?;
         }
+
         server.catch_up();
         Ok(())
     }

@@ -37,6 +37,7 @@ impl Host for Server {
         if let Some(display) = self.screens.remove(screen, self.now()) {
             self.frontend.model.wm.remove_display(display);
         }
+
         self.screens.forget_refusals();
         self.arrange_screens();
     }
@@ -74,11 +75,13 @@ impl Host for Server {
     }
 
     fn switched(&mut self, switch: Switch, is_on: bool) {
-        let (devices, actions) = (&mut self.frontend.devices, &self.config.switches);
+        let devices = &mut self.frontend.devices;
+        let actions = &self.config.switches;
         let (state, on, off) = match switch {
             Switch::Lid => (&mut devices.is_lid_closed, &actions.lid_closed, &actions.lid_opened),
             Switch::TabletMode => (&mut devices.is_in_tablet_mode, &actions.tablet_mode_on, &actions.tablet_mode_off),
         };
+
         if std::mem::replace(state, is_on) == is_on {
             return;
         }
@@ -87,6 +90,7 @@ impl Host for Server {
         if !self.frontend.devices.is_lid_closed {
             self.frontend.model.power.wake(self.frontend.clock.now());
         }
+
         self.arrange_screens();
         self.perform(action);
     }

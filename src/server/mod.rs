@@ -103,6 +103,7 @@ impl Server {
 
         let mut wm = WindowManager::new(screens::first_display(&config), Box::new(mint_handle));
         wm.set_animation_scales(config.animation_scales());
+
         let model = Model::new(
             wm,
             ActivityManager::new(config.launch.timeout()),
@@ -175,6 +176,7 @@ impl Server {
         if let Some(memory) = &mut self.memory {
             memory.remember_lock(&self.frontend);
         }
+
         self.frontend.clients.flush();
 
         let notices = self.frontend.take_notices();

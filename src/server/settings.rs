@@ -43,6 +43,7 @@ impl Server {
             }
             Ok(PostAction::Continue)
         };
+
         let source = Generic::new(watch, Interest::READ, Mode::Level);
         Ok(self.handle.insert_source(source, on_change).map(drop).map_err(|error| error.error)?)
     }
@@ -63,6 +64,7 @@ impl Server {
         let kept = loaded.context("the config was not reloaded, and the one before stays in effect");
         let (layout, config) = kept.inspect_err(|error| tracing::warn!("{error:#}"))?;
         let old = std::mem::replace(&mut self.config, config);
+
         if old.layout_names() != self.config.layout_names() {
             self.frontend.set_layout(layout);
         }
@@ -77,7 +79,8 @@ impl Server {
     /// The settings that nothing else changes, so that it does no harm to set them again.
     pub(super) fn apply_config(&mut self) {
         let kiosk_apps = self.session.kiosk_identities(&self.config);
-        let (config, frontend) = (&self.config, &mut self.frontend);
+        let config = &self.config;
+        let frontend = &mut self.frontend;
         frontend.set_access_rules(kiosk_apps, config.app.clone());
         frontend.set_input_settings(config.input_settings());
         frontend.apps.home.clone_from(&config.launch.home);
@@ -117,8 +120,11 @@ impl Server {
         if old.cursor != config.cursor {
             self.frontend.cursor.set_theme(&config.cursor, &mut self.frontend.model.scene);
         }
+
         if old.device != config.device {
-            self.seat.iter().for_each(|seat| seat.set_device_rules(&config.device));
+            if let Some(seat) = &self.seat {
+                seat.set_device_rules(&config.device);
+            }
             self.screens.bell.ping();
         }
 
@@ -141,6 +147,7 @@ impl Server {
         let modes = wm.displays().map(|(id, display)| {
             (id, old.windowing_of(&display.info.name), self.config.windowing_of(&display.info.name))
         });
+
         for (display, _, mode) in modes.filter(|(_, before, mode)| before != mode).collect::<Vec<_>>() {
             _ = wm.set_default_mode(display, mode);
         }

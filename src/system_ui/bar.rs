@@ -30,9 +30,11 @@ impl Bar {
 
     /// It is at least as deep as a cutout in its edge.
     pub fn fit(&mut self, display: &Display) -> Result<(), Error> {
-        let (mut params, frame) = (self.window.params(), self.window.frames().frame);
+        let mut params = self.window.params();
+        let frame = self.window.frames().frame;
         let cutouts =
             self.window.insets().sources.into_iter().filter(|source| source.insets_type == InsetsTypes::DISPLAY_CUTOUT);
+
         let along = cutouts
             .map(|cutout| cutout.frame)
             .filter(|cutout| cutout.overlaps(frame) && cutout.width() >= frame.width());
@@ -49,7 +51,8 @@ impl Bar {
 
     /// The part that cutouts at the sides leave.
     pub fn area(&self) -> Rect {
-        let (size, cutout) = (self.window.frames().buffer_size, self.window.insets().of(InsetsTypes::DISPLAY_CUTOUT));
+        let size = self.window.frames().buffer_size;
+        let cutout = self.window.insets().of(InsetsTypes::DISPLAY_CUTOUT);
         Rect::new(cutout.left, 0, size.width - cutout.right, size.height)
     }
 

@@ -45,12 +45,14 @@ mod tests {
             for (field, value) in fields {
                 std::fs::write(folder.path().join(name).join(field), format!("{value}\n")).unwrap();
             }
+
             Battery::read_all(folder.path())
         };
 
         assert_eq!(supply("AC", &[("type", "Mains")]), None);
         assert_eq!(supply("mouse", &[("type", "Battery"), ("scope", "Device"), ("capacity", "5")]), None);
         supply("BAT0", &[("type", "Battery"), ("capacity", "40"), ("status", "Charging")]);
+
         assert_eq!(
             supply("BAT1", &[("type", "Battery"), ("capacity", "104")]),
             Some(Battery { percent: 70, is_charging: true })

@@ -74,18 +74,25 @@ impl Card {
     }
 
     pub fn paint(&self, sheet: &mut Sheet<'_>, painter: &mut Painter, area: Rect, look: Look, scale: Scale) {
-        let (task, palette, radius) = (&self.task, painter.palette, scale.px(RADIUS));
+        let task = &self.task;
+        let palette = painter.palette;
+        let radius = scale.px(RADIUS);
+
         let (paper, ink, faint) = match look.is_first_half {
             true => (palette.accent, palette.on_accent, palette.on_accent),
             false => (palette.raised, palette.text, palette.faint),
         };
-        sheet.rounded(area, radius, paper);
-        look.light.into_iter().for_each(|is_pressed| sheet.rounded(area, radius, palette.wash(is_pressed)));
 
-        let (icon, split) =
-            (Rect::at(area.left + scale.px(2), area.top, scale.square(HEADER_HEIGHT)), button(area, 2, scale));
+        sheet.rounded(area, radius, paper);
+        if let Some(is_pressed) = look.light {
+            sheet.rounded(area, radius, palette.wash(is_pressed));
+        }
+
+        let icon = Rect::at(area.left + scale.px(2), area.top, scale.square(HEADER_HEIGHT));
+        let split = button(area, 2, scale);
         let name = if task.title.is_empty() { &task.label } else { &task.title };
         painter.icon(sheet, centred(scale.square(24), icon), &task.icon, &task.label);
+
         painter.text(
             sheet,
             Rect { left: icon.right, right: split.left, ..icon },
@@ -97,7 +104,9 @@ impl Card {
             painter.symbol(sheet, centred(scale.square(20), split), Symbol::Split, faint);
         }
 
-        let (inside, inner_radius) = (picture_area(area, scale), radius - scale.px(RIM));
+        let inside = picture_area(area, scale);
+        let inner_radius = radius - scale.px(RIM);
+
         if let Some(picture) = &self.picture.1 {
             sheet.rounded_picture(picture, inside, inner_radius);
         } else {

@@ -30,7 +30,8 @@ impl Clock {
 }
 
 fn written(seconds: libc::time_t, format: &str) -> String {
-    let (format, mut text) = (CString::new(format).unwrap_or_default(), [0_u8; 256]);
+    let format = CString::new(format).unwrap_or_default();
+    let mut text = [0_u8; 256];
 
     // SAFETY: the system UI has one thread, so nothing else uses the locale or the result of `localtime`, which is
     // checked before it is read. `strftime` writes no more than the length that it is given.
@@ -39,5 +40,6 @@ fn written(seconds: libc::time_t, format: &str) -> String {
         let parts = libc::localtime(&seconds).as_ref();
         parts.map_or(0, |parts| libc::strftime(text.as_mut_ptr().cast(), text.len(), format.as_ptr(), parts))
     };
+
     String::from_utf8_lossy(&text[..length]).trim().into()
 }

@@ -52,9 +52,11 @@ impl FrozenApps {
     pub fn handle(&mut self, event: &Event, context: &mut Context) -> Result<(), Error> {
         match event {
             Event::NotResponding(complaint) if complaint.pid != std::process::id() as i32 => {
-                self.complaints.extend(complaint.window.map(|window| (window, complaint.clone())))
+                self.complaints.extend(complaint.window.map(|window| (window, complaint.clone())));
             }
-            Event::Responding(window) => drop(self.complaints.remove(window)),
+            Event::Responding(window) => {
+                self.complaints.remove(window);
+            }
             Event::TasksChanged => {}
             _ => {
                 let Some(dialog) = &mut self.dialog else { return Ok(()) };
@@ -104,7 +106,8 @@ impl Dialog {
     }
 
     fn fit(&self) -> Result<(), Error> {
-        let (scale, room) = (scale_of(&self.window), self.window.frames().parent_frame);
+        let scale = scale_of(&self.window);
+        let room = self.window.frames().parent_frame;
         let width = scale.px(SIZE.width).min(room.width() - scale.px(24)).max(1);
 
         let params = self.window.params().size(width, scale.px(SIZE.height));
@@ -117,7 +120,7 @@ impl Dialog {
         match event {
             Event::Resized(window) | Event::Moved(window) if *window == id => self.fit()?,
             Event::Redraw(window) if *window == id => {
-                self.window.draw(|canvas| self.paint(&mut Sheet::new(canvas), painter))?
+                self.window.draw(|canvas| self.paint(&mut Sheet::new(canvas), painter))?;
             }
             Event::CloseRequested(window) | Event::Removed(window, _) if *window == id => return Ok(Some(WAIT)),
             Event::Input(input) if input.window() == id => {
@@ -151,7 +154,8 @@ impl Dialog {
     }
 
     fn paint(&self, sheet: &mut Sheet<'_>, painter: &mut Painter) {
-        let ((content, scale), palette) = (self.content(), painter.palette);
+        let (content, scale) = self.content();
+        let palette = painter.palette;
         let icon = Rect::at(content.left, content.top, scale.square(40));
         sheet.clear(0);
         sheet.rounded(sheet.area(), scale.px(28), palette.raised);
@@ -171,11 +175,11 @@ impl Dialog {
                 true => (palette.accent, palette.on_accent),
                 false => (palette.wash(false), palette.text),
             };
+
             sheet.rounded(area, area.height() / 2, paper);
-            self.pressing
-                .light(index)
-                .into_iter()
-                .for_each(|is_held| sheet.rounded(area, area.height() / 2, palette.wash(is_held)));
+            if let Some(is_held) = self.pressing.light(index) {
+                sheet.rounded(area, area.height() / 2, palette.wash(is_held));
+            }
             painter.text(sheet, area, label, Type::new(scale.px(15), ink).bold().aligned(Align::Centre));
         }
     }

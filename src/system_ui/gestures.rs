@@ -57,7 +57,8 @@ impl EdgeGestures {
     /// The window is one stretched pixel with no alpha, so it takes no memory and is never drawn.
     pub fn add(session: &Session, display: &Display) -> Result<Self, Error> {
         let mut params = overlay("Edge gestures").flags(WindowFlags::SCALED);
-        (params.input_features, params.alpha) = (InputFeatures::SPY, 0.0);
+        params.input_features = InputFeatures::SPY;
+        params.alpha = 0.0;
 
         let spy = session.add_window_on(display.id, params)?;
         spy.relayout(None, Some(Size::new(1, 1)), None)?;
@@ -80,7 +81,8 @@ impl EdgeGestures {
             }
             (Event::Redraw(window), _) if *window == self.spy.id() => self.spy.draw(|canvas| canvas.fill(0))?,
             (Event::Redraw(window), Some((hint, symbol))) if *window == hint.id() => hint.draw(|canvas| {
-                let (mut sheet, painter) = (Sheet::new(canvas), &mut context.painter);
+                let mut sheet = Sheet::new(canvas);
+                let painter = &mut context.painter;
                 let area = sheet.area();
                 sheet.clear(0);
                 sheet.rounded(area, area.width() / 2, painter.palette.accent);
@@ -96,7 +98,8 @@ impl EdgeGestures {
     }
 
     fn strips(&self) -> [(Edge, Rect); 3] {
-        let (whole, side) = (Rect::from(self.display.size), self.scale().px(SIDE_REACH));
+        let whole = Rect::from(self.display.size);
+        let side = self.scale().px(SIDE_REACH);
         [
             (Edge::Bottom, Rect { top: whole.bottom - self.scale().px(BOTTOM_REACH), ..whole }),
             (Edge::Left, Rect { right: side, ..whole }),
@@ -115,12 +118,16 @@ impl EdgeGestures {
             }
             MotionAction::Move => self.move_to(at, motion.time, session)?,
             MotionAction::Up => {
-                let (swipe, _) = (self.swipe.take().filter(|swipe| swipe.is_ours), self.hint.take());
+                let swipe = self.swipe.take().filter(|swipe| swipe.is_ours);
+                let _ = self.hint.take();
                 return Ok(swipe
                     .filter(|swipe| swipe.is_far_enough(at, self.scale()))
                     .map(|swipe| swipe.outcome(motion)));
             }
-            MotionAction::Cancel | MotionAction::PointerDown => (self.swipe, self.hint) = (None, None),
+            MotionAction::Cancel | MotionAction::PointerDown => {
+                self.swipe = None;
+                self.hint = None;
+            }
             _ => {}
         }
         Ok(None)
@@ -151,7 +158,8 @@ impl EdgeGestures {
 impl Swipe {
     /// How far the finger has come in from its edge, and how far along it.
     fn travel(&self, (x, y): (f32, f32)) -> (f32, f32) {
-        let (right, down) = (x - self.start.0, y - self.start.1);
+        let right = x - self.start.0;
+        let down = y - self.start.1;
         match self.edge {
             Edge::Left => (right, down.abs()),
             Edge::Right => (-right, down.abs()),
@@ -173,8 +181,10 @@ impl Swipe {
     }
 
     fn hint(&self, scale: Scale) -> (LayoutParams, Symbol) {
-        let (side, margin) = (scale.px(HINT_SIDE), scale.px(12));
+        let side = scale.px(HINT_SIDE);
+        let margin = scale.px(12);
         let (x, y) = (self.start.0 as i32 - side / 2, self.start.1 as i32 - side * 3 / 2);
+
         let (gravity, x, y, symbol) = match self.edge {
             Edge::Left => (Gravity::LEFT | Gravity::TOP, margin, y, Symbol::Back),
             Edge::Right => (Gravity::RIGHT | Gravity::TOP, margin, y, Symbol::Back),

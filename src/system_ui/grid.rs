@@ -57,8 +57,11 @@ pub(super) struct Grid {
 impl Grid {
     /// The columns are centred in the viewport.
     pub fn arrange(&mut self, viewport: Rect, cell: Size, columns: usize, count: usize, scale: Scale) {
-        (self.viewport, self.count, self.slop) = (viewport, count, scale.px(SLOP) as f32);
-        (self.cell, self.columns) = (Size::new(cell.width.max(1), cell.height.max(1)), columns.max(1));
+        self.viewport = viewport;
+        self.count = count;
+        self.slop = scale.px(SLOP) as f32;
+        self.cell = Size::new(cell.width.max(1), cell.height.max(1));
+        self.columns = columns.max(1);
         self.selected = self.selected.zip(count.checked_sub(1)).map(|(selected, last)| selected.min(last));
         self.scroll_by(0.0);
     }
@@ -68,7 +71,10 @@ impl Grid {
     }
 
     pub fn rewind(&mut self) {
-        (self.scroll, self.speed, self.selected, self.hovered) = Default::default();
+        self.scroll = Default::default();
+        self.speed = Default::default();
+        self.selected = Default::default();
+        self.hovered = Default::default();
     }
 
     /// The cells that are in view, each where it is now.
@@ -78,8 +84,10 @@ impl Grid {
     }
 
     pub fn place_of(&self, index: usize) -> Rect {
-        let (column, row) = ((index % self.columns) as i32, (index / self.columns) as i32);
+        let column = (index % self.columns) as i32;
+        let row = (index / self.columns) as i32;
         let left = self.viewport.left + (self.viewport.width() - self.cell.width * self.columns as i32) / 2;
+
         Rect::at(
             left + column * self.cell.width,
             self.viewport.top + row * self.cell.height - self.scroll as i32,
@@ -103,7 +111,8 @@ impl Grid {
 
     /// The thumb of a scroll bar of this width, if there is more than fits.
     pub fn thumb(&self, width: i32) -> Option<Rect> {
-        let (room, right) = (self.viewport.height() as f32, self.viewport.right - width);
+        let room = self.viewport.height() as f32;
+        let right = self.viewport.right - width;
         let share = room / (room + self.overflow());
         let top = self.viewport.top + (self.scroll * share) as i32;
         (self.overflow() > 0.0).then(|| Rect::new(right - width, top, right, top + (room * share) as i32))
@@ -122,7 +131,8 @@ impl Grid {
 
     pub fn point(&mut self, motion: &MotionEvent, window: &Window) -> Option<Outcome> {
         let at = (motion.pointer().x, motion.pointer().y);
-        let (under, hovered) = (self.cell_at(at), self.hovered);
+        let under = self.cell_at(at);
+        let hovered = self.hovered;
 
         match motion.action {
             MotionAction::HoverEnter | MotionAction::HoverMove => self.hovered = under,
@@ -135,11 +145,16 @@ impl Grid {
                 } else {
                     Dragging::Not
                 };
+
                 self.touch = Some(Touch { cell: under, start: at, latest: at, time: motion.time, dragging });
-                (self.selected, self.flung_at) = (None, None);
+                self.selected = None;
+                self.flung_at = None;
             }
             MotionAction::Move => self.drag_to(motion),
-            MotionAction::Cancel | MotionAction::PointerDown => (self.touch, self.speed) = (None, 0.0),
+            MotionAction::Cancel | MotionAction::PointerDown => {
+                self.touch = None;
+                self.speed = 0.0;
+            }
             _ => {}
         }
 
@@ -152,14 +167,16 @@ impl Grid {
     /// Carries a fling on to the time of the next frame.
     pub fn animate(&mut self, time: Duration, window: &Window) {
         let Some(before) = self.flung_at else { return };
-        let (seconds, scroll) = (time.saturating_sub(before).as_secs_f32(), self.scroll);
+        let seconds = time.saturating_sub(before).as_secs_f32();
+        let scroll = self.scroll;
 
         self.scroll_by(self.speed * seconds);
         self.speed *= (-seconds / FLING_DECAY).exp();
         window.invalidate();
 
         if self.speed.abs() < FLING_END || (seconds > 0.0 && self.scroll == scroll) {
-            (self.speed, self.flung_at) = (0.0, None);
+            self.speed = 0.0;
+            self.flung_at = None;
         } else {
             self.flung_at = Some(time);
             window.request_animation_frame();
@@ -170,12 +187,16 @@ impl Grid {
         let Some(touch) = &mut self.touch else { return };
         let at = (motion.pointer().x, motion.pointer().y);
         let (across, down) = ((at.0 - touch.start.0).abs(), (at.1 - touch.start.1).abs());
+
         if touch.dragging == Dragging::Not && across.max(down) > self.slop {
             touch.dragging = if across > down { Dragging::Aside } else { Dragging::UpOrDown };
         }
 
-        let (step, seconds) = (touch.latest.1 - at.1, motion.time.saturating_sub(touch.time).as_secs_f32());
-        (touch.latest, touch.time) = (at, motion.time);
+        let step = touch.latest.1 - at.1;
+        let seconds = motion.time.saturating_sub(touch.time).as_secs_f32();
+        touch.latest = at;
+        touch.time = motion.time;
+
         if touch.dragging == Dragging::UpOrDown {
             self.speed = (self.speed + step / seconds.max(0.004)) / 2.0;
             self.scroll_by(step);

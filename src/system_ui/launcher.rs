@@ -42,11 +42,13 @@ struct Layout {
 impl Launcher {
     pub fn add(display: u32, context: &Context) -> Result<Self, Error> {
         let mut options = ActivityOptions::default();
-        (options.display, options.activity_type) = (display, ActivityType::Home);
+        options.display = display;
+        options.activity_type = ActivityType::Home;
         options.flags = ActivityFlags::IN_BACKGROUND;
 
         let activity = context.session.create_activity_with(IDENTITY, &options)?;
         let params = activity.base_window().edge_to_edge().translucent().flags(WindowFlags::SHOW_WALLPAPER);
+
         Ok(Self {
             window: context.session.add_window(params.title("Launcher"))?,
             _activity: activity,
@@ -127,7 +129,11 @@ impl Launcher {
 
         match key {
             Key::Move(columns, rows) => self.grid.step(columns, rows),
-            Key::Choose => self.grid.selected.into_iter().for_each(|index| self.start(index, context)),
+            Key::Choose => {
+                if let Some(index) = self.grid.selected {
+                    self.start(index, context);
+                }
+            }
             Key::Cancel => {
                 self.grid.selected = None;
                 self.end_search(context);
@@ -159,6 +165,7 @@ impl Launcher {
             Ok(_) => self.starting = Some(app),
             Err(_) => self.report_failure(&app),
         }
+
         self.end_search(context);
     }
 
@@ -176,7 +183,8 @@ impl Launcher {
     }
 
     fn lay_out(&mut self) -> Layout {
-        let (content, scale) = (self.window.content(), scale_of(&self.window));
+        let content = self.window.content();
+        let scale = scale_of(&self.window);
         let band = |top: i32, height: i32| Rect { top, bottom: top + scale.px(height), ..content };
 
         let clock = (content.height() >= scale.px(HEIGHT_FOR_CLOCK))
@@ -196,7 +204,8 @@ impl Launcher {
     }
 
     fn draw(&mut self, context: &mut Context) -> Result<(), Error> {
-        let (Layout { clock, search, scale }, painter) = (self.lay_out(), &mut context.painter);
+        let Layout { clock, search, scale } = self.lay_out();
+        let painter = &mut context.painter;
         let palette = painter.palette;
 
         // The picture could be of any colour.
@@ -207,9 +216,10 @@ impl Launcher {
             sheet.clear(veil);
 
             if let Some(area) = clock {
-                let (split, style) =
-                    (area.top + scale.px(92), |size| Type::new(scale.px(size), palette.text).aligned(Align::Centre));
+                let split = area.top + scale.px(92);
+                let style = |size| Type::new(scale.px(size), palette.text).aligned(Align::Centre);
                 painter.text(sheet, Rect { bottom: split, ..area }, &context.clock.time, style(72).light());
+
                 painter.text(
                     sheet,
                     Rect { top: split, bottom: split + scale.px(24), ..area },
@@ -217,13 +227,15 @@ impl Launcher {
                     style(17),
                 );
             }
+
             self.paint_search(sheet, painter, search, scale);
             self.paint_apps(&mut sheet.rows_of(self.grid.viewport()), painter, scale);
         })
     }
 
     fn paint_search(&self, sheet: &mut Sheet<'_>, painter: &mut Painter, area: Rect, scale: Scale) {
-        let (palette, radius) = (painter.palette, area.height() / 2);
+        let palette = painter.palette;
+        let radius = area.height() / 2;
         let (text, color) = match &self.failure {
             Some(failure) => (failure.as_str(), palette.danger),
             None if self.search.text.is_empty() => ("Search apps", palette.faint),
@@ -234,6 +246,7 @@ impl Launcher {
         if self.is_typing || !self.search.text.is_empty() {
             sheet.outline(area, radius, scale.0 * 2.0, palette.accent);
         }
+
         let lens =
             centred(scale.square(20), Rect { left: area.left + scale.px(4), right: area.left + scale.px(48), ..area });
         painter.symbol(sheet, lens, Symbol::Search, palette.faint);
@@ -241,15 +254,17 @@ impl Launcher {
     }
 
     fn paint_apps(&self, sheet: &mut Sheet<'_>, painter: &mut Painter, scale: Scale) {
-        let (palette, margin) = (painter.palette, scale.px(4));
+        let palette = painter.palette;
+        let margin = scale.px(4);
         let label = Type::new(scale.px(13), palette.text).aligned(Align::Centre).in_lines(2);
 
         for (index, cell) in self.grid.cells() {
-            let (app, tile) = (&self.matches[index], cell.shrink(Insets::new(margin, margin, margin, margin)));
-            self.grid
-                .light(index)
-                .into_iter()
-                .for_each(|is_pressed| sheet.rounded(tile, scale.px(18), palette.wash(is_pressed)));
+            let app = &self.matches[index];
+            let tile = cell.shrink(Insets::new(margin, margin, margin, margin));
+            if let Some(is_pressed) = self.grid.light(index) {
+                sheet.rounded(tile, scale.px(18), palette.wash(is_pressed));
+            }
+
             if self.grid.selected == Some(index) {
                 sheet.outline(tile, scale.px(18), scale.0 * 2.0, palette.accent);
             }
@@ -263,6 +278,8 @@ impl Launcher {
             let text = if self.search.text.is_empty() { "No apps are installed" } else { "No app has that name" };
             painter.text(sheet, self.grid.viewport().shrink(Insets::new(0, scale.px(32), 0, 0)), text, label);
         }
-        self.grid.thumb(margin).into_iter().for_each(|thumb| sheet.rounded(thumb, margin, palette.wash(true)));
+        if let Some(thumb) = self.grid.thumb(margin) {
+            sheet.rounded(thumb, margin, palette.wash(true));
+        }
     }
 }

@@ -120,6 +120,7 @@ impl Ui {
             session,
             settings,
         };
+
         Ok(Self { shells: BTreeMap::new(), frozen: FrozenApps::default(), context })
     }
 
@@ -134,17 +135,22 @@ impl Ui {
             while let Some(event) = self.context.session.try_next_event()? {
                 unless_overtaken(self.handle(event))?;
             }
+
             self.wait(entries.as_ref());
 
             if entries.as_ref().is_some_and(Watch::has_changed) {
                 self.context.apps = catalog.list();
                 self.context.painter.forget_icons();
-                self.shells.values_mut().for_each(|shell| shell.follow_apps(&self.context));
+                for shell in self.shells.values_mut() {
+                    shell.follow_apps(&self.context);
+                }
             }
+
             if self.context.clock.stale_at <= Instant::now() {
                 self.context.clock = Clock::read(&self.context.settings.system_ui.clock_format);
                 self.shells.values().for_each(Shell::follow_clock);
             }
+
             unless_overtaken(self.frozen.review(&self.context))?;
         }
     }
@@ -168,6 +174,7 @@ impl Ui {
         for shell in self.shells.values_mut() {
             unless_overtaken(shell.handle(&event, &mut self.context))?;
         }
+
         self.frozen.handle(&event, &mut self.context)
     }
 
@@ -180,6 +187,7 @@ impl Ui {
                 Some(mut shell) => unless_overtaken(shell.follow_display(&display)).map(|_| Some(shell))?,
                 None => unless_overtaken(Shell::new(&display, &self.context))?,
             };
+
             self.shells.extend(shell.map(|shell| (display.id, shell)));
         }
         Ok(())

@@ -64,7 +64,9 @@ impl NavigationBar {
             Event::Redraw(window) if *window == self.bar.window.id() => self.draw(context).map(|()| None),
             Event::Input(input) if input.window() == self.bar.window.id() => {
                 let InputEvent::Motion(motion) = input.event() else { return Ok(None) };
-                let (before, clicked) = (self.pressing, self.pressing.follow(motion, &self.buttons()));
+                let before = self.pressing;
+                let clicked = self.pressing.follow(motion, &self.buttons());
+
                 if before != self.pressing {
                     self.bar.window.invalidate();
                 }
@@ -89,6 +91,7 @@ impl NavigationBar {
                     let pill = centred(Size::new(scale.px(72), scale.px(36)), button);
                     sheet.rounded(pill, scale.px(18), painter.palette.wash(is_held));
                 }
+
                 painter.symbol(sheet, centred(scale.square(24), button), symbol, painter.palette.text);
             }
         })

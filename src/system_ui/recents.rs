@@ -43,11 +43,13 @@ impl Recents {
         cards.sort_by_key(|card| context.last_used.iter().position(|id| *id == card.task.id).unwrap_or(usize::MAX));
 
         let mut options = ActivityOptions::default();
-        (options.display, options.windowing_mode) = (display, Some(WindowingMode::Fullscreen));
+        options.display = display;
+        options.windowing_mode = Some(WindowingMode::Fullscreen);
         let activity = context.session.create_activity_with(IDENTITY, &options)?;
         let params = activity.base_window().edge_to_edge().translucent().flags(WindowFlags::SHOW_WALLPAPER);
 
-        let (window, grid) = (context.session.add_window(params.title("Recents"))?, Grid::default());
+        let window = context.session.add_window(params.title("Recents"))?;
+        let grid = Grid::default();
         Ok(Some(Self { window, activity, display, grid, cards, first_half: None, has_been_in_sight: false }))
     }
 
@@ -119,6 +121,7 @@ impl Recents {
             let task = context.tasks.iter().find(|task| task.id == card.task.id);
             task.map(|task| card.task = task.clone()).is_some()
         });
+
         self.first_half.take_if(|first| self.cards.iter().all(|card| card.task.id != *first));
         self.lay_out();
         self.window.invalidate();
@@ -141,27 +144,34 @@ impl Recents {
 
     /// Uses the fewest columns that show every card at once, so that they are as large as can be. Returns the heading's area.
     fn lay_out(&mut self) -> Rect {
-        let (content, scale, count) = (self.window.content(), scale_of(&self.window), self.cards.len() as i32);
+        let content = self.window.content();
+        let scale = scale_of(&self.window);
+        let count = self.cards.len() as i32;
         let mut viewport = content.shrink(Insets::new(0, scale.px(HEADING_HEIGHT), 0, 0));
-        let (room, frame) = (content.width() - scale.px(2 * MARGIN), scale.px(2 * MARGIN));
+        let room = content.width() - scale.px(2 * MARGIN);
+        let frame = scale.px(2 * MARGIN);
 
         let cell_for = |columns: i32| {
             let width = (room / columns).min(scale.px(WIDEST_CARD));
             let picture = ((width - frame) * content.height() / content.width().max(1)).min(width * 3 / 5);
             Size::new(width, (picture + frame + Card::header_height(scale)).min(viewport.height()))
         };
+
         let height_for = |columns: i32| (count + columns - 1) / columns * cell_for(columns).height;
         let most = (room / scale.px(NARROWEST_CARD)).min(count).max(1);
         let columns = (1..most).find(|columns| height_for(*columns) <= viewport.height()).unwrap_or(most);
 
-        let (cell, spare) = (cell_for(columns), (viewport.height() - height_for(columns)).max(0));
+        let cell = cell_for(columns);
+        let spare = (viewport.height() - height_for(columns)).max(0);
         viewport.top += spare * 2 / 5;
         self.grid.arrange(viewport, cell, columns as usize, self.cards.len(), scale);
         Rect { top: viewport.top - scale.px(HEADING_HEIGHT), bottom: viewport.top, ..content }
     }
 
     fn draw(&mut self, context: &mut Context) -> Result<(), Error> {
-        let (heading, scale, palette) = (self.lay_out(), scale_of(&self.window), context.painter.palette);
+        let heading = self.lay_out();
+        let scale = scale_of(&self.window);
+        let palette = context.painter.palette;
         let shown: Vec<(usize, Rect)> = self.grid.cells().map(|(index, _)| (index, self.card_area(index))).collect();
 
         let bars = self.window.insets().ignoring_visibility(InsetsTypes::SYSTEM_BARS);
@@ -175,8 +185,10 @@ impl Recents {
             None if self.cards.is_empty() => "No recent apps",
             None => "Recent apps",
         };
+
         self.window.draw(|canvas| {
-            let (sheet, painter) = (&mut Sheet::new(canvas), &mut context.painter);
+            let sheet = &mut Sheet::new(canvas);
+            let painter = &mut context.painter;
             sheet.clear(with_alpha(if palette.is_dark { 0x08_0a12 } else { palette.surface }, 0.45));
             painter.text(sheet, heading, title, Type::new(scale.px(20), palette.text).bold().aligned(Align::Centre));
 
@@ -189,12 +201,13 @@ impl Recents {
                     can_split: self.cards.len() > 1,
                     light: self.grid.light(index),
                 };
+
                 card.paint(sheet, painter, area, look, scale);
             }
-            self.grid
-                .thumb(scale.px(4))
-                .into_iter()
-                .for_each(|thumb| sheet.rounded(thumb, scale.px(4), palette.wash(true)));
+
+            if let Some(thumb) = self.grid.thumb(scale.px(4)) {
+                sheet.rounded(thumb, scale.px(4), palette.wash(true));
+            }
         })
     }
 }

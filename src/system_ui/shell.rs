@@ -29,7 +29,8 @@ fn part<T>(is_wanted: bool, add: impl FnOnce() -> Result<T, Error>) -> Result<Op
 
 impl Shell {
     pub fn new(display: &Display, context: &Context) -> Result<Self, Error> {
-        let (session, wishes) = (&context.session, &context.settings.system_ui);
+        let session = &context.session;
+        let wishes = &context.settings.system_ui;
 
         let mut shell = Self {
             display: display.id,
@@ -40,6 +41,7 @@ impl Shell {
             launcher: part(context.settings.home.is_none(), || Launcher::add(display.id, context))?,
             recents: None,
         };
+
         shell.follow_tasks(context);
         Ok(shell)
     }
@@ -47,16 +49,22 @@ impl Shell {
     pub fn follow_display(&mut self, display: &Display) -> Result<(), Error> {
         self.status_bar.iter_mut().try_for_each(|status| status.bar.fit(display))?;
         self.navigation_bar.iter_mut().try_for_each(|navigation| navigation.bar.fit(display))?;
-        self.gestures.iter_mut().for_each(|gestures| gestures.fit(display));
+        if let Some(gestures) = &mut self.gestures {
+            gestures.fit(display);
+        }
         Ok(())
     }
 
     pub fn follow_apps(&mut self, context: &Context) {
-        self.launcher.iter_mut().for_each(|launcher| launcher.list_matches(context));
+        if let Some(launcher) = &mut self.launcher {
+            launcher.list_matches(context);
+        }
     }
 
     pub fn follow_clock(&self) {
-        self.status_bar.iter().for_each(|status| status.bar.window.invalidate());
+        if let Some(status) = &self.status_bar {
+            status.bar.window.invalidate();
+        }
         self.launcher.iter().for_each(Launcher::invalidate);
     }
 
@@ -83,8 +91,10 @@ impl Shell {
     }
 
     fn go(&mut self, destination: Destination, context: &mut Context) -> Result<(), Error> {
-        if destination != Destination::Recents {
-            self.launcher.iter_mut().for_each(|launcher| launcher.end_search(context));
+        if destination != Destination::Recents
+            && let Some(launcher) = &mut self.launcher
+        {
+            launcher.end_search(context);
         }
 
         match destination {
@@ -101,9 +111,12 @@ impl Shell {
         let fills =
             |task: &TaskInfo| matches!(task.windowing_mode, WindowingMode::Fullscreen | WindowingMode::MultiWindow);
         let apps = || context.tasks_in_sight(self.display).filter(is_an_apps);
-        let (is_solid, front) = (apps().any(fills), apps().find(|task| task.windowing_mode != WindowingMode::Pinned));
+        let is_solid = apps().any(fills);
+        let front = apps().find(|task| task.windowing_mode != WindowingMode::Pinned);
 
-        self.navigation_bar.iter_mut().for_each(|navigation| navigation.bar.set_solid(is_solid));
+        if let Some(navigation) = &mut self.navigation_bar {
+            navigation.bar.set_solid(is_solid);
+        }
         if let Some(status) = &mut self.status_bar {
             status.bar.set_solid(is_solid);
             status.name_app(front.map_or("", |task| &task.label));

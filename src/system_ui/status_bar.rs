@@ -37,11 +37,14 @@ impl StatusBar {
         let side = area.width() / 3;
 
         self.bar.draw(&mut context.painter, |sheet, painter| {
-            let (strong, faint) =
-                (Type::new(scale.px(13), painter.palette.text), Type::new(scale.px(13), painter.palette.faint));
+            let strong = Type::new(scale.px(13), painter.palette.text);
+            let faint = Type::new(scale.px(13), painter.palette.faint);
             painter.text(sheet, Rect { right: area.left + side, ..area }, &context.clock.time, strong.bold());
             painter.text(sheet, area.shrink(Insets::new(side, 0, side, 0)), &self.app, faint.aligned(Align::Centre));
-            Battery::read().into_iter().for_each(|battery| paint_battery(sheet, painter, area, battery, scale));
+
+            if let Some(battery) = Battery::read() {
+                paint_battery(sheet, painter, area, battery, scale);
+            }
         })
     }
 }
@@ -50,7 +53,8 @@ fn paint_battery(sheet: &mut Sheet<'_>, painter: &mut Painter, area: Rect, batte
     let palette = painter.palette;
     let slot =
         |from: i32, to: i32| Rect { left: area.right - scale.px(from), right: area.right - scale.px(to), ..area };
-    let (body, rim) = (centred(Size::new(scale.px(22), scale.px(12)), slot(25, 3)), scale.px(2).max(2));
+    let body = centred(Size::new(scale.px(22), scale.px(12)), slot(25, 3));
+    let rim = scale.px(2).max(2);
 
     let inside = body.shrink(Insets::new(rim, rim, rim, rim));
     let charge = Rect { right: inside.left + (inside.width() * battery.percent as i32 / 100).max(1), ..inside };
@@ -67,6 +71,7 @@ fn paint_battery(sheet: &mut Sheet<'_>, painter: &mut Painter, area: Rect, batte
     let end = if battery.is_charging { 42 } else { 31 };
     let style = Type::new(scale.px(13), palette.text).bold().aligned(Align::Right);
     painter.text(sheet, slot(end + 48, end), &format!("{}%", battery.percent), style);
+
     if battery.is_charging {
         painter.symbol(sheet, slot(41, 27), Symbol::Charging, palette.accent);
     }

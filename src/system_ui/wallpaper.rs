@@ -60,7 +60,8 @@ fn paint(size: Size, context: &Context) -> Option<Picture> {
 
 fn paint_fanlight(sheet: &mut Sheet<'_>, palette: Palette) {
     let (width, height) = (sheet.area().width() as f32, sheet.area().height() as f32);
-    let (hub, radius) = (Point::from_xy(width / 2.0, height), (width * 0.72).min(height * 0.86));
+    let hub = Point::from_xy(width / 2.0, height);
+    let radius = (width * 0.72).min(height * 0.86);
     let whole = skia::Rect::from_xywh(0.0, 0.0, width, height).map(PathBuilder::from_rect);
     let stops =
         |colors: &[(f32, u32)]| colors.iter().map(|(at, color)| GradientStop::new(*at, Sheet::color(*color))).collect();
@@ -70,13 +71,17 @@ fn paint_fanlight(sheet: &mut Sheet<'_>, palette: Palette) {
         true => [0xff0e_1330, 0xff24_2152, 0xff4d_2c5e],
         false => [0xffd3_e2f6, 0xffe9_e3f3, 0xfffb_e6de],
     };
+
     let sky = stops(&[(0.0, zenith), (0.55, middle), (1.0, mix(horizon, palette.accent, 0.1))]);
     let sky = LinearGradient::new(Point::from_xy(hub.x, 0.0), hub, sky, SpreadMode::Pad, upright);
     let glow = stops(
         &[(0.0, 0.3), (0.3, 0.15), (0.65, 0.05), (1.0, 0.0)].map(|(at, alpha)| (at, with_alpha(palette.accent, alpha))),
     );
     let glow = RadialGradient::new(hub, 0.0, hub, radius * 1.1, glow, SpreadMode::Pad, upright);
-    [sky, glow].into_iter().flatten().for_each(|shader| sheet.shape(whole.clone(), shader));
+
+    for shader in [sky, glow].into_iter().flatten() {
+        sheet.shape(whole.clone(), shader);
+    }
 
     for (inner, outer, count, brightness) in RINGS {
         for pane in 0..count {
@@ -99,9 +104,16 @@ fn pane_outline(hub: Point, radius: f32, (inner, outer): (f32, f32), (from, to):
         })
     };
 
-    let (mut path, mut points) = (PathBuilder::new(), arc(outer).chain(arc(inner).rev()));
-    points.next().into_iter().for_each(|(x, y)| path.move_to(x, y));
-    points.for_each(|(x, y)| path.line_to(x, y));
+    let mut path = PathBuilder::new();
+    let mut points = arc(outer).chain(arc(inner).rev());
+    if let Some((x, y)) = points.next() {
+        path.move_to(x, y);
+    }
+
+    for (x, y) in points {
+        path.line_to(x, y);
+    }
+
     path.close();
     path.finish()
 }

@@ -37,6 +37,7 @@ impl Transport for Courier<'_> {
         let Some(main) = self.ordinary.layer_of(window).and_then(|layer| self.surfaces.get(layer)) else {
             return self.native.write(window, delivery, &self.clients.poller);
         };
+
         if !self.clients.claim_room(main.session) {
             return Written::Full;
         }
@@ -45,6 +46,7 @@ impl Transport for Courier<'_> {
             Message::Motion { layer, .. } => self.surfaces.get(*layer),
             Message::Key(_) | Message::Focus(_) | Message::Touchpad { .. } | Message::Ping => Some(main),
         };
+
         let addressee = Addressee { window, surface: surface.map(|surface| &surface.resource) };
         self.seat.emit(main.session, addressee, &delivery.message, self.keyboards);
 
@@ -74,15 +76,19 @@ impl Frontend {
             keyboards: &self.devices.keyboards,
             written: Vec::new(),
         };
+
         self.model.input.pump(&mut courier, self.clock.now());
 
         let Courier { written, diverted, .. } = courier;
-        diverted
-            .into_iter()
-            .for_each(|(window, seq)| self.model.input.finish(window, seq as u32, true, self.clock.now()));
+        for (window, seq) in diverted {
+            self.model.input.finish(window, seq as u32, true, self.clock.now());
+        }
+
         for (window, seq) in written {
             self.ping_after(window, seq);
-            self.model.wm.window(window).into_iter().for_each(|window| self.frames.excuse(window.session));
+            if let Some(window) = self.model.wm.window(window) {
+                self.frames.excuse(window.session);
+            }
         }
     }
 }

@@ -24,7 +24,7 @@ mod text;
 mod x11;
 mod xdg;
 
-use wayland_server::{Display, DisplayHandle};
+use wayland_server::{Display, DisplayHandle, Resource};
 
 use self::anchored::Anchored;
 use self::buffer::Buffers;
@@ -190,7 +190,9 @@ impl Frontend {
     /// Changes the physical keyboards' layout. A client is sent it with its next key.
     pub fn set_layout(&mut self, layout: Layout) {
         let now = self.clock.now();
-        self.devices.keyboards.set_shared_layout(layout, now).into_iter().for_each(|key| self.model.key(key, now));
+        for key in self.devices.keyboards.set_shared_layout(layout, now) {
+            self.model.key(key, now);
+        }
     }
 
     pub fn take_notices(&mut self) -> Vec<Notice> {
@@ -201,8 +203,9 @@ impl Frontend {
     pub fn window_by_protocol_id(&self, session: SessionId, number: u32) -> Option<WindowId> {
         let is_it = |id: &&WindowId| {
             let surface = self.model.wm.window(**id).and_then(|window| self.surfaces.get(window.content));
-            surface.is_some_and(|surface| wayland_server::Resource::id(&surface.resource).protocol_id() == number)
+            surface.is_some_and(|surface| surface.resource.id().protocol_id() == number)
         };
+
         self.model.wm.session(session)?.windows.iter().find(is_it).copied()
     }
 
@@ -210,7 +213,12 @@ impl Frontend {
     pub fn request_close(&self, window: WindowId) {
         let main = self.model.wm.main_window(window);
         self.native.request_close(main);
-        self.x11.iter().for_each(|x11| x11.close(main));
-        self.ordinary.layer_of(main).into_iter().for_each(|layer| self.shell.request_close(layer));
+        if let Some(x11) = &self.x11 {
+            x11.close(main);
+        }
+
+        if let Some(layer) = self.ordinary.layer_of(main) {
+            self.shell.request_close(layer);
+        }
     }
 }

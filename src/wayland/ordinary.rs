@@ -53,8 +53,10 @@ impl Frontend {
         anchored: Option<(DisplayId, Anchoring)>,
     ) -> Result<WindowId, Refusal> {
         let session = self.session_of(content)?;
-        let (kind, visibility) = (WindowKind::Ordinary, Visibility::Visible);
-        let (display, anchoring) = (anchored.map_or(DisplayId::DEFAULT, |(id, _)| id), anchored.map(|(_, own)| own));
+        let kind = WindowKind::Ordinary;
+        let visibility = Visibility::Visible;
+        let display = anchored.map_or(DisplayId::DEFAULT, |(id, _)| id);
+        let anchoring = anchored.map(|(_, own)| own);
 
         let request = AddRequest { kind, session, content, params, anchoring, visibility, display, user: None };
         let window = self.model.add_window(request, self.clock.now())?;
@@ -86,7 +88,9 @@ impl Frontend {
     pub(super) fn remove_app_window(&mut self, window: WindowId) {
         let activity = self.model.wm.window(window).map(|window| window.token);
         self.model.wm.remove_window(window, "its client unmapped it", self.clock.now());
-        activity.into_iter().for_each(|activity| self.end_if_empty(activity));
+        if let Some(activity) = activity {
+            self.end_if_empty(activity);
+        }
     }
 
     /// An ordinary app's activity lasts as long as its windows do.
@@ -121,6 +125,7 @@ impl Frontend {
                 }
                 return Some(id);
             }
+
             self.model.wm.remove_window(id, "it has another parent now", self.clock.now());
         }
 
@@ -135,21 +140,26 @@ impl Frontend {
         let is_removed = matches!(event, WindowEvent::Removed(_));
 
         match event {
-            WindowEvent::Removed(_) => drop(self.ordinary.0.remove(&window)),
+            WindowEvent::Removed(_) => {
+                self.ordinary.0.remove(&window);
+            }
             WindowEvent::Resized { .. } | WindowEvent::AppVisibility(_) => {
-                self.model.wm.show_as_drawn(window, self.clock.now())
+                self.model.wm.show_as_drawn(window, self.clock.now());
             }
             WindowEvent::Moved(_) => {}
             _ => return,
         }
 
         match self.surfaces.get(layer).map(|surface| &surface.role) {
-            Some(Role::X11) => drop(self.x11_window_changed(window, is_removed)),
+            Some(Role::X11) => {
+                self.x11_window_changed(window, is_removed);
+            }
             Some(Role::Anchored) if is_removed => self.anchored_window_removed(layer, window),
             Some(Role::Anchored) => self.configure_anchored(layer),
             _ if is_removed => self.xdg_window_removed(layer, window),
             _ => self.xdg_window_changed(layer, window),
         }
+
         self.shell.follow_parent_with_popups(&self.model.wm, window);
     }
 }

@@ -13,7 +13,10 @@ impl Frontend {
             let events = self.model.settle(self.clock.now());
             let is_quiet = events.is_empty();
 
-            events.into_iter().for_each(|event| self.follow(event));
+            for event in events {
+                self.follow(event);
+            }
+
             self.deliver_input();
             self.enter_text_focus();
 
@@ -40,6 +43,7 @@ impl Frontend {
                 if let WindowEvent::Removed(_) = event {
                     self.seat.forget_window(window, self.clock.now());
                 }
+
                 self.tell_ordinary_window(window, &event);
                 self.tell_native_window(window, event);
             }
@@ -55,6 +59,7 @@ impl Frontend {
                 if let Some(x11) = &mut self.x11 {
                     x11.follow_focus(to);
                 }
+
                 self.activate_toplevels(from, to);
                 self.native.tell_focus_observers(from, to);
             }

@@ -41,7 +41,9 @@ impl X11 {
     }
 
     pub fn close(&self, window: WindowId) {
-        self.find(|own| own.window == Some(window)).into_iter().for_each(|id| self.orders.give(Order::Close(id)));
+        if let Some(id) = self.find(|own| own.window == Some(window)) {
+            self.orders.give(Order::Close(id));
+        }
     }
 
     pub fn follow_focus(&mut self, focus: Option<WindowId>) {
@@ -83,13 +85,15 @@ impl Frontend {
             }
             (News::Gone(id), _) => {
                 let window = x11.windows.remove(&id).and_then(|own| own.window);
-                window.into_iter().for_each(|window| self.remove_app_window(window));
+                if let Some(window) = window {
+                    self.remove_app_window(window);
+                }
             }
             (News::Offered(board, types), Some(session)) => {
-                self.exchange.take_x11_offer(&self.model, orders, session, board, types)
+                self.exchange.take_x11_offer(&self.model, orders, session, board, types);
             }
             (News::Wanted(board, mime_type, to), Some(session)) => {
-                self.exchange.give_to_x11(&self.clients, session, board, mime_type, to)
+                self.exchange.give_to_x11(&self.clients, session, board, mime_type, to);
             }
             (News::Ended, session) => {
                 self.x11 = None;
@@ -107,9 +111,9 @@ impl Frontend {
     pub(super) fn x11_surface_created(&mut self, session: SessionId, number: u32, layer: LayerId) {
         let Some(x11) = self.x11.as_mut().filter(|x11| x11.session == Some(session)) else { return };
         x11.unclaimed.insert(number, layer);
-        x11.find(|own| own.layer.is_none() && own.info.surface == number)
-            .into_iter()
-            .for_each(|id| self.show_x11_window(id));
+        if let Some(id) = x11.find(|own| own.layer.is_none() && own.info.surface == number) {
+            self.show_x11_window(id);
+        }
     }
 
     /// It has committed, or is going.
@@ -119,8 +123,12 @@ impl Frontend {
 
         if is_gone {
             let own = x11.windows.get_mut(&id)?;
-            (own.layer, own.info.surface) = (None, 0);
-            own.window.take().into_iter().for_each(|window| self.remove_app_window(window));
+            own.layer = None;
+            own.info.surface = 0;
+
+            if let Some(window) = own.window.take() {
+                self.remove_app_window(window);
+            }
         } else {
             self.show_x11_window(id);
         }
@@ -134,22 +142,33 @@ impl Frontend {
         if !is_removed {
             return self.place_x11_window(id);
         }
+
         let own = x11.windows.get_mut(&id)?;
-        (own.window, own.layer, own.info.surface) = (None, None, 0);
-        (!own.info.is_unmanaged).then(|| x11.orders.give(Order::Close(id)))
+        own.window = None;
+        own.layer = None;
+        own.info.surface = 0;
+
+        if !own.info.is_unmanaged {
+            x11.orders.give(Order::Close(id));
+        }
+        Some(())
     }
 
     fn show_x11_window(&mut self, id: XWindow) {
         if let Some(Err(refusal)) = self.update_x11_window(id) {
             tracing::warn!("an X11 window was refused: {refusal}");
-            self.x11.iter().for_each(|x11| x11.orders.give(Order::Close(id)));
+            if let Some(x11) = &self.x11 {
+                x11.orders.give(Order::Close(id));
+            }
         }
+
         self.place_x11_window(id);
     }
 
     fn update_x11_window(&mut self, id: XWindow) -> Option<Result<(), Refusal>> {
         let x11 = self.x11.as_mut()?;
         let own = x11.windows.get_mut(&id)?;
+
         if own.layer.is_none() {
             let is_free =
                 |layer: &LayerId| self.surfaces.get(*layer).is_some_and(|surface| matches!(surface.role, Role::None));
@@ -157,7 +176,9 @@ impl Frontend {
             self.surfaces.set_role(own.layer?, Role::X11);
         }
 
-        let (layer, before, info) = (own.layer?, own.window, own.info.clone());
+        let layer = own.layer?;
+        let before = own.window;
+        let info = own.info.clone();
         let size = self.surfaces.get(layer)?.size?;
         let shown = |id: &XWindow| x11.windows.get(id).and_then(|parent| Some((parent.window?, parent.info.area)));
         let of_latest = || x11.latest.as_ref().filter(|latest| info.is_unmanaged && **latest != id).and_then(shown);
@@ -180,6 +201,7 @@ impl Frontend {
                 Err(refusal) => return Some(Err(refusal)),
             },
         };
+
         self.x11.as_mut()?.windows.get_mut(&id)?.window = Some(window);
         Some(Ok(()))
     }
@@ -196,6 +218,7 @@ impl Frontend {
             Some(window) => window,
             None => self.add_x11_app(layer, parent, info, size)?,
         };
+
         let Some(state) = self.model.wm.window(window).filter(|state| state.parent.is_none()) else {
             return Ok(window);
         };
@@ -208,7 +231,9 @@ impl Frontend {
                 self.model.wm.activity_record(state.token).filter(|_| parent.is_none()).map(|activity| activity.task);
 
             self.model.wm.set_requested_visible(window, InsetsTypes::DEFAULT_VISIBLE - bars);
-            task.into_iter().for_each(|task| self.model.wm.set_filling(task, info.is_fullscreen));
+            if let Some(task) = task {
+                self.model.wm.set_filling(task, info.is_fullscreen);
+            }
             self.lay_out(window, Some(params), size);
         }
         Ok(window)
@@ -221,7 +246,8 @@ impl Frontend {
         info: &WindowInfo,
         size: Size,
     ) -> Result<WindowId, Refusal> {
-        let (wm, session) = (&self.model.wm, self.session_of(layer)?);
+        let wm = &self.model.wm;
+        let session = self.session_of(layer)?;
         let display = Some(wm.focused_display()).filter(|display| wm.check_display(*display, session).is_ok());
         let task = TaskRequest::new(display.unwrap_or(DisplayId::DEFAULT), wm.current_user());
 
@@ -240,12 +266,13 @@ impl Frontend {
 
     /// Apps place their menus by where they think they are, so X must know that.
     fn place_x11_window(&mut self, id: XWindow) -> Option<()> {
-        let (wm, x11) = (&self.model.wm, self.x11.as_mut()?);
+        let wm = &self.model.wm;
+        let x11 = self.x11.as_mut()?;
         let own = x11.windows.get_mut(&id).filter(|own| !own.info.is_unmanaged)?;
         let (window, state) = own.window.and_then(|window| Some((window, wm.window(window)?)))?;
 
-        let (frames, origin) =
-            (state.layout.frames, *wm.display_areas().get(&wm.display_of(Container::Window(window)))?);
+        let frames = state.layout.frames;
+        let origin = *wm.display_areas().get(&wm.display_of(Container::Window(window)))?;
         let scale = state.layout.configuration.scale();
         let in_units = |pixels: i32| (f64::from(pixels) / scale).round() as i32;
         let fills = own.info.is_fullscreen
@@ -254,10 +281,14 @@ impl Frontend {
         let area = if fills { frames.parent_frame } else { frames.frame };
         let size = fills.then(|| size_in_units(area.size(), scale));
         let corner = (origin.left + in_units(area.left), origin.top + in_units(area.top));
+
         if own.placed.replace((corner, size)) != Some((corner, size)) {
             x11.orders.give(Order::Place(id, corner, size));
         }
 
-        size.is_none_or(|size| size == state.requested_size).then(|| self.model.wm.caught_up(window))
+        if size.is_none_or(|size| size == state.requested_size) {
+            self.model.wm.caught_up(window);
+        }
+        Some(())
     }
 }

@@ -37,6 +37,7 @@ impl WindowManager {
             expects_starting_window: true,
             leash: None,
         };
+
         let holder = self.holder_for(task, request.position);
         let token = WindowToken {
             kind: TokenKind::Activity(activity),
@@ -79,6 +80,7 @@ impl WindowManager {
             Container::Token(token) => vec![*token],
             fragment => self.tree.child_tokens(*fragment).collect(),
         };
+
         self.tree.children(Container::Task(task)).iter().flat_map(of_child).collect()
     }
 
@@ -116,6 +118,7 @@ impl WindowManager {
             !self.activity(*token).translucent
                 && self.tree.parent(Container::Token(*token)) == Some(Container::Task(task))
         };
+
         let lowest = activities.iter().rposition(is_cover).unwrap_or(0);
         activities[lowest..].iter().flat_map(|token| self.drawn_surfaces(*token)).collect()
     }
@@ -131,7 +134,8 @@ impl WindowManager {
     /// For an activity that is getting a new process, and so has nothing to show until that has drawn.
     pub fn expect_relaunch(&mut self, token: TokenId) {
         if let Some(activity) = self.tokens.get_mut(token).and_then(WindowToken::activity_mut) {
-            (activity.expects_starting_window, activity.all_drawn) = (true, false);
+            activity.expects_starting_window = true;
+            activity.all_drawn = false;
             self.dirty = true;
         }
     }
@@ -140,7 +144,9 @@ impl WindowManager {
     pub fn raise_activity(&mut self, token: TokenId) {
         self.raise(Container::Token(token));
         self.raise_fragment_of(token);
-        self.activity_record(token).map(|activity| activity.task).into_iter().for_each(|task| self.stir_task(task));
+        if let Some(task) = self.activity_record(token).map(|activity| activity.task) {
+            self.stir_task(task);
+        }
     }
 
     /// The activities that have gone since the last call, for whatever cause.
@@ -159,6 +165,7 @@ impl WindowManager {
         if self.fragments_in(task).any(|fragment| self.tree.children(Container::Fragment(fragment)).is_empty()) {
             self.dissolve_fragments(task);
         }
+
         self.resolve_task(task);
         if self.tree.children(Container::Task(task)).is_empty() {
             self.remove_task(task, display);

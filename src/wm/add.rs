@@ -16,7 +16,8 @@ use crate::time::Time;
 impl WindowManager {
     /// Adds a window, which has no surface and no frame until its first relayout.
     pub fn add_window(&mut self, request: AddRequest, now: Time) -> Result<WindowId, Refusal> {
-        let (home, kind) = (self.check_add(&request)?, request.kind);
+        let home = self.check_add(&request)?;
+        let kind = request.kind;
         let id = self.insert_window(request, home, now);
 
         match kind {
@@ -33,7 +34,9 @@ impl WindowManager {
         }
 
         let session = &self.sessions[request.session];
-        let (app, pid, user) = (session.app.clone(), session.pid, request.user.unwrap_or(session.user));
+        let app = session.app.clone();
+        let pid = session.pid;
+        let user = request.user.unwrap_or(session.user);
         let layer =
             request.anchoring.map_or_else(|| self.policy.layer(&params, session.permissions), |own| own.layer());
         let key = params.token.take().map(|key| (app.clone(), key));
@@ -48,7 +51,9 @@ impl WindowManager {
         };
 
         let hide_at = self.policy.hide_timeout(&params).map(|timeout| now + timeout);
-        let (token_handle, id_handle) = (self.handles.mint(), self.handles.mint());
+        let token_handle = self.handles.mint();
+        let id_handle = self.handles.mint();
+
         let id = self.windows.insert(WindowState {
             kind: request.kind,
             session: request.session,
@@ -92,6 +97,7 @@ impl WindowManager {
         self.handles.bind(token_handle, Named::Window(id));
         self.handles.bind(id_handle, Named::WindowId(id));
         self.sessions[request.session].windows.insert(id);
+
         if request.anchoring.is_some_and(|own| own.keys != KeyWish::Never) {
             self.display_mut(request.display).chosen = Some(id);
             self.raise_display(request.display);

@@ -38,8 +38,10 @@ pub(super) enum Home {
 
 impl WindowManager {
     pub(super) fn check_add(&self, request: &AddRequest) -> Result<Home, Refusal> {
-        let (params, window_type) = (&request.params, request.params.window_type);
+        let params = &request.params;
+        let window_type = request.params.window_type;
         let permissions = self.permissions(request.session);
+
         if let Some(anchoring) = &request.anchoring {
             permissions.require(anchoring.permission(), "a window outside any activity")?;
             self.check_display(request.display, request.session)?;
@@ -58,6 +60,7 @@ impl WindowManager {
             }
             _ => request.display,
         };
+
         let display = self.check_display(display_id, request.session)?;
 
         // An ordinary surface has a role, and that has one window.
@@ -82,6 +85,7 @@ impl WindowManager {
         if window_type == WindowType::PRESENTATION && (is_private || display_id == DisplayId::DEFAULT) {
             return refuse(ResultCode::InvalidDisplay, "a presentation needs a public display other than the default");
         }
+
         if request.user.is_some_and(|user| user != session.user) && !permissions.has(Permission::Users) {
             return refuse(ResultCode::InvalidUser, "the window names a user other than its client's");
         }
@@ -95,6 +99,7 @@ impl WindowManager {
         self.policy.check_privileges(params, permissions, parent_trusted)?;
         self.check_rivals(request, display_id)?;
         ranges::check_ranges(params)?;
+
         let limit = if request.kind == WindowKind::Native { MAX_NATIVE_WINDOWS } else { MAX_OBJECTS };
         check_limit(session.windows.len(), limit, "windows")?;
         Ok(home)
@@ -109,6 +114,7 @@ impl WindowManager {
                 let fault = if request.params.token.is_some() { "an unknown token" } else { "no token" };
                 return refuse(ResultCode::BadAppToken, format!("a window of type {window_type} has {fault}"));
             }
+
             return Ok(self.implicit_token(request, display).map_or(Home::NewImplicitToken(display), Home::Token));
         };
 
@@ -120,6 +126,7 @@ impl WindowManager {
             {
                 return refuse(ResultCode::DuplicateAdd, "the activity has a starting window, or has drawn already");
             }
+
             return Ok(Home::Token(token));
         }
 
@@ -156,6 +163,7 @@ impl WindowManager {
         {
             return refuse(ResultCode::MultipleSingleton, format!("display {display} has a {window_type} already"));
         }
+
         if self.policy.is_retired(window_type) {
             return refuse(ResultCode::InvalidType, format!("type {window_type} is retired"));
         }

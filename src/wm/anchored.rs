@@ -111,13 +111,16 @@ impl Anchoring {
             edge if edge == last => to - display.pixels(units),
             _ => from + (to - from - display.pixels(units)) / 2,
         };
+
         let left = start(Sides::LEFT, Sides::RIGHT, room.left, room.right, self.size.width);
         (left, start(Sides::TOP, Sides::BOTTOM, room.top, room.bottom, self.size.height))
     }
 
     /// From the display's edge to the far side of its zone.
     fn strip(&self, room: Rect, display: &DisplayContent) -> Option<(InsetsTypes, Rect)> {
-        let (all, depth) = (display.bounds(), display.pixels(self.zone));
+        let all = display.bounds();
+        let depth = display.pixels(self.zone);
+
         let (insets_type, strip) = match self.reserved_edge()? {
             Sides::TOP => (InsetsTypes::STATUS_BARS, Rect { bottom: room.top + depth, ..all }),
             Sides::LEFT => (InsetsTypes::NAVIGATION_BARS, Rect { right: room.left + depth, ..all }),
@@ -125,6 +128,7 @@ impl Anchoring {
             _ if self.stratum == Stratum::Keyboard => (InsetsTypes::IME, Rect { top: room.bottom - depth, ..all }),
             _ => (InsetsTypes::NAVIGATION_BARS, Rect { top: room.bottom - depth, ..all }),
         };
+
         Some((insets_type, strip.intersection(all)))
     }
 }
@@ -144,13 +148,15 @@ impl WindowManager {
     /// Its layer must stay the same.
     pub fn set_anchoring(&mut self, id: WindowId, anchoring: Anchoring) {
         if let Some(window) = self.live_window_mut(id) {
-            (window.anchoring, window.params.window_type) = (Some(anchoring), anchoring.window_type());
+            window.anchoring = Some(anchoring);
+            window.params.window_type = anchoring.window_type();
         }
     }
 
     /// While it is locked, nothing under the keyguard is seen or takes input, whether or not there is a keyguard.
     pub fn set_locked(&mut self, is_locked: bool) {
-        (self.is_locked, self.dirty) = (is_locked, true);
+        self.is_locked = is_locked;
+        self.dirty = true;
         self.sync.cut_short();
         self.lay_ghosts(|_| true);
     }
@@ -168,19 +174,23 @@ impl WindowManager {
     ) -> Vec<Source> {
         let mut anchored: Vec<_> = stack.iter().filter_map(|id| Some((*id, self.windows[*id].anchoring?))).collect();
         anchored.sort_by_key(|(id, own)| (own.reserved_edge().is_none(), std::cmp::Reverse(own.stratum), *id));
-        let (content, mut sources) = (&self.displays[&display], others.to_vec());
+        let content = &self.displays[&display];
+        let mut sources = others.to_vec();
 
         for (id, anchoring) in anchored {
-            let (window, room) = (&mut self.windows[id], anchoring.room(free_area(content, &sources), content));
+            let window = &mut self.windows[id];
+            let room = anchoring.room(free_area(content, &sources), content);
             let Size { width, height } = window.requested_size;
             let (left, top) = anchoring.corner(room, content);
             let frame = Rect::at(left, top, Size::new(content.pixels(width.max(0)), content.pixels(height.max(0))));
 
             let mut frames = Frames::default();
-            (frames.frame, frames.buffer_size) = (frame, frame.size());
-            (frames.parent_frame, frames.display_frame) = (room, content.bounds());
-            (window.layout.frames, window.layout.configuration) =
-                (frames, self.tree.configuration(Container::Window(id)));
+            frames.frame = frame;
+            frames.buffer_size = frame.size();
+            frames.parent_frame = room;
+            frames.display_frame = content.bounds();
+            window.layout.frames = frames;
+            window.layout.configuration = self.tree.configuration(Container::Window(id));
 
             let is_present = matches!(window.hidden, None | Some(Hidden::InsetsHidden | Hidden::Locked));
             if let Some((insets_type, strip)) =
@@ -191,6 +201,7 @@ impl WindowManager {
                     .push(Source { provider: Some(id), ..Source::new(insets_type, strip, visible, content.bounds()) });
             }
         }
+
         sources.split_off(others.len())
     }
 }

@@ -93,7 +93,8 @@ impl WindowManager {
         holder: Container,
         leash: Leash,
     ) -> LayerId {
-        let (layer, display) = (self.tree.create_layer(holder), self.tree.display_of(holder));
+        let layer = self.tree.create_layer(holder);
+        let display = self.tree.display_of(holder);
         let area: Rect = self.displays[&display].bounds();
 
         self.tree
@@ -116,7 +117,9 @@ impl WindowManager {
         for ghost in self.animator.ghosts.extract_if(.., |ghost| is_over(ghost)).collect::<Vec<_>>() {
             self.tree.transaction.remove(ghost.layer);
             let task = ghost.activity.and_then(|activity| self.activity_record(activity)).map(|activity| activity.task);
-            task.into_iter().for_each(|task| self.stir_task(task));
+            if let Some(task) = task {
+                self.stir_task(task);
+            }
         }
     }
 }

@@ -41,6 +41,7 @@ impl WindowManager {
     /// Builds a display's areas, and returns the innermost one for each layer.
     pub(super) fn build_areas(&mut self, display: DisplayId) -> Vec<AreaId> {
         let mut leaves = Vec::new();
+
         // The areas that the previous layer is in, outermost first.
         let mut open: Vec<AreaId> = Vec::new();
 
@@ -50,6 +51,7 @@ impl WindowManager {
                 _ if Policy::IME_LAYERS.contains(&layer) => IME,
                 _ => TOKENS,
             };
+
             let features = FEATURES.iter().filter(|(_, covers)| covers(layer)).map(|(name, _)| *name);
             let path: Vec<&str> = features.chain([leaf]).collect();
 
@@ -66,6 +68,7 @@ impl WindowManager {
                 self.tree.set(Container::Area(area), Change::Z(layer));
                 open.push(area);
             }
+
             leaves.extend(open.last());
         }
         leaves

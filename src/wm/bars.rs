@@ -60,6 +60,7 @@ impl WindowManager {
                 window.requested_visible |= bar;
             }
         }
+
         self.display_mut(display).bars.transient = Some((transient, now + TRANSIENT_TIME));
     }
 
@@ -72,6 +73,7 @@ impl WindowManager {
             let window = &self.windows[*id];
             window.is_managed_ime() && window.surface.is_some() && self.hidden_by_policy(*id, now).is_none()
         };
+
         if content.ime.visible && stack.iter().any(can_show) {
             // The navigation bar is how the user puts the keyboard away.
             controllers[1] = None;
@@ -80,6 +82,7 @@ impl WindowManager {
         let hides = |(bar, controller): &(InsetsTypes, Option<WindowId>)| {
             controller.is_some_and(|id| !self.windows[id].requested_visible.contains(*bar))
         };
+
         let hidden: InsetsTypes = BARS.into_iter().zip(controllers).filter(hides).map(|(bar, _)| bar).collect();
         let transient = content.bars.transient.map(|(types, until)| (types & hidden, until));
         let transient = transient.filter(|(types, until)| !types.is_empty() && now < *until);

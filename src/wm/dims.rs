@@ -36,14 +36,16 @@ impl WindowManager {
         for (task, owner) in owners {
             let window = &self.windows[owner];
             let amount = if window.exiting { 0.0 } else { window.params.dim_amount };
-            let (old, host) = (spare.remove(&task), task.map_or(Container::Display(display), Container::Task));
+            let old = spare.remove(&task);
+            let host = task.map_or(Container::Display(display), Container::Task);
 
             let layer = old.map_or_else(|| self.tree.create_layer(host), |dim| dim.layer);
             let dim = Dim { layer, leash: self.fade_dim(old, amount, now) };
             self.display_mut(display).dims.insert(task, dim);
 
-            let (input, anchor) =
-                (Input::Window(Arc::new(self.dim_input_info(owner))), self.tree.layer(Container::Window(owner)));
+            let input = Input::Window(Arc::new(self.dim_input_info(owner)));
+            let anchor = self.tree.layer(Container::Window(owner));
+
             self.tree
                 .transaction
                 .set(layer, Change::Content(Content::Color(0), Vec::new()))
@@ -67,7 +69,8 @@ impl WindowManager {
             return dim.leash;
         }
 
-        let (from, to) = (old.map_or(Pose::CLEAR, |dim| dim.leash.pose_at(now)), Pose { alpha: amount, ..Pose::REST });
+        let from = old.map_or(Pose::CLEAR, |dim| dim.leash.pose_at(now));
+        let to = Pose { alpha: amount, ..Pose::REST };
         let timing = self.animator.window_timing(WINDOW_TIME, now).unwrap_or_default();
         Leash { from, to, area: Default::default(), clips: false, timing }
     }

@@ -203,21 +203,27 @@ impl WindowManager {
 
     /// Works out all that follows from a display's description and its rotation.
     pub(super) fn project_display(&mut self, id: DisplayId) {
-        let (container, display) = (Container::Display(id), self.display_mut(id));
+        let container = Container::Display(id);
+        let display = self.display_mut(id);
         let turned = Orientation { flipped: false, quarter_turns: display.rotation };
         let turn_once = |safe: Insets, _| Insets::new(safe.bottom, safe.left, safe.top, safe.right);
 
-        let (size, cutout) =
-            (turned.turn_size(display.base.natural_size()), (0..display.rotation).fold(display.base.cutout, turn_once));
+        let size = turned.turn_size(display.base.natural_size());
+        let cutout = (0..display.rotation).fold(display.base.cutout, turn_once);
         display.info = DisplayInfo { size, cutout, ..display.base.clone() };
         let projection = display.projection();
         let DisplayInfo { density, mirror_of, .. } = display.info;
 
         let overrides = self.tree.overrides_mut(container);
-        (overrides.bounds, overrides.density, overrides.rotation) =
-            (Some(size.into()), Some(density), Some(turned.quarter_turns));
+        overrides.bounds = Some(size.into());
+        overrides.density = Some(density);
+        overrides.rotation = Some(turned.quarter_turns);
         self.tree.set(container, Change::Display { id, projection, mirror_of });
-        self.tasks_on(id).collect::<Vec<_>>().into_iter().for_each(|task| self.refit_task(task));
+
+        for task in self.tasks_on(id).collect::<Vec<_>>() {
+            self.refit_task(task);
+        }
+
         self.effects.push(Effect::DisplayChanged(id));
         self.dirty = true;
     }
@@ -242,9 +248,11 @@ impl WindowManager {
         self.sync.cut_short();
         self.remove_areas(container);
         self.tree.remove(container);
+
         for dim in self.displays.remove(&id).into_iter().flat_map(|display| display.dims.into_values()) {
             self.tree.transaction.remove(dim.layer);
         }
+
         self.effects.push(Effect::DisplayRemoved(id));
         self.dirty = true;
     }

@@ -46,14 +46,17 @@ impl WindowManager {
         let activities = &self.displays[&display].requested_activities;
         let focused_app = activities.iter().copied().find(|activity| !self.is_locked && self.is_focusable(*activity));
         let content = self.display_mut(display);
+
         if content.focused_app != focused_app && focused_app.is_some() {
             content.chosen = None;
         }
+
         let chosen = content.chosen;
 
         let is_put_away = |id: WindowId| {
             matches!(self.root_type(id), WindowType::INPUT_METHOD | WindowType::WALLPAPER) && !self.is_app_visible(id)
         };
+
         let candidates = || stack.iter().rev().copied().filter(|id| self.can_take_keys(*id, now) && !is_put_away(*id));
 
         // A window that lies under the apps can still be chosen over them.
@@ -65,6 +68,7 @@ impl WindowManager {
             let window = &self.windows[id];
             self.activity_of(id).is_some() && !window.is_starting() && Some(window.token) != focused_app
         };
+
         let (focus, reason) = match topmost {
             Some(id) if is_behind_focused_app(id) => (None, FocusReason::FocusedAppHasNoWindow),
             Some(id) => (Some(id), FocusReason::Topmost),
@@ -73,7 +77,9 @@ impl WindowManager {
         };
 
         let content = self.display_mut(display);
-        (content.focus, content.focus_reason, content.focused_app) = (focus, reason, focused_app);
+        content.focus = focus;
+        content.focus_reason = reason;
+        content.focused_app = focused_app;
     }
 
     /// It need not have drawn, so keys typed as a dialog opens wait for the dialog.
@@ -101,6 +107,7 @@ impl WindowManager {
             Some(None) if self.activity_of(main).is_some() => None,
             _ => return,
         };
+
         self.dirty |= std::mem::replace(&mut self.display_mut(display).chosen, chosen) != chosen;
     }
 

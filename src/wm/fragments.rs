@@ -35,6 +35,7 @@ impl WindowManager {
         if !is_beside {
             return own;
         }
+
         if let Container::Fragment(own) = own {
             return self
                 .fragments_in(task)
@@ -44,7 +45,10 @@ impl WindowManager {
 
         self.dissolve_fragments(task);
         let [first, second] = [(); 2].map(|()| Container::Fragment(self.fragment_ids.issue()));
-        [first, second].into_iter().for_each(|fragment| self.tree.push(fragment, Container::Task(task)));
+        for fragment in [first, second] {
+            self.tree.push(fragment, Container::Task(task));
+        }
+
         self.tree.relocate(neighbour, first, 0);
         second
     }
@@ -54,20 +58,22 @@ impl WindowManager {
         let pair = self.fragments_in(self.activity(token).task).map(Container::Fragment);
 
         // The two stay next to each other.
-        pair.filter(|other| *other != fragment)
-            .chain([fragment])
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|half| self.raise(half));
+        for half in pair.filter(|other| *other != fragment).chain([fragment]).collect::<Vec<_>>() {
+            self.raise(half);
+        }
     }
 
     /// Puts the fragments' activities straight into the task, in the order that they have.
     pub(super) fn dissolve_fragments(&mut self, task: TaskId) {
-        let (activities, fragments): (_, Vec<_>) = (self.activities_in(task), self.fragments_in(task).collect());
+        let activities = self.activities_in(task);
+        let fragments: Vec<_> = self.fragments_in(task).collect();
         for (index, token) in activities.into_iter().enumerate() {
             self.tree.relocate(Container::Token(token), Container::Task(task), index);
         }
-        fragments.into_iter().for_each(|fragment| self.tree.remove(Container::Fragment(fragment)));
+
+        for fragment in fragments {
+            self.tree.remove(Container::Fragment(fragment));
+        }
     }
 
     pub(super) fn raise(&mut self, container: Container) {

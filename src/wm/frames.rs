@@ -64,6 +64,7 @@ pub fn compute(inputs: &Inputs<'_>) -> Frames {
         let span = axis.place(inputs.length(&axis, parent.length(), is_multi), inputs.scale, parent);
         if must_fit { span.fit(display, axis.clips_to_display) } else { span }
     };
+
     let mut frame = rect_of(
         place(inputs.horizontal(), Span::horizontal(parent_frame), Span::horizontal(display_frame)),
         place(inputs.vertical(), Span::vertical(parent_frame), Span::vertical(display_frame)),
@@ -77,7 +78,9 @@ pub fn compute(inputs: &Inputs<'_>) -> Frames {
     }
 
     let mut frames = Frames::default();
-    (frames.frame, frames.parent_frame, frames.display_frame) = (frame, parent_frame, display_frame);
+    frames.frame = frame;
+    frames.parent_frame = parent_frame;
+    frames.display_frame = display_frame;
     frames.buffer_size =
         Rect::from(content_size(params, frame, inputs.requested_size)).grow(params.surface_insets).size();
     frames
@@ -218,7 +221,8 @@ impl Axis {
 
     fn place(&self, length: i32, scale: f32, parent: Span) -> Span {
         let offset = (self.offset as f32 * scale + self.margin * parent.length() as f32) as i32;
-        let (to_start, to_end) = (self.gravity & Self::PULL_TO_START != 0, self.gravity & Self::PULL_TO_END != 0);
+        let to_start = self.gravity & Self::PULL_TO_START != 0;
+        let to_end = self.gravity & Self::PULL_TO_END != 0;
 
         let start = match (to_start, to_end) {
             (true, true) => return Span::new(parent.start.saturating_add(offset), parent.length()),

@@ -56,7 +56,9 @@ impl WindowManager {
         let stacking = layering_target.map(|target| self.ime_stacking(target, input_target, visible, stack));
 
         let ime = &mut self.display_mut(display).ime;
-        (ime.layering_target, ime.input_target, ime.visible) = (layering_target, input_target, visible);
+        ime.layering_target = layering_target;
+        ime.input_target = input_target;
+        ime.visible = visible;
         ime.stacking = stacking.unwrap_or_default();
     }
 
@@ -87,6 +89,7 @@ impl WindowManager {
             SoftInputState::Unspecified if window.text_field_focused && first_time && resizes => true,
             _ => return,
         };
+
         window.requested_visible.set(InsetsTypes::IME, wanted);
     }
 
@@ -111,6 +114,7 @@ impl WindowManager {
         let token = self.windows[target].token;
         let in_activity = self.activity_of(target).is_some();
         let is_fullscreen = self.tree.mode_of(Container::Window(target)) == WindowingMode::Fullscreen;
+
         // Tied to an activity that has yet to show, the keyboard would vanish until it does.
         let is_on_screen = self.activity_of(target).is_none_or(|activity| activity.visible);
         let is_in_control = is_on_screen && typed_into.is_some_and(|id| self.windows[id].token == token);

@@ -106,6 +106,7 @@ pub(super) fn home_side(frame: Rect, display: Rect) -> Sides {
         true => [Sides::TOP, Sides::BOTTOM, Sides::LEFT, Sides::RIGHT],
         false => [Sides::LEFT, Sides::RIGHT, Sides::TOP, Sides::BOTTOM],
     };
+
     first_of(touched, preference).unwrap_or_default()
 }
 

@@ -38,13 +38,17 @@ impl WindowManager {
         let is_locked = self.is_locked;
         if std::mem::replace(&mut self.display_mut(display).is_veiled, is_locked) != is_locked {
             let below_keyguard = &self.displays[&display].leaves[..Anchoring::KEYGUARD_LAYER as usize];
-            below_keyguard.iter().for_each(|area| self.tree.veil(*area, is_locked));
+            for area in below_keyguard {
+                self.tree.veil(*area, is_locked);
+            }
         }
 
         self.assign_z(natural);
         self.stack_ime_layer(display);
 
-        stack.iter().for_each(|id| self.update_surface(*id, display));
+        for id in stack {
+            self.update_surface(*id, display);
+        }
     }
 
     /// The order is a depth-first walk, so one rising count suits siblings at every level.
@@ -61,6 +65,7 @@ impl WindowManager {
             let token = Container::Token(window.token);
             let task = self.activity_of(id).map(|activity| Container::Task(activity.task));
             let fragment = self.tree.parent(token).filter(|holder| matches!(holder, Container::Fragment(_)));
+
             for container in [Container::Window(id), token].into_iter().chain(fragment).chain(task) {
                 self.tree.set(container, Change::Z(z));
             }
@@ -79,6 +84,7 @@ impl WindowManager {
             }
             Stacking::OwnLayer(lifted) => (None, 0, lifted),
         };
+
         self.tree.set(container, Change::RelativeTo(anchor.map(|anchor| self.tree.layer(anchor))));
         self.tree.set(container, Change::Z(z));
         self.tree.set(container, Change::Secure(is_secure));
@@ -88,6 +94,7 @@ impl WindowManager {
                 self.tree.set(Container::Window(id), Change::RelativeTo(None));
             }
         }
+
         for (id, index) in lifted.iter().zip(0..) {
             self.tree.put_to_use(container);
             let anchor = Some(self.tree.layer(container));
@@ -140,6 +147,7 @@ impl WindowManager {
             } else {
                 frame.top
             };
+
             frame = Rect::at(left, top, frame.size());
         }
 

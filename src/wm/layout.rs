@@ -19,13 +19,16 @@ impl WindowManager {
     /// The frames that a new window in this container would get, so that an ordinary client
     /// can be told its size before it has a window.
     pub fn preview_frames(&self, container: Container, params: &LayoutParams) -> Frames {
-        let (content, configuration) = (self.display_holding(container), self.tree.configuration(container));
+        let content = self.display_holding(container);
+        let configuration = self.tree.configuration(container);
         let is_anchored =
             |source: &Source| source.provider.and_then(|id| self.window(id)).is_some_and(|own| own.anchoring.is_some());
+
         let is_lasting = |source: &&Source| {
             (source.insets_type != InsetsTypes::IME || is_anchored(source))
                 && sees_type(params, &configuration, source.insets_type)
         };
+
         let shown = |source: &Source| Source { visible: true, ..source.clone() };
         let sources: Vec<Source> = content.sources.iter().filter(is_lasting).map(shown).collect();
 
@@ -48,16 +51,19 @@ impl WindowManager {
 
         // The strips of anchored windows count for apps whatever the order, so they go first.
         let strips = self.lay_out_anchored(display, stack, &sources);
-        let (strip_count, sources) = (strips.len(), [strips, sources].concat());
+        let strip_count = strips.len();
+        let sources = [strips, sources].concat();
         self.set_sources(display, sources.clone());
 
         // Sub-windows go last, as they are placed against their parents.
         order.retain(|(id, _)| self.windows[*id].anchoring.is_none());
         order.sort_by_key(|(id, _)| self.windows[*id].parent.is_some());
+
         for (id, above) in order {
             let params = &self.windows[id].params;
             let sees_all = params.private_flags.contains(PrivateFlags::RECEIVE_INSETS_IGNORING_Z_ORDER);
             let first = if params.provided_insets.is_empty() { 0 } else { strip_count };
+
             self.lay_out_window(
                 id,
                 display,
@@ -74,7 +80,9 @@ impl WindowManager {
 
         if content.floating_area(true) != before {
             let maximized: Vec<_> = self.tasks_on(display).filter(|task| self.tasks[*task].is_maximized).collect();
-            maximized.into_iter().for_each(|task| self.resolve_task(task));
+            for task in maximized {
+                self.resolve_task(task);
+            }
         }
     }
 
@@ -90,7 +98,8 @@ impl WindowManager {
     }
 
     fn sources_of(&self, id: WindowId, display: DisplayId) -> Vec<Source> {
-        let (window, content) = (&self.windows[id], &self.displays[&display]);
+        let window = &self.windows[id];
+        let content = &self.displays[&display];
         if window.surface.is_none() || !window.wants_to_show() {
             return Vec::new();
         }
@@ -104,23 +113,27 @@ impl WindowManager {
             let visible = is_present && content.visible_insets().contains(source.insets_type);
             Source { visible, provider: Some(id), ..source }
         };
+
         sources.map(complete).collect()
     }
 
     /// Such a window lags behind a drag of its edges, and would wander if it were centred meanwhile.
     fn is_sized_by_user(&self, id: WindowId) -> bool {
-        let (window, task) = (&self.windows[id], self.activity_of(id).map(|activity| &self.tasks[activity.task]));
+        let window = &self.windows[id];
+        let task = self.activity_of(id).map(|activity| &self.tasks[activity.task]);
         window.kind == WindowKind::Ordinary
             && window.params.window_type == WindowType::BASE_APPLICATION
             && task.is_some_and(|task| task.mode == WindowingMode::Freeform && !task.is_maximized)
     }
 
     fn lay_out_window(&mut self, id: WindowId, display: DisplayId, sources: &[Source]) {
-        let (window, content) = (&self.windows[id], &self.displays[&display]);
+        let window = &self.windows[id];
+        let content = &self.displays[&display];
         let cornered =
             self.is_sized_by_user(id).then(|| window.params.clone().place(Gravity::LEFT | Gravity::TOP, 0, 0));
         let params = cornered.as_ref().unwrap_or(&window.params);
         let mut configuration = self.tree.configuration(Container::Window(id));
+
         // This way a divider moves in the same frame as the halves do.
         let divider = content.divider().filter(|_| params.window_type == WindowType::DOCK_DIVIDER);
         configuration.bounds = divider.unwrap_or(configuration.bounds);
@@ -147,6 +160,7 @@ impl WindowManager {
         let mut insets = WindowInsets::default();
         insets.controls = content.controls_of(id);
         insets.requested_visible = window.requested_visible;
+
         insets.sources = sources
             .iter()
             .map(|source| {
@@ -155,7 +169,9 @@ impl WindowManager {
             .collect();
 
         let layout = &mut self.windows[id].layout;
-        (layout.frames, layout.configuration, layout.insets) = (frames, configuration, insets);
+        layout.frames = frames;
+        layout.configuration = configuration;
+        layout.insets = insets;
     }
 }
 

@@ -235,6 +235,7 @@ impl WindowManager {
             self.restack_for_ime(*display, &mut stack);
             stack.into_iter().rev()
         };
+
         self.displays.keys().flat_map(stack_of).collect()
     }
 

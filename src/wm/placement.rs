@@ -25,12 +25,14 @@ impl WindowManager {
             self.lay_ghosts(|ghost| ghost.leash.end() <= now);
             self.dirty = true;
         }
+
         if !self.dirty {
             return;
         }
 
         self.generation += 1;
         let mut visited = BTreeSet::new();
+
         for _ in 0..MAX_PASSES {
             self.alarms.clear();
             self.dirty = false;
@@ -38,6 +40,7 @@ impl WindowManager {
             for display in self.displays.keys().copied().collect::<Vec<_>>() {
                 visited.extend(self.place_display(display, now));
             }
+
             self.update_overlay_suppression(&visited);
             if !self.dirty {
                 break;
@@ -45,7 +48,10 @@ impl WindowManager {
         }
 
         self.dirty = false;
-        visited.into_iter().for_each(|window| self.report(window, now));
+        for window in visited {
+            self.report(window, now);
+        }
+
         self.alarms.extend(self.animator.ghosts.iter().map(|ghost| ghost.leash.end()));
     }
 
@@ -161,17 +167,21 @@ impl WindowManager {
             if old.configuration != window.layout.configuration && !window.exiting {
                 window.draw_state = DrawState::DrawPending;
             }
+
             events.extend(changes(&old, &window.layout, window.draw_state == DrawState::DrawPending));
 
             let room = |layout: &Layout| {
                 (layout.configuration.bounds.size(), layout.configuration.density, layout.configuration.windowing_mode)
             };
+
             if room(&old) != room(&window.layout) && window.surface_shown && app_visible {
                 self.join_sync(id, now);
             }
         }
 
-        events.into_iter().for_each(|event| self.tell(id, event));
+        for event in events {
+            self.tell(id, event);
+        }
     }
 }
 

@@ -149,6 +149,7 @@ impl Policy {
         for (name, _) in (params.private_flags & internal).iter_names() {
             owner.require(Permission::SystemWindows, format_args!("the flag {}", name.to_lowercase()))?;
         }
+
         if params.private_flags.contains(PrivateFlags::HIDE_NON_SYSTEM_OVERLAY_WINDOWS) {
             owner.require(Permission::HideOverlays, "hiding other apps' overlays")?;
         }
@@ -187,6 +188,7 @@ impl Policy {
             WindowType::NAVIGATION_BAR => Some(InsetsTypes::NAVIGATION_BARS),
             _ => None,
         };
+
         params.provided_insets.extend(implied.map(ProvidedInsets::new));
     }
 
@@ -209,6 +211,7 @@ impl Policy {
             WindowType::APPLICATION_OVERLAY => params.private_flags.contains(PrivateFlags::SYSTEM_APPLICATION_OVERLAY),
             _ => owner.has(Permission::SystemWindows),
         };
+
         !exempt && (self.access(params.window_type) == Access::Alert || params.window_type == WindowType::TOAST)
     }
 

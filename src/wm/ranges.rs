@@ -37,6 +37,7 @@ pub(super) fn check_ranges(params: &LayoutParams) -> Result<(), Refusal> {
         if provided.types.intersects(InsetsTypes::IME | InsetsTypes::DISPLAY_CUTOUT) {
             return Err(invalid("only the input method and the display provide ime and display_cutout insets"));
         }
+
         for depth in provided.depth.into_iter().chain(provided.overrides.iter().map(|(_, depth)| *depth)) {
             within("the depth of provided insets", depth, 0, MAX_LENGTH)?;
         }

@@ -41,7 +41,8 @@ impl WindowManager {
         let app_visible = self.activity_of(id).is_none_or(|activity| activity.visible_requested);
 
         let window = &mut self.windows[id];
-        let (had_surface, old_size) = (window.surface.is_some(), window.layout.frames.buffer_size);
+        let had_surface = window.surface.is_some();
+        let old_size = window.layout.frames.buffer_size;
         let was_showing = window.wants_to_show() && window.is_drawn();
 
         window.last_seq = Some(request.seq);
@@ -49,6 +50,7 @@ impl WindowManager {
         if let Some(params) = request.params {
             window.params = params;
         }
+
         if request.visibility != Visibility::Gone {
             window.requested_size = request.size;
         }
@@ -69,12 +71,14 @@ impl WindowManager {
         if self.windows.get(id).is_some_and(|window| window.kind == WindowKind::Ordinary) {
             self.finish_drawing(id);
         }
+
         self.place_for_reply(id, now);
 
         let mut flags = RelayoutFlags::empty();
         flags.set(RelayoutFlags::HAS_SURFACE, should_show);
         flags.set(RelayoutFlags::FIRST_TIME, should_show && !was_showing);
         flags.set(RelayoutFlags::SURFACE_CHANGED, should_show != had_surface);
+
         if let Some(window) = self.windows.get(id) {
             flags.set(RelayoutFlags::SURFACE_RESIZED, should_show && window.layout.frames.buffer_size != old_size);
         }
@@ -106,6 +110,7 @@ impl WindowManager {
         if (new.input_features ^ old.input_features).contains(InputFeatures::NO_INPUT_CHANNEL) {
             return Err(invalid("no_input_channel cannot change once the window is added"));
         }
+
         if (new.private_flags ^ old.private_flags).contains(PrivateFlags::IS_ROUNDED_CORNERS_OVERLAY) {
             return Err(invalid("is_rounded_corners_overlay cannot change once the window is added"));
         }

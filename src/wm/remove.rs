@@ -29,7 +29,8 @@ impl WindowManager {
             && let Some(leash) = self.window_leash(id, false, now)
         {
             let window = &mut self.windows[id];
-            (window.leash, window.exiting) = (Some(leash), true);
+            window.leash = Some(leash);
+            window.exiting = true;
         }
         self.windows[id].exiting
     }

@@ -51,14 +51,17 @@ impl WindowManager {
     /// Removes all that a client has made, newest first.
     pub fn close_session(&mut self, id: SessionId, now: Time) {
         let Some(session) = self.sessions.get(id) else { return };
-        let (windows, tokens) = (session.windows.clone(), session.tokens.clone());
+        let windows = session.windows.clone();
+        let tokens = session.tokens.clone();
 
         for window in windows.into_iter().rev() {
             self.remove_window(window, "its client disconnected", now);
         }
+
         for token in tokens.into_iter().rev() {
             self.retire_token(token, now);
         }
+
         self.sessions.remove(id);
     }
 

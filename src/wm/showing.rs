@@ -24,7 +24,8 @@ impl WindowManager {
             }
         }
 
-        let (params, owner) = (&window.params, self.permissions(window.session));
+        let params = &window.params;
+        let owner = self.permissions(window.session);
         let root = window.parent.map_or(window, |parent| &self.windows[parent]);
 
         let is_over_lock = root.anchoring.is_some_and(|own| own.layer() >= Anchoring::KEYGUARD_LAYER);
@@ -50,7 +51,8 @@ impl WindowManager {
 
     /// Whether the window could be added as it is, with the permissions that its client has now.
     fn is_still_permitted(&self, window: &WindowState) -> bool {
-        let (params, owner) = (&window.params, self.permissions(window.session));
+        let params = &window.params;
+        let owner = self.permissions(window.session);
         let by_params =
             || self.policy.check_type(params, owner).and_then(|()| self.policy.check_privileges(params, owner, true));
         window.anchoring.map_or_else(|| by_params().is_ok(), |own| owner.has(own.permission()))
@@ -91,6 +93,7 @@ impl WindowManager {
         self.commit_visibility(display, now);
         for token in tasks.iter().flat_map(|task| self.activities_in(*task)).collect::<Vec<_>>() {
             let visible = self.displays[&display].shown_activities.contains(&token);
+
             // What hangs on activities being on screen was decided earlier in this pass.
             self.dirty |= std::mem::replace(&mut self.activity_mut(token).visible, visible) != visible;
         }
@@ -160,6 +163,7 @@ impl WindowManager {
         if activity.is_some_and(|activity| !activity.visible && !activity.visible_requested) {
             return Some(Hidden::ActivityHidden);
         }
+
         if window.surface.is_none() {
             return Some(Hidden::NoSurface);
         }
@@ -174,6 +178,7 @@ impl WindowManager {
         if window.parent.is_some_and(|parent| !self.windows[parent].is_visible()) {
             return Some(Hidden::ParentHidden);
         }
+
         if window.params.window_type == WindowType::WALLPAPER && !self.is_app_visible(id) {
             return Some(Hidden::NoWallpaperTarget);
         }

@@ -23,15 +23,22 @@ impl WindowManager {
 
         let display = self.tree.display_of(Container::Task(tasks[0]));
         let before = self.displays[&display].split;
-        before.into_iter().map(|split| split.tasks[0]).chain(tasks).for_each(|task| self.leave_split(task));
+        for task in before.into_iter().map(|split| split.tasks[0]).chain(tasks) {
+            self.leave_split(task);
+        }
 
         for task in tasks {
             let state = &mut self.tasks[task];
-            (state.mode, state.wanted_bounds, state.is_maximized) = (WindowingMode::MultiWindow, None, false);
+            state.mode = WindowingMode::MultiWindow;
+            state.wanted_bounds = None;
+            state.is_maximized = false;
             self.move_task(task, display);
         }
+
         self.display_mut(display).split = Some(Split { tasks, ratio: before.map_or(0.5, |split| split.ratio) });
-        tasks.into_iter().for_each(|task| self.resolve_task(task));
+        for task in tasks {
+            self.resolve_task(task);
+        }
         Ok(())
     }
 
@@ -46,7 +53,9 @@ impl WindowManager {
 
         split.ratio = ratio.clamp(MIN_SPLIT_RATIO, 1.0 - MIN_SPLIT_RATIO);
         let tasks = split.tasks;
-        tasks.into_iter().for_each(|task| self.resolve_task(task));
+        for task in tasks {
+            self.resolve_task(task);
+        }
         Ok(())
     }
 

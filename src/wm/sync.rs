@@ -35,7 +35,8 @@ impl Sync {
     /// Returns whether the step can be taken now. If not, it is taken next, unless a later one replaces it.
     pub fn admit(&mut self, resize: Resize) -> bool {
         let must_wait = self.is_resizing && self.deadline.is_some();
-        (self.is_resizing, self.next_resize) = (true, must_wait.then_some(resize));
+        self.is_resizing = true;
+        self.next_resize = must_wait.then_some(resize);
         !must_wait
     }
 
@@ -80,7 +81,10 @@ impl WindowManager {
 
         let ended = std::mem::take(&mut self.sync);
         let laggards: Vec<WindowId> = ended.awaited.into_iter().filter(|_| is_overdue).collect();
-        laggards.iter().for_each(|id| self.windows[*id].is_laggard = true);
+        for id in &laggards {
+            self.windows[*id].is_laggard = true;
+        }
+
         self.effects.extend(ended.deadline.map(|_| Effect::Synced { laggards }));
 
         self.sync.next_resize = ended.next_resize;
@@ -91,7 +95,9 @@ impl WindowManager {
     /// Call this once the finished change has been taken.
     pub fn resume_resize(&mut self) {
         match self.sync.next_resize.take() {
-            Some(Resize::Split(display, ratio)) => _ = self.set_split_ratio(display, ratio),
+            Some(Resize::Split(display, ratio)) => {
+                _ = self.set_split_ratio(display, ratio);
+            }
             Some(Resize::Task(task, bounds)) => self.drag_task_to(task, bounds),
             None => {}
         }
@@ -104,6 +110,8 @@ impl WindowManager {
 
         self.sync.deadline.get_or_insert(now + SYNC_TIMEOUT);
         self.sync.members.insert(id);
-        self.sync.awaited.extend((!self.windows[id].is_laggard).then_some(id));
+        if !self.windows[id].is_laggard {
+            self.sync.awaited.insert(id);
+        }
     }
 }

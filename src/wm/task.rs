@@ -105,6 +105,7 @@ impl WindowManager {
             bounds_before_filling: None,
             is_always_on_top: request.is_always_on_top,
         });
+
         self.tree.insert(Container::Task(task), area, 0);
         self.tree.set(Container::Task(task), Change::Hidden(true));
         self.resolve_task(task);
@@ -156,12 +157,16 @@ impl WindowManager {
         let Some(content) = self.displays.get(&display) else { return };
         let focused = content.focused_app;
         self.raise_display(display);
-        window.into_iter().for_each(|window| self.choose_for_keys(display, window));
+
+        if let Some(window) = window {
+            self.choose_for_keys(display, window);
+        }
 
         let is_in_sight =
             |window: &WindowId| self.activity_of(*window).is_some_and(|activity| activity.visible_requested);
         let Some(token) = window.filter(is_in_sight).map(|window| self.windows[window].token) else { return };
         let holder = |token: TokenId| self.tree.parent(Container::Token(token));
+
         if focused.is_none_or(|focused| holder(focused) != holder(token)) {
             self.raise_fragment_of(token);
             let task = self.activity(token).task;
@@ -177,8 +182,9 @@ impl WindowManager {
         }
 
         for task in self.split_partner(task).into_iter().chain([task]) {
-            let (container, area, band) =
-                (Container::Task(task), self.displays[&display].task_area(), self.tasks[task].band());
+            let container = Container::Task(task);
+            let area = self.displays[&display].task_area();
+            let band = self.tasks[task].band();
             let siblings = self.tree.children(area).len() - usize::from(self.tree.parent(container) == Some(area));
             let others = self.tree.child_tasks(area).rev().filter(|other| *other != task);
             let higher = others.take_while(|other| self.tasks[*other].band() > band).count();
@@ -200,6 +206,7 @@ impl WindowManager {
         self.leave_split(task);
         let activities = self.activities_in(task);
         let content = self.display_mut(display);
+
         content.stirred_tasks.remove(&task);
         content.requested_activities.retain(|activity| !activities.contains(activity));
         content.shown_activities.retain(|activity| !activities.contains(activity));

@@ -36,6 +36,7 @@ fn letterbox(area: Rect, wanted: Orientation) -> Option<Rect> {
         Orientation::Landscape if height > width => Size::new(width, shortened(height, width)),
         _ => return None,
     };
+
     Some(Rect::at(area.left + (width - size.width) / 2, area.top + (height - size.height) / 2, size))
 }
 
@@ -68,10 +69,8 @@ impl DisplayContent {
                 Some(Rect::at(area.left + area.width() * step / 16, area.top + area.height() * step / 16, share(3)))
             }
             WindowingMode::Pinned => {
-                let (size, margin) = (
-                    Size::new((self.info.size.width / 3).max(1), (self.info.size.height / 3).max(1)),
-                    self.pixels(PINNED_MARGIN),
-                );
+                let size = Size::new((self.info.size.width / 3).max(1), (self.info.size.height / 3).max(1));
+                let margin = self.pixels(PINNED_MARGIN);
                 Some(Rect::at(area.right - margin - size.width, area.bottom - margin - size.height, size))
             }
             _ => None,
@@ -80,7 +79,8 @@ impl DisplayContent {
 
     /// Moves floating bounds the least that leaves enough of them, and of their title bar, to take hold of.
     pub(super) fn within_reach(&self, bounds: Rect, lacks_title_bar: bool) -> Rect {
-        let (area, grip) = (self.floating_area(lacks_title_bar), self.pixels(TITLE_BAR_HEIGHT) * 2);
+        let area = self.floating_area(lacks_title_bar);
+        let grip = self.pixels(TITLE_BAR_HEIGHT) * 2;
         let across = grip.min(bounds.width());
         let left = bounds.left.min(area.right - across).max(area.left + across - bounds.width());
 
@@ -121,23 +121,26 @@ impl WindowManager {
 
     /// Works out the overrides of a task, its fragments and its activities.
     pub(super) fn resolve_task(&mut self, task: TaskId) {
-        let (container, display) =
-            (Container::Task(task), &self.displays[&self.tree.display_of(Container::Task(task))]);
+        let container = Container::Task(task);
+        let display = &self.displays[&self.tree.display_of(Container::Task(task))];
         let state = &mut self.tasks[task];
 
         // Bounds from another display, or from before this one shrank, may be out of sight.
         let wanted = state.wanted_bounds.map(|bounds| {
             if bounds.overlaps(display.bounds()) { bounds } else { display.within_reach(bounds, state.lacks_title_bar) }
         });
+
         state.wanted_bounds = wanted.or_else(|| display.default_bounds(task, state.mode));
 
         let half = display.split.and_then(|split| {
             let side = split.tasks.iter().position(|other| *other == task)?;
             Some(cut(display.bounds(), split.ratio, display.pixels(DIVIDER_WIDTH))[side])
         });
+
         let bounds =
             half.or(state.is_maximized.then(|| display.floating_area(state.lacks_title_bar))).or(state.wanted_bounds);
         let margin = if state.floats() { display.pixels(TITLE_BAR_HEIGHT) } else { 0 };
+
         // An app that draws its own frame may draw shadows and handles as far out as it likes.
         let is_cropped = !(state.floats() && state.lacks_title_bar);
         let area = bounds.unwrap_or(display.bounds());
@@ -149,15 +152,18 @@ impl WindowManager {
             ),
         );
         let overrides = self.tree.overrides_mut(container);
-        (overrides.bounds, overrides.windowing_mode, overrides.activity_type) =
-            (bounds, Some(state.mode), Some(state.activity_type));
+        overrides.bounds = bounds;
+        overrides.windowing_mode = Some(state.mode);
+        overrides.activity_type = Some(state.activity_type);
 
         let mode = if state.mode == WindowingMode::Fullscreen { WindowingMode::MultiWindow } else { state.mode };
         let mut fragments: Vec<_> = self.fragments_in(task).collect();
         fragments.sort();
+
         for (fragment, half) in fragments.into_iter().zip(cut(area, 0.5, 0)) {
             let overrides = self.tree.overrides_mut(Container::Fragment(fragment));
-            (overrides.bounds, overrides.windowing_mode) = (Some(half), Some(mode));
+            overrides.bounds = Some(half);
+            overrides.windowing_mode = Some(mode);
         }
 
         for token in self.activities_in(task) {

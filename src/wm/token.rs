@@ -87,14 +87,17 @@ impl WindowManager {
 
         match &mut token.kind {
             TokenKind::Activity(activity) => {
-                (activity.finishing, activity.retired) = (true, true);
+                activity.finishing = true;
+                activity.retired = true;
                 for window in self.tree.child_windows(Container::Token(id)).rev().collect::<Vec<_>>() {
                     self.remove_window(window, "its activity finished", now);
                 }
             }
             TokenKind::Registered { retired, .. } => {
                 *retired = true;
-                token.handle.take().into_iter().for_each(|handle| self.handles.revoke(handle));
+                if let Some(handle) = token.handle.take() {
+                    self.handles.revoke(handle);
+                }
             }
             TokenKind::Implicit { .. } => {}
         }
@@ -160,7 +163,9 @@ impl WindowManager {
         let Some(token) = self.tokens.remove(id) else { return };
         self.tree.remove(Container::Token(id));
 
-        token.handle.into_iter().for_each(|handle| self.handles.revoke(handle));
+        if let Some(handle) = token.handle {
+            self.handles.revoke(handle);
+        }
         if let Some(session) = token.owner.and_then(|owner| self.sessions.get_mut(owner)) {
             session.tokens.remove(&id);
         }

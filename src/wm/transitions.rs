@@ -41,7 +41,8 @@ impl WindowManager {
     }
 
     pub(super) fn departure_of(&self, activity: TokenId) -> Departure {
-        let (record, container) = (self.activity(activity), Container::Token(activity));
+        let record = self.activity(activity);
+        let container = Container::Token(activity);
         let holder = self.tree.parent(container).unwrap_or(container);
 
         Departure {
@@ -61,6 +62,7 @@ impl WindowManager {
         closing.extend(before.iter().filter(|old| !shown.contains(old)).map(|old| self.departure_of(*old)));
         let opening: Vec<Departure> =
             shown.iter().filter(|new| !before.contains(new)).map(|new| self.departure_of(*new)).collect();
+
         if opening.is_empty() && closing.is_empty() {
             return;
         }
@@ -88,6 +90,7 @@ impl WindowManager {
             (false, true) => Pose::CLEAR.shifted(0, area.height() / 8),
             (false, false) => Pose::REST,
         };
+
         let leash = |from: Pose, to: Pose, area: Rect| Leash { from, to, area, clips: is_within_task, timing };
 
         for new in &opening {
@@ -98,6 +101,7 @@ impl WindowManager {
         for old in closing.iter().filter(|_| is_back || !opening.is_empty()) {
             let from = old.leash.map_or(Pose::REST, |leash| leash.pose_at(now));
             let holder = self.displays[&display].task_area();
+
             let ghost = self.leave_ghost(
                 old.layer,
                 Some(old.activity),

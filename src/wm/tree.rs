@@ -124,7 +124,11 @@ impl Tree {
             return !children.is_empty() && area.is_none_or(|area| area.is_used);
         }
 
-        let is_used = children.clone().into_iter().fold(false, |any, child| self.retire_empty_areas(child) | any);
+        let mut is_used = false;
+        for child in children.clone() {
+            is_used |= self.retire_empty_areas(child);
+        }
+
         if let Some(area) = self.node_mut(container).area.as_mut().filter(|_| !is_used) {
             area.is_used = false;
             self.set(container, Change::Hidden(true));
@@ -272,7 +276,11 @@ impl Tree {
                     self.gather(Container::Task(task), windows, None, stack);
                 }
             }
-            _ => node.children.iter().for_each(|child| self.gather(*child, windows, tasks, stack)),
+            _ => {
+                for child in &node.children {
+                    self.gather(*child, windows, tasks, stack);
+                }
+            }
         }
     }
 

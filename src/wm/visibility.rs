@@ -34,6 +34,7 @@ impl WindowManager {
         for token in before.into_iter().chain(stirred).filter(|token| !requested.contains(token)) {
             self.request_visibility(token, false, false);
         }
+
         for (token, is_in_front) in found {
             self.request_visibility(token, true, is_in_front);
         }
@@ -50,9 +51,11 @@ impl WindowManager {
             }
 
             // A floating task hides nothing beyond itself, so its activities are judged on their own.
-            let (mode, bounds) = (self.tasks[task].mode, self.tree.configuration(Container::Task(task)).bounds);
+            let mode = self.tasks[task].mode;
+            let bounds = self.tree.configuration(Container::Task(task)).bounds;
             let floats = mode == WindowingMode::Pinned
                 || (mode == WindowingMode::Freeform && !bounds.encloses(content.bounds()));
+
             if floats {
                 let mut own =
                     Sight { uncovered: sight.uncovered.clone(), veils: sight.veils.clone(), found: Vec::new() };
@@ -105,6 +108,7 @@ impl WindowManager {
     fn request_visibility(&mut self, token: TokenId, visible: bool, is_in_front: bool) {
         let activity = self.activity_mut(token);
         activity.is_in_front = is_in_front;
+
         if activity.visible_requested != visible {
             activity.visible_requested = visible;
             activity.all_drawn &= !visible;
@@ -135,6 +139,7 @@ impl WindowManager {
         let is_timed = requested.iter().any(|token| !self.activity(*token).all_drawn);
         let content = self.display_mut(display);
         let deadline = is_timed.then(|| content.transition_deadline.unwrap_or(now + TRANSITION_TIMEOUT));
+
         content.transition_deadline = deadline;
         let before = std::mem::take(&mut content.shown_activities);
         self.alarms.extend(deadline);
@@ -147,6 +152,7 @@ impl WindowManager {
                 shown.push(token);
             }
         }
+
         self.display_mut(display).shown_activities = shown;
         self.start_transition(display, &before, now);
     }

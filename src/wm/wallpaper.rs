@@ -23,6 +23,7 @@ impl WindowManager {
                     activity.visible || activity.visible_requested || self.is_leaving(window.token)
                 })
         };
+
         let target = stack.iter().rev().copied().find(is_target);
 
         let is_wallpaper = |id: &WindowId| self.windows[*id].params.window_type == WindowType::WALLPAPER;

@@ -152,6 +152,7 @@ impl WindowManager {
     /// The name that dumps and reports know a window's app by.
     pub fn app_id_of(&self, id: WindowId) -> &str {
         let Some(window) = self.windows.get(id) else { return "" };
+
         // A title bar is in an app's activity, but is nothing of the app's.
         let is_decor = *window.app.name == *DECORATOR && !window.is_starting();
         let of_activity = self.activity_of(id).filter(|_| !is_decor).map(|activity| &activity.app_id);

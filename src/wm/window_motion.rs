@@ -29,7 +29,9 @@ impl WindowManager {
     /// A window's own animation, towards its place or away from it. It takes over from any that is under way.
     pub(super) fn window_leash(&mut self, id: WindowId, is_entering: bool, now: Time) -> Option<Leash> {
         let window = &self.windows[id];
-        let (area, display) = (window.layout.frames.frame, window.layout.configuration.max_bounds);
+        let area = window.layout.frames.frame;
+        let display = window.layout.configuration.max_bounds;
+
         let away = match window.params.animation {
             Animation::Fade => Pose::CLEAR,
             Animation::Zoom => Pose { scale: 0.85, ..Pose::CLEAR },
@@ -44,8 +46,10 @@ impl WindowManager {
 
     /// For a bar or a keyboard that its controller has just called up or put away.
     pub(super) fn slide(&mut self, id: WindowId, display: DisplayId, is_entering: bool, now: Time) {
-        let (source, area) = (self.tree.layer(Container::Window(id)), self.windows[id].layout.frames.frame);
-        let (away, recalled) = (off_edge(area, self.displays[&display].bounds()), self.recall_ghost(source, now));
+        let source = self.tree.layer(Container::Window(id));
+        let area = self.windows[id].layout.frames.frame;
+        let away = off_edge(area, self.displays[&display].bounds());
+        let recalled = self.recall_ghost(source, now);
         let current = self.windows[id].leash.take().map(|leash| leash.pose_at(now));
         let Some(timing) = self.animator.window_timing(SLIDE_TIME, now) else { return };
 
@@ -56,6 +60,7 @@ impl WindowManager {
             // The keyboard's own container follows its target, which may be gone. The layer below it does not.
             let layer = self.tokens[self.windows[id].token].layer - if self.is_in_ime_container(id) { 2 } else { 0 };
             let holder = self.displays[&display].area_for(layer);
+
             self.leave_ghost(
                 source,
                 None,

@@ -22,7 +22,10 @@ impl WindowManager {
         let kept = state.wanted_bounds.filter(|_| state.mode == mode);
         self.leave_split(task);
         let state = &mut self.tasks[task];
-        (state.mode, state.wanted_bounds, state.is_maximized) = (mode, bounds.or(kept), false);
+
+        state.mode = mode;
+        state.wanted_bounds = bounds.or(kept);
+        state.is_maximized = false;
         state.bounds_before_filling = None;
         self.bring_to_front(task);
         Ok(())
@@ -72,11 +75,13 @@ impl WindowManager {
 
         match (is_filling, state.mode) {
             (true, WindowingMode::Freeform) => {
-                (state.mode, state.bounds_before_filling, state.is_maximized) =
-                    (WindowingMode::Fullscreen, state.wanted_bounds.take(), false)
+                state.mode = WindowingMode::Fullscreen;
+                state.bounds_before_filling = state.wanted_bounds.take();
+                state.is_maximized = false;
             }
             (false, WindowingMode::Fullscreen) if state.bounds_before_filling.is_some() => {
-                (state.mode, state.wanted_bounds) = (WindowingMode::Freeform, state.bounds_before_filling.take())
+                state.mode = WindowingMode::Freeform;
+                state.wanted_bounds = state.bounds_before_filling.take();
             }
             _ => return,
         }
@@ -101,7 +106,9 @@ impl WindowManager {
         for task in self.tasks_on(display).collect::<Vec<_>>() {
             let state = &mut self.tasks[task];
             if (state.mode, state.activity_type) == (old, ActivityType::Standard) && old != mode {
-                (state.mode, state.wanted_bounds, state.is_maximized) = (mode, None, false);
+                state.mode = mode;
+                state.wanted_bounds = None;
+                state.is_maximized = false;
                 self.resolve_task(task);
             }
         }

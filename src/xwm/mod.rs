@@ -114,6 +114,7 @@ pub fn start(stream: UnixStream, tell: impl Fn(News) + Clone + Send + 'static) -
         }
         tell(News::Ended);
     };
+
     thread::Builder::new().name("xwm".into()).spawn(manage)?;
     Ok(orders)
 }
@@ -121,13 +122,15 @@ pub fn start(stream: UnixStream, tell: impl Fn(News) + Clone + Send + 'static) -
 impl Manager {
     fn new(stream: UnixStream, inputs: mpsc::Sender<Input>, tell: Box<dyn Fn(News)>) -> Result<Self> {
         let connection = Arc::new(RustConnection::connect_to_stream(DefaultStream::from_unix_stream(stream)?.0, 0)?);
-        let (root, atoms) = (connection.setup().roots[0].root, Atoms::new(&*connection)?.reply()?);
+        let root = connection.setup().roots[0].root;
+        let atoms = Atoms::new(&*connection)?.reply()?;
 
         let reader = connection.clone();
         let read = move || {
             let events = std::iter::from_fn(|| reader.wait_for_event().ok()).map(|event| Input::Event(event.into()));
             _ = events.chain([Input::Lost]).try_for_each(|input| inputs.send(input).map_err(drop));
         };
+
         thread::Builder::new().name("xwm events".into()).spawn(read)?;
 
         let (windows, selections) = Default::default();
@@ -148,6 +151,7 @@ impl Manager {
         let supported = [atoms._NET_ACTIVE_WINDOW, atoms._NET_WM_STATE, atoms._NET_WM_STATE_FULLSCREEN];
         connection.change_property32(PropMode::REPLACE, *root, atoms._NET_SUPPORTED, AtomEnum::ATOM, &supported)?;
         connection.change_property8(PropMode::REPLACE, *own, atoms._NET_WM_NAME, atoms.UTF8_STRING, b"Fanlight")?;
+
         for window in [*root, *own] {
             connection.change_property32(
                 PropMode::REPLACE,
@@ -165,8 +169,8 @@ impl Manager {
     }
 
     fn create_helper(&self) -> Result<XWindow> {
-        let (id, attributes) =
-            (self.connection.generate_id()?, CreateWindowAux::new().event_mask(EventMask::PROPERTY_CHANGE));
+        let id = self.connection.generate_id()?;
+        let attributes = CreateWindowAux::new().event_mask(EventMask::PROPERTY_CHANGE);
         self.connection.create_window(0, id, self.root, 0, 0, 1, 1, 0, WindowClass::INPUT_ONLY, 0, &attributes)?;
         Ok(id)
     }
@@ -183,6 +187,7 @@ impl Manager {
                 Input::Event(event) => self.follow_window(&event).and_then(|()| self.follow_selection(&event)),
                 Input::Lost => return,
             };
+
             outcome.unwrap_or_else(|error| tracing::debug!("a request to Xwayland failed: {error:#}"));
             _ = self.connection.flush();
         }

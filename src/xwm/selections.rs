@@ -63,6 +63,7 @@ impl Manager {
             let owner = if types.is_empty() { x11rb::NONE } else { self.own };
             self.connection.set_selection_owner(owner, self.atom_of(board), x11rb::CURRENT_TIME)?;
         }
+
         self.selections.offered[board as usize] = types;
         Ok(())
     }
@@ -77,7 +78,9 @@ impl Manager {
                 .try_for_each(|(id, _)| self.connection.destroy_window(id).map(drop))?;
         }
 
-        let (id, target) = (self.create_helper()?, self.target_for(mime_type)?);
+        let id = self.create_helper()?;
+        let target = self.target_for(mime_type)?;
+
         self.connection.convert_selection(
             id,
             self.atom_of(board),
@@ -116,7 +119,7 @@ impl Manager {
                 self.take_part(change.window)?;
             }
             Event::SelectionRequest(request) => {
-                self.serve(*request).or_else(|_| answer(&self.connection, request, false))?
+                self.serve(*request).or_else(|_| answer(&self.connection, request, false))?;
             }
             _ => {}
         }
@@ -145,12 +148,14 @@ impl Manager {
     }
 
     fn serve(&self, request: SelectionRequestEvent) -> Result<()> {
-        let (board, connection) = (self.board_of(request.selection), self.connection.clone());
+        let board = self.board_of(request.selection);
+        let connection = self.connection.clone();
         let offered = &self.selections.offered[board as usize];
 
         if request.target == self.atoms.TARGETS {
             let targets = offered.iter().filter_map(|mime_type| self.target_for(mime_type).ok());
             let targets: Vec<Atom> = targets.chain([self.atoms.TARGETS]).collect();
+
             connection.change_property32(
                 PropMode::REPLACE,
                 request.requestor,
@@ -167,8 +172,10 @@ impl Manager {
         (self.tell)(News::Wanted(board, mime_type.cloned().context("there is no such type")?, theirs.into()));
 
         self.spawn(move || {
-            let (mut bytes, limit) = (Vec::new(), MAX_BYTES.min(connection.maximum_request_bytes() - 64));
+            let mut bytes = Vec::new();
+            let limit = MAX_BYTES.min(connection.maximum_request_bytes() - 64);
             let is_whole = ours.take(limit as u64).read_to_end(&mut bytes).is_ok_and(|length| length < limit);
+
             let store = || {
                 connection.change_property8(
                     PropMode::REPLACE,
@@ -178,6 +185,7 @@ impl Manager {
                     &bytes,
                 )
             };
+
             _ = answer(&connection, &request, is_whole && store().is_ok());
         })
     }
@@ -213,6 +221,7 @@ impl Manager {
         if target == self.atoms.UTF8_STRING {
             return Some(TEXT.into());
         }
+
         let name = String::from_utf8(self.connection.get_atom_name(target).ok()?.reply().ok()?.name).ok()?;
         (name.contains('/') && name != TEXT && name.len() < 256 && !name.contains('\0')).then_some(name)
     }
@@ -231,6 +240,7 @@ fn answer(connection: &RustConnection, request: &SelectionRequestEvent, has_succ
         target,
         property,
     };
+
     connection.send_event(false, requestor, EventMask::NO_EVENT, event)?;
     Ok(connection.flush()?)
 }

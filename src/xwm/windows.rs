@@ -56,7 +56,8 @@ impl Manager {
         let Some(window) = self.windows.get_mut(&id) else { return Ok(()) };
         window.placed = Some(((x, y), size));
 
-        let (width, height) = (size.map(|size| size.width as u32), size.map(|size| size.height as u32));
+        let width = size.map(|size| size.width as u32);
+        let height = size.map(|size| size.height as u32);
         self.connection
             .configure_window(id, &ConfigureWindowAux::new().x(x).y(y).width(width).height(height).border_width(0))?;
         Ok(())
@@ -66,6 +67,7 @@ impl Manager {
     pub(super) fn focus(&self, id: Option<XWindow>) -> Result<()> {
         let Self { connection, root, atoms, .. } = self;
         connection.set_input_focus(InputFocus::NONE, id.unwrap_or(x11rb::NONE), x11rb::CURRENT_TIME)?;
+
         connection.change_property32(
             PropMode::REPLACE,
             *root,
@@ -115,19 +117,23 @@ impl Manager {
                 height: size.height as u16,
                 ..ConfigureNotifyEvent::default()
             };
+
             self.connection.send_event(false, request.window, EventMask::STRUCTURE_NOTIFY, answer)?;
             return Ok(());
         }
 
         if placed.is_some() {
-            (wish.x, wish.y) = (None, None);
+            wish.x = None;
+            wish.y = None;
         }
+
         self.connection.configure_window(request.window, &wish)?;
         Ok(())
     }
 
     fn change_state(&self, message: &ClientMessageEvent) -> Result<()> {
-        let ([action, first, second, ..], fullscreen) = (message.data.as_data32(), self.atoms._NET_WM_STATE_FULLSCREEN);
+        let [action, first, second, ..] = message.data.as_data32();
+        let fullscreen = self.atoms._NET_WM_STATE_FULLSCREEN;
         let was_on = self.words(message.window, self.atoms._NET_WM_STATE)?.contains(&fullscreen);
 
         if [first, second].contains(&fullscreen) {
@@ -160,7 +166,9 @@ impl Manager {
         let info = self.describe(id, surface.unwrap_or(told.surface))?;
 
         if info != *told {
-            self.windows.entry(id).and_modify(|window| window.told = info.clone());
+            if let Some(window) = self.windows.get_mut(&id) {
+                window.told = info.clone();
+            }
             (self.tell)(News::Window(id, info));
         }
         Ok(())
@@ -168,8 +176,8 @@ impl Manager {
 
     fn describe(&self, id: XWindow, surface: u32) -> Result<WindowInfo> {
         let connection = &*self.connection;
-        let (geometry, attributes) =
-            (connection.get_geometry(id)?.reply()?, connection.get_window_attributes(id)?.reply()?);
+        let geometry = connection.get_geometry(id)?.reply()?;
+        let attributes = connection.get_window_attributes(id)?.reply()?;
         let class = WmClass::get(connection, id)?.reply().ok().flatten();
         let hints = WmSizeHints::get_normal_hints(connection, id)?.reply().ok().flatten().unwrap_or_default();
 

@@ -32,10 +32,16 @@ fn get_a_data_device_and_leave(fanlight: &Running) {
 #[test]
 fn ten_thousand_abandoned_data_devices_leave_memory_flat_and_the_clipboard_working() {
     let fanlight = Running::headless(&[]);
-    (0..1000).for_each(|_| get_a_data_device_and_leave(&fanlight));
+    for _ in 0..1000 {
+        get_a_data_device_and_leave(&fanlight);
+    }
+
     let before = fanlight.heap_kib();
 
-    (0..9000).for_each(|_| get_a_data_device_and_leave(&fanlight));
+    for _ in 0..9000 {
+        get_a_data_device_and_leave(&fanlight);
+    }
+
     let after = fanlight.heap_kib();
     assert!(after < before + 512, "{before} KiB grew to {after}");
 

@@ -36,6 +36,7 @@ fn a_start_that_cannot_work_gets_one_sentence_with_the_cure() {
             complaint(place.command(FANLIGHT).args(arguments).env("__EGL_VENDOR_LIBRARY_FILENAMES", "/dev/null"));
         assert!(line.contains(cure), "{line}");
     }
+
     assert_eq!(fs::read_dir(place.folder.path()).unwrap().count(), 0, "a failed start leaves files");
 }
 
@@ -48,6 +49,7 @@ fn a_taken_socket_name_is_refused_and_its_owner_is_unharmed() {
         let line = complaint(fanlight.place.command(FANLIGHT).args(["--backend", "headless", "--socket", name]));
         assert!(line.contains("is taken; choose another"), "{line}");
     }
+
     assert_eq!((fanlight.windows().len(), fanlight.place.read("notes")), (0, "precious".into()));
 }
 

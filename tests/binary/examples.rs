@@ -8,9 +8,11 @@ fn the_touch_example_gets_each_kind_of_pointer_through_its_channel() {
     let fanlight = Running::headless(&[]);
     let app = fanlight.spawn(example("touch"), &[]);
     fanlight.await_window("Touch");
+
     let expect = |arguments: &str, lines: &[&str]| {
         fanlight.fanlight(&Vec::from_iter(arguments.split(' ')));
         let is_move = |line: &String| line.starts_with("move");
+
         assert_eq!(
             std::iter::repeat_with(|| app.next_line())
                 .filter(|line| !is_move(line))
@@ -35,6 +37,7 @@ fn the_dialog_example_closes_on_a_touch_outside() {
     let fanlight = Running::headless(&[]);
     let _app = fanlight.spawn(example("dialog"), &[]);
     fanlight.await_window("Panel");
+
     wait_until("the dialog", || {
         let shot = fanlight.screenshot("dialog");
         [shot.at(5, 5), shot.at(200, 200), shot.at(400, 380)] == [0x1a_334d, 0xf0_f0f0, 0xff_c040]

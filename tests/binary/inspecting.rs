@@ -86,8 +86,10 @@ fn the_state_and_its_changes_add_up_to_the_dump() {
 #[test]
 fn a_reader_that_stops_holds_nothing_up_and_is_told_what_it_missed() {
     let fanlight = Running::headless(&[]);
-    let (probe, mut follower) = (open_window(&fanlight, "app"), Follower::new(&fanlight));
+    let probe = open_window(&fanlight, "app");
+    let mut follower = Follower::new(&fanlight);
     let params = json!({ "token": "app", "title": "x".repeat(900), "width": 9, "height": 9 });
+
     for name in (0..40).map(|index| format!("panel-{index}")) {
         ask(&probe, json!({ "cmd": "add", "name": name, "color": "#ffffff", "params": params }));
     }
@@ -96,6 +98,7 @@ fn a_reader_that_stops_holds_nothing_up_and_is_told_what_it_missed() {
     for side in (300..420).step_by(2) {
         fanlight.tell(&format!("wm size {side}x{side}"));
     }
+
     follower.events.signal(Signal::CONT);
 
     follower.catch_up_with(&fanlight);
@@ -106,6 +109,7 @@ fn a_reader_that_stops_holds_nothing_up_and_is_told_what_it_missed() {
 fn open_in_chromium(fanlight: &Running, address: &str) -> String {
     let mut chromium = fanlight.place.command("chromium");
     chromium.args(["--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking"]);
+
     chromium.args([
         "--disable-component-update",
         "--disable-sync",
@@ -135,7 +139,9 @@ fn a_trace_shows_each_moment_in_chromium_and_titles_stay_text() {
         assert!(document.contains("<title>Fanlight trace</title>") && !document.contains("<img"), "{document}");
         document.split_once("<main>").unwrap().1.split_once("</main>").unwrap().0.to_owned()
     };
-    let (at_first, at_last) = (shown(&page), shown(&format!("{page}#600")));
+
+    let at_first = shown(&page);
+    let at_last = shown(&format!("{page}#600"));
 
     assert!(at_first.contains("HEADLESS-1, 640×480") && !at_first.contains(r#"class="window"#), "{at_first}");
     for part in

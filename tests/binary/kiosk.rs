@@ -41,6 +41,7 @@ fn an_app_that_is_killed_and_then_frozen_returns_each_time() {
         assert_eq!((&successor["frame"], is_alive(&app["pid"])), (&json!([0, 0, 1024, 600]), false));
         fanlight.await_color("kiosk", GREEN);
     }
+
     wait_until("the app alone", || fanlight.windows().len() == 1);
     assert_eq!(fanlight.activities()[0]["locked"], true);
 }
@@ -80,6 +81,7 @@ fn no_shortcut_or_other_app_takes_the_screen_but_a_keyboard_and_a_chosen_overlay
 
     let badge = fanlight.spawn(FANLIGHT, &["run-as", "badge", "--", FANLIGHT, "probe", "--stay"]);
     let params = json!({ "type": "application_overlay", "width": 40, "height": 40, "flags": ["not_focusable"] });
+
     writeln!(
         badge.child.stdin.as_ref().unwrap(),
         "{}",
@@ -96,11 +98,13 @@ fn no_shortcut_or_other_app_takes_the_screen_but_a_keyboard_and_a_chosen_overlay
 
 #[test]
 fn each_display_has_its_own_app() {
-    let (shop, sign) = (plain_app("shop", GREEN), plain_app("sign", BLUE));
+    let shop = plain_app("shop", GREEN);
+    let sign = plain_app("sign", BLUE);
     let config = format!("[[kiosk.app]]\nrun = '{shop}'\n[[kiosk.app]]\nrun = '{sign}'\ndisplay = 'HEADLESS-2'");
     let fanlight = Running::configured(&config, &["--kiosk", "--output", "320x240"]);
 
-    let (shop, sign) = (fanlight.await_window("shop"), fanlight.await_window("sign"));
+    let shop = fanlight.await_window("shop");
+    let sign = fanlight.await_window("sign");
     assert_eq!([&shop["display"], &sign["display"]], [0, 1]);
 
     signal_owner(&sign, Signal::KILL);

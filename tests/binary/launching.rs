@@ -80,6 +80,7 @@ fn a_launch_that_hands_over_to_a_running_instance_gets_its_window() {
     let fanlight = Running::headless(&[]);
     let _server = fanlight.spawn("foot", &["--server=server", "--log-level=error"]);
     wait_until("the server", || fanlight.place.file("server").exists());
+
     fanlight.install(
         "client",
         "Exec=footclient --server-socket=server --no-wait --app-id=handed sleep 600\nStartupWMClass=handed",
@@ -141,6 +142,7 @@ fn a_title_bar_moves_resizes_maximises_and_closes_a_freeform_task() {
     input("tap 502 134");
     fanlight.await_frame("foot", [0, 32, 640, 480]);
     fanlight.await_frame("Title bar", [0, 0, 640, 32]);
+
     wait_until("the task to close", || {
         input("tap 624 16");
         fanlight.activities().is_empty()
@@ -149,8 +151,10 @@ fn a_title_bar_moves_resizes_maximises_and_closes_a_freeform_task() {
 
 #[test]
 fn the_colors_example_returns_a_result_and_keeps_it_through_the_death_of_its_process() {
-    let (fanlight, app) = (Running::headless(&[]), "fanlight.example.colors");
+    let fanlight = Running::headless(&[]);
+    let app = "fanlight.example.colors";
     let entry = fs::read_to_string(format!("{PROJECT}/client/examples/{app}.desktop")).unwrap();
+
     fanlight.install(
         app,
         &entry.replace("[Desktop Entry]", "").replace("Exec=colors", &format!("Exec={}", example("colors").display())),
@@ -186,9 +190,10 @@ fn a_running_ordinary_app_is_run_again_for_a_file_and_force_stop_takes_no_namesa
     );
     fanlight.install("editor", &format!("Exec={GREEN_FOOT}"));
 
-    ["editor", "org.example.Editor one", "org.example.Editor two"]
-        .into_iter()
-        .for_each(|app| drop(fanlight.am(&format!("start --wait {app}"))));
+    for app in ["editor", "org.example.Editor one", "org.example.Editor two"] {
+        drop(fanlight.am(&format!("start --wait {app}")));
+    }
+
     fanlight.await_window("two");
     fanlight.am("force-stop editor");
     fanlight.await_states(&["org.example.Editor resumed", "org.example.Editor stopped"]);

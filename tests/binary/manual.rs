@@ -42,6 +42,7 @@ fn the_c_client_of_the_protocol_page_builds_and_gets_a_touch() {
     for folder in ["protocols", "client"] {
         std::os::unix::fs::symlink(format!("{PROJECT}/{folder}"), fanlight.place.file(folder)).unwrap();
     }
+
     let strictly =
         "cc() { command cc -Wall -Wextra -Werror $@; }; wayland-scanner() { command wayland-scanner --strict $@; }";
     run(&mut script(&fanlight.place, &format!("{strictly}\n{}", example_in("protocol.md", "sh"))));
@@ -65,6 +66,7 @@ fn every_example_in_the_docs_and_every_shipped_config_loads() {
         let blocks = page.split("```toml\n").skip(1).map(|rest| rest.split("```").next().unwrap().to_owned());
         examples.extend(blocks.filter(|block| !block.contains("[dependencies]")));
     }
+
     assert!(examples.len() >= 10, "{examples:?}");
 
     let place = Place::new();

@@ -48,6 +48,7 @@ fn under_sway_it_takes_the_hosts_keys_size_and_scale() {
     fs::write(host.file("config"), "output * mode 800x600\nxwayland disable\nswaybg_command -\ndefault_border none\n")
         .unwrap();
     let mut sway = host.command("sway");
+
     sway.args(["-c", "config"])
         .env("WLR_BACKENDS", "headless")
         .env("WLR_RENDERER", "pixman")
@@ -56,6 +57,7 @@ fn under_sway_it_takes_the_hosts_keys_size_and_scale() {
         std::os::unix::fs::chown(host.folder.path(), Some(NOBODY), Some(NOBODY)).unwrap();
         sway.uid(NOBODY).gid(NOBODY);
     }
+
     let _sway = Process::start(sway.stderr(Stdio::null()));
     wait_until("sway's socket", || std::os::unix::net::UnixStream::connect(host.file("wayland-1")).is_ok());
 
@@ -136,6 +138,7 @@ fn under_x11_it_takes_the_hosts_layout_pointer_size_and_scale() {
         let bytes = fs::read(host.file("screen")).unwrap();
         bytes.rchunks_exact(4).filter(|pixel| pixel[..3] == GREEN.to_le_bytes()[..3]).count() > 900 * 700 / 2
     });
+
     drop(foot);
 
     let touch = fanlight.spawn(example("touch"), &[]);

@@ -56,7 +56,8 @@ fn the_debian_package_is_whole_and_shows_an_app() {
 #[test]
 #[ignore = "needs the release build; scripts/test --all runs it"]
 fn the_manuals_first_app_builds_against_the_packaged_crates_and_gets_a_touch() {
-    let (outside, target) = (tempfile::tempdir().unwrap(), format!("{}/outside", env!("CARGO_TARGET_TMPDIR")));
+    let outside = tempfile::tempdir().unwrap();
+    let target = format!("{}/outside", env!("CARGO_TARGET_TMPDIR"));
     let cargo = |folder: &std::path::Path, arguments: &str| {
         run(Command::new(env!("CARGO")).current_dir(folder).env("CARGO_TARGET_DIR", &target).args(arguments.split(' ')))
     };
@@ -72,7 +73,8 @@ fn the_manuals_first_app_builds_against_the_packaged_crates_and_gets_a_touch() {
     cargo(outside.path(), "new --vcs none dot");
     let app = outside.path().join("dot");
     let manifest = fs::read_to_string(app.join("Cargo.toml")).unwrap();
-    let (client, protocol) = (unpack("fanlight-client"), unpack("fanlight-protocol"));
+    let client = unpack("fanlight-client");
+    let protocol = unpack("fanlight-protocol");
     fs::write(app.join("Cargo.toml"), format!("{manifest}{client}[patch.crates-io]\n{protocol}")).unwrap();
     fs::write(app.join("src/main.rs"), example_in("writing-an-app.md", "rust")).unwrap();
 

@@ -66,7 +66,8 @@ const PRIVILEGED_REQUESTS: [(&str, Attempt); 17] = [
         session.create_layer()?.capture(Rect::new(0, 0, 1, 1), &mut session.create_image(Size::new(1, 1))?)
     }),
     ("user", |session| {
-        let (activity, mut options) = (session.create_activity("own")?, AddOptions::default());
+        let activity = session.create_activity("own")?;
+        let mut options = AddOptions::default();
         options.user = Some(7);
         session.add_window_with(activity.base_window(), &options).map(drop)
     }),
@@ -116,7 +117,8 @@ fn refusals_of_requests(connect: &dyn Fn() -> UnixStream) -> impl Iterator<Item 
 
 fn refusals_of_commands(connect: &dyn Fn() -> UnixStream) -> impl Iterator<Item = (&'static str, String)> {
     privileged_commands().into_iter().map(|(permission, command)| {
-        let (mut stream, mut line) = (connect(), String::new());
+        let mut stream = connect();
+        let mut line = String::new();
         writeln!(stream, "{command}").unwrap();
         BufReader::new(stream).read_line(&mut line).unwrap();
 
@@ -135,7 +137,8 @@ fn assert_all_refused(refusals: impl Iterator<Item = (&'static str, String)>) {
 }
 
 fn assert_has_nothing(fanlight: &Running, connect: &dyn Fn() -> UnixStream) {
-    let (all, own) = (Wire::new(fanlight.connect()).unwrap().globals, Wire::new(connect()).unwrap().globals);
+    let all = Wire::new(fanlight.connect()).unwrap().globals;
+    let own = Wire::new(connect()).unwrap().globals;
     assert_eq!(Vec::from_iter(all.keys().filter(|interface| !own.contains_key(*interface))), PRIVILEGED_GLOBALS);
 
     for interface in PRIVILEGED_GLOBALS {
@@ -143,6 +146,7 @@ fn assert_has_nothing(fanlight: &Running, connect: &dyn Fn() -> UnixStream) {
         guesser.bind_name(all[interface], interface, 1);
         assert!(guesser.sync().is_err(), "{interface} can be bound by its number");
     }
+
     assert_all_refused(refusals_of_requests(connect));
 }
 
@@ -173,8 +177,10 @@ fn a_kiosks_app_is_refused_everything() {
 #[test]
 fn a_sandboxed_client_is_refused_everything_and_has_no_control_socket() {
     let fanlight = Running::headless(&[]);
-    let (socket, mut engine) = (fanlight.place.file("sandbox"), Wire::new(fanlight.connect()).unwrap());
-    let (listener, (lifeline, _held)) = (UnixListener::bind(&socket).unwrap(), UnixStream::pair().unwrap());
+    let socket = fanlight.place.file("sandbox");
+    let mut engine = Wire::new(fanlight.connect()).unwrap();
+    let listener = UnixListener::bind(&socket).unwrap();
+    let (lifeline, _held) = UnixStream::pair().unwrap();
 
     let manager = engine.bind("wp_security_context_manager_v1", 1);
     let context = engine.create(manager, 1, &[]);
@@ -193,6 +199,7 @@ fn another_user_is_refused_everything() {
     const NOBODY: libc::uid_t = 65534;
     let fanlight = Running::headless(&[]);
     let socket = fanlight.place.file("wayland-1");
+
     for path in [fanlight.place.folder.path(), &socket, &control_beside(&socket)] {
         fs::set_permissions(path, PermissionsExt::from_mode(0o777)).unwrap();
     }
@@ -204,8 +211,10 @@ fn another_user_is_refused_everything() {
             assert_eq!(status, 0, "this test needs root");
             UnixStream::connect(path).unwrap()
         };
+
         std::thread::spawn(connect).join().unwrap()
     };
+
     assert_has_nothing(&fanlight, &|| connect_as_nobody(socket.clone()));
     assert_all_refused(refusals_of_commands(&|| connect_as_nobody(control_beside(&socket))));
 }
@@ -229,6 +238,7 @@ fn no_capture_and_no_input_gets_past_the_lock_screen() {
     for attempt in ["input text secret\n --target foot", "input tap 9 9 --target foot"] {
         assert!(!output_of(fanlight.place.command(FANLIGHT).args(attempt.split(' '))).status.success());
     }
+
     fanlight.tell("input key ctrl+alt+BackSpace super+q");
 
     // swaylock unlocks on this signal.
@@ -243,9 +253,12 @@ fn handles_are_128_random_bits() {
     let handles = Vec::from_iter((0..2).flat_map(|_| {
         let fanlight = Running::headless(&[]);
         let session = Session::from_stream(fanlight.connect()).unwrap();
+
         let of_one = |_| {
-            let (activity, layer) = (session.create_activity("app").unwrap(), session.create_layer().unwrap());
+            let activity = session.create_activity("app").unwrap();
+            let layer = session.create_layer().unwrap();
             let window = session.add_window(activity.base_window()).unwrap();
+
             [
                 activity.token().into(),
                 window.token(),
@@ -254,6 +267,7 @@ fn handles_are_128_random_bits() {
                 session.activation_token().unwrap(),
             ]
         };
+
         Vec::from_iter((0..20).flat_map(of_one).map(|handle| u128::from_str_radix(&handle, 16).unwrap()))
     }));
 
@@ -292,7 +306,7 @@ fn a_spawned_app_inherits_no_descriptor_and_typed_keys_reach_no_log() {
     }
 
     fanlight.install_script("lister", "exec ls /proc/self/fd >listed");
-    _ = output_of(fanlight.place.command(FANLIGHT).args(["am", "start", "lister"]));
+    output_of(fanlight.place.command(FANLIGHT).args(["am", "start", "lister"]));
     wait_until("the list", || fanlight.place.read("listed").ends_with('\n'));
     assert_eq!(fanlight.place.read("listed"), "0\n1\n2\n3\n", "the last is the list's own");
 }

@@ -10,8 +10,8 @@ struct Probe(Process);
 impl Probe {
     /// The next line that has this value in this field.
     fn next_with(&self, field: &str, value: impl Into<Value>) -> Value {
-        let (value, mut lines) =
-            (value.into(), std::iter::repeat_with(|| serde_json::from_str::<Value>(&self.0.next_line()).unwrap()));
+        let value = value.into();
+        let mut lines = std::iter::repeat_with(|| serde_json::from_str::<Value>(&self.0.next_line()).unwrap());
         lines.find(|line| line.get(field).is_some_and(|found| value.is_null() || *found == value)).unwrap()
     }
 
@@ -30,6 +30,7 @@ fn the_manuals_script_runs() {
     for line in script.lines() {
         assert_eq!(probe.ask(line)["result"], "ok", "{line}");
     }
+
     assert_eq!(fanlight.screenshot("probe").at(320, 240), 0xff_ffff);
 }
 
@@ -71,6 +72,7 @@ fn a_bad_line_gets_an_error_and_the_script_goes_on() {
 
     let refused = probe.ask(json!({ "cmd": "add", "name": "w", "params": { "token": "forged" } }));
     assert_eq!((&refused["result"], &refused["code"]), (&json!("bad_app_token"), &json!(-1)));
+
     for line in [
         "not json",
         "[1]",

@@ -58,6 +58,7 @@ fn wtype_grim_and_wl_clipboard_work_unchanged() {
     let fanlight = Running::headless(&[]);
     let _foot = fanlight.terminal();
     run(fanlight.place.command("wtype").arg(GREEN_COMMAND));
+
     wait_until("a green capture", || {
         run(fanlight.place.command("grim").arg("grim.png"));
         Screenshot::read(&fanlight.place.file("grim.png")).is_mostly(GREEN)
@@ -71,6 +72,7 @@ fn wtype_grim_and_wl_clipboard_work_unchanged() {
 fn clients_that_die_leave_no_descriptor_behind() {
     let fanlight = Running::headless(&[]);
     let descriptors = || fs::read_dir(format!("/proc/{}/fd", fanlight.process.child.id())).unwrap().count();
+
     let open_and_kill = || {
         let clients = (fanlight.terminal(), fanlight.spawn(example("dialog"), &[]));
         fanlight.await_window("Panel");
@@ -80,7 +82,10 @@ fn clients_that_die_leave_no_descriptor_behind() {
 
     // The first keyboard makes the one file that all clients' keymaps come from.
     let before = descriptors() + 1;
-    (0..3).for_each(|_| open_and_kill());
+    for _ in 0..3 {
+        open_and_kill();
+    }
+
     wait_until("the descriptors to close", || descriptors() == before);
 }
 
@@ -106,7 +111,9 @@ fn grim_and_screencap_give_the_same_pixels_in_every_rotation() {
         fanlight.fanlight(&["wm", "rotation", degrees]);
         wait_until("the same pixels", || {
             run(fanlight.place.command("grim").arg("grim.png"));
-            let (theirs, ours) = (Screenshot::read(&fanlight.place.file("grim.png")), fanlight.screenshot("rotated"));
+            let theirs = Screenshot::read(&fanlight.place.file("grim.png"));
+            let ours = fanlight.screenshot("rotated");
+
             (theirs.width, ours.width) == (width, width)
                 && theirs.pixels == ours.pixels
                 && ours.pixels.contains(&0xff_c040)

@@ -59,6 +59,7 @@ fn apps_come_back_in_their_order_and_their_split_each_time() {
         fanlight.install(app, &format!("Exec={}", plain_app(app, 0)));
         fanlight.am(&format!("start --wait {app}"));
     }
+
     fanlight.am("split c a");
     fanlight.tell("wm split-ratio 0.25");
     fanlight.await_saved("0.25");

@@ -27,7 +27,8 @@ impl Process {
         let mut child =
             spawned.unwrap_or_else(|error| panic!("cannot run {command:?}; scripts/setup installs it: {error}"));
 
-        let (output, (sender, lines)) = (BufReader::new(child.stdout.take().unwrap()), mpsc::channel());
+        let output = BufReader::new(child.stdout.take().unwrap());
+        let (sender, lines) = mpsc::channel();
         std::thread::spawn(move || output.lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
         Self { child, lines }
     }
@@ -109,6 +110,7 @@ impl Running {
             assert!(process.child.try_wait().unwrap().is_none(), "it has exited: {}", place.read("log"));
             place.read("log").contains("ready")
         });
+
         Self { pid: process.child.id(), process, place }
     }
 

@@ -26,6 +26,7 @@ fn the_manager_hears_of_readiness_and_life_and_apps_cannot_speak_for_us() {
         let length = manager.recv(&mut bytes).unwrap();
         String::from_utf8_lossy(&bytes[..length]).trim().to_owned()
     });
+
     assert_eq!(notices, ["READY=1", "WATCHDOG=1", "WATCHDOG=1"]);
 
     let environment = wait_for("the app", || Some(fanlight.place.read("environment")).filter(|text| !text.is_empty()));
@@ -45,6 +46,7 @@ fn the_screen_is_switched_from_the_command_line_with_either_renderer() {
             assert_eq!(fanlight.fanlight(&["wm", "screen"]).trim(), state);
             assert!(fanlight.screenshot("screen").is_mostly(color));
         }
+
         assert!(!fanlight.place.read("log").contains("WARN"));
     }
 }

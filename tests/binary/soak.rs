@@ -34,10 +34,15 @@ fn ordinary(stream: UnixStream, steps: u32) -> Box<dyn Any> {
     let [compositor, shm, shell, seat] =
         ["wl_compositor", "wl_shm", "xdg_wm_base", "wl_seat"].map(|name| wire.bind(name, 1));
     wire.bind("wl_output", 2);
-    (0..3).for_each(|device| _ = wire.create(seat, device, &[]));
 
-    let (surface, pool) = (wire.create(compositor, 0, &[]), wire.pool(shm, 64 * 64 * 4));
-    let (buffer, role) = (wire.create(pool, 0, &[0, 64, 64, 256, 0]), wire.create(shell, 2, &[surface]));
+    for device in 0..3 {
+        wire.create(seat, device, &[]);
+    }
+
+    let surface = wire.create(compositor, 0, &[]);
+    let pool = wire.pool(shm, 64 * 64 * 4);
+    let buffer = wire.create(pool, 0, &[0, 64, 64, 256, 0]);
+    let role = wire.create(shell, 2, &[surface]);
     let toplevel = wire.create(role, 1, &[]);
 
     let [decorator, viewporter, presentation] =
@@ -52,14 +57,17 @@ fn ordinary(stream: UnixStream, steps: u32) -> Box<dyn Any> {
             wire.send(surface, 1, &[buffer, 0, 0]);
             wire.create(surface, 3, &[]);
         }
+
         wire.send(surface, 6, &[]);
     }
+
     wire.sync().unwrap();
     Box::new(wire)
 }
 
 fn native(stream: UnixStream, steps: u32, display: u32) -> Result<Box<dyn Any>, Error> {
-    let (session, mut options) = (Session::from_stream(stream)?, ActivityOptions::default());
+    let session = Session::from_stream(stream)?;
+    let mut options = ActivityOptions::default();
     options.display = display;
     let activity = session.create_activity_with("mortal", &options)?;
     let window = session.add_window(activity.base_window().size(64, 64))?;
@@ -67,7 +75,9 @@ fn native(stream: UnixStream, steps: u32, display: u32) -> Result<Box<dyn Any>, 
     for _ in 0..steps {
         window.draw(|canvas| canvas.fill(0xff80_4020))?;
     }
-    let (layer, mut transaction) = (window.create_layer()?, Transaction::new());
+
+    let layer = window.create_layer()?;
+    let mut transaction = Transaction::new();
     transaction.edit(&layer).color(0xff).alpha(0.5);
     session.apply(transaction)?;
     Ok(Box::new((layer, window, activity, session)))
@@ -75,20 +85,26 @@ fn native(stream: UnixStream, steps: u32, display: u32) -> Result<Box<dyn Any>, 
 
 fn soak(fanlight: &Running, random: &mut TestRng, count: u32) {
     let mut control = Client::connect(&fanlight.place.file("wayland-1")).unwrap();
-    let (mut living, mut displays) = (Vec::new(), Vec::new());
+    let mut living = Vec::new();
+    let mut displays = Vec::new();
 
     for _ in 0..count {
-        let (socket, steps) = (fanlight.connect(), random.next_u32() % 4);
-        let (stream, display) = (socket.try_clone().unwrap(), displays.last().copied().filter(|_| steps % 2 == 0));
+        let socket = fanlight.connect();
+        let steps = random.next_u32() % 4;
+        let stream = socket.try_clone().unwrap();
+        let display = displays.last().copied().filter(|_| steps.is_multiple_of(2));
+
         let belongings = match random.next_u32() % 2 {
             0 => ordinary(stream, steps),
             _ => native(stream, steps, display.map_or(0, |id: DisplayId| id.0 as u32)).unwrap(),
         };
+
         living.push(Mortal { socket, _belongings: belongings });
 
         while living.len() > random.next_u32() as usize % 40 {
             living.swap_remove(random.next_u32() as usize % living.len());
         }
+
         match random.next_u32() % 60 {
             0 if displays.len() < 3 => {
                 let added = control.call(&Request::AddDisplay {
@@ -97,14 +113,22 @@ fn soak(fanlight: &Running, random: &mut TestRng, count: u32) {
                     name: None,
                     mirror_of: None,
                 });
+
                 displays.push(serde_json::from_value(added.unwrap()).unwrap());
             }
-            1 if !displays.is_empty() => drop(control.call(&Request::RemoveDisplay(displays.remove(0))).unwrap()),
-            2 => drop(fanlight.tell("input tap 320 240")),
+            1 if !displays.is_empty() => {
+                control.call(&Request::RemoveDisplay(displays.remove(0))).unwrap();
+            }
+            2 => {
+                fanlight.tell("input tap 320 240");
+            }
             _ => {}
         }
     }
-    displays.into_iter().for_each(|display| drop(control.call(&Request::RemoveDisplay(display)).unwrap()));
+
+    for display in displays {
+        drop(control.call(&Request::RemoveDisplay(display)).unwrap());
+    }
 }
 
 #[test]
@@ -112,10 +136,12 @@ fn soak(fanlight: &Running, random: &mut TestRng, count: u32) {
 fn ten_thousand_mortal_clients_leave_nothing_behind() {
     let fanlight = Running::capped(&[]);
     let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[7; 32]);
+
     let objects = || {
         let layers = fanlight.dump("layers");
         let lists = ["clients", "windows", "activities", "displays", "tree"].map(|subject| fanlight.dump(subject));
         let mappings = std::fs::read_to_string(format!("/proc/{}/maps", fanlight.process.child.id())).unwrap();
+
         json!([
             lists,
             layers["layer_count"],
@@ -128,7 +154,8 @@ fn ten_thousand_mortal_clients_leave_nothing_behind() {
     // The first keyboard brings the one file that all of them share.
     drop(ordinary(fanlight.connect(), 0));
     wait_until("its end", || fanlight.dump("clients") == json!([]));
-    let (at_first, descriptors) = (objects(), (0..20).map(|_| fanlight.descriptors()).min().unwrap());
+    let at_first = objects();
+    let descriptors = (0..20).map(|_| fanlight.descriptors()).min().unwrap();
 
     let mut heaps = Vec::new();
     for _ in 0..5 {

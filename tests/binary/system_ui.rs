@@ -42,7 +42,9 @@ impl Tablet {
         }
 
         let tablet = Self { fanlight, name, scale };
-        [LIME, NAVY].iter().for_each(|app| _ = tablet.find(app.icon));
+        for app in &[LIME, NAVY] {
+            tablet.find(app.icon);
+        }
         tablet
     }
 
@@ -99,7 +101,9 @@ impl Tablet {
     fn open_recents(&self, app: &App) -> [usize; 4] {
         self.press(RECENTS);
         self.await_front("Recents");
-        [LIME, NAVY].iter().for_each(|app| self.fanlight.await_absence(app.id));
+        for app in &[LIME, NAVY] {
+            self.fanlight.await_absence(app.id);
+        }
         self.find(app.color)
     }
 
@@ -123,7 +127,8 @@ fn drive_by_touch(tablet: Tablet) {
     tablet.tap(tablet.card_button(tablet.open_recents(&LIME), 2));
     tablet.tap(middle(tablet.find(NAVY.color)));
     let (first, second) = wait_for("a split", || {
-        let (first, second) = (tablet.frame_of(LIME.id), tablet.frame_of(NAVY.id));
+        let first = tablet.frame_of(LIME.id);
+        let second = tablet.frame_of(NAVY.id);
         (first[2] < second[0] || first[3] < second[1]).then_some((first, second))
     });
 
@@ -165,6 +170,7 @@ fn swipes_from_the_edges_go_back_home_and_to_the_recents_where_a_card_is_swept_a
         tablet.launch(&LIME);
         fanlight.tell(&format!("input swipe {swipe}"));
     }
+
     tablet.await_front("Launcher");
 
     fanlight.tell("input swipe 512 598 512 400 1200");
@@ -231,6 +237,7 @@ fn a_system_ui_that_dies_or_freezes_returns_behind_the_app() {
         if signal == Signal::STOP {
             tablet.press(HOME);
         }
+
         fanlight.await_successor("Navigation bar", &bar);
         tablet.await_app(&LIME);
     }

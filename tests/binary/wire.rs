@@ -110,7 +110,9 @@ impl Wire {
 
             match (object, size_and_opcode & 0xffff) {
                 (DISPLAY, 0) => return Err(text_at(&body[2..])),
-                (REGISTRY, 0) => drop(self.globals.insert(text_at(&body[1..]), body[0])),
+                (REGISTRY, 0) => {
+                    self.globals.insert(text_at(&body[1..]), body[0]);
+                }
                 _ if object == awaited => return Ok(()),
                 _ => {}
             }

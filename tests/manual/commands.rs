@@ -31,6 +31,7 @@ fn section(command: &Command, parent: Option<&Command>, depth: usize) -> String 
     let is_inherited = |argument: &&Arg| {
         argument.is_global_set() && parent.is_some_and(|parent| parent.get_arguments().any(|own| own == *argument))
     };
+
     let arguments = command.get_arguments().filter(|argument| argument.get_id() != "help" && !is_inherited(argument));
     let rows = arguments.map(describe).filter(|[_, meaning]| !meaning.is_empty());
 

@@ -28,6 +28,7 @@ fn prose(node: Node<'_, '_>) -> String {
     let Some(text) = children(node, "description").find_map(|description| description.text()) else {
         return String::new();
     };
+
     let margin = text.trim_start_matches('\n').chars().take_while(|character| *character == ' ').count();
     text.trim_end().lines().map(|line| format!("{}\n", line.get(margin..).unwrap_or_default())).collect()
 }
@@ -39,6 +40,7 @@ fn argument(node: Node<'_, '_>) -> [String; 3] {
         Some(name) => kind += &format!(" {name}"),
         None => {}
     }
+
     kind.extend(node.attribute("allow-null").map(|_| ", or null"));
     [format!("`{}`", attribute(node, "name")), kind, attribute(node, "summary")]
 }
@@ -58,7 +60,8 @@ fn member(node: Node<'_, '_>) -> String {
 
 fn interface(node: Node<'_, '_>) -> String {
     let members = ["request", "event", "enum"].into_iter().flat_map(|tag| children(node, tag));
-    let (name, version) = (attribute(node, "name"), attribute(node, "version"));
+    let name = attribute(node, "name");
+    let version = attribute(node, "version");
 
     format!("\n## {name}\n\nVersion {version}: {}.\n{}", summary(node), prose(node))
         + &String::from_iter(members.map(member))

@@ -42,7 +42,8 @@ pub fn fuzz(count: u32, mut case: impl FnMut(u32)) {
     }
 
     let number = |name: &str| std::env::var(name).ok().map(|text| text.parse::<u32>().unwrap());
-    let (first, count) = (number("FANLIGHT_TEST_SEED").unwrap_or(1), number("FANLIGHT_TEST_CASES").unwrap_or(count));
+    let first = number("FANLIGHT_TEST_SEED").unwrap_or(1);
+    let count = number("FANLIGHT_TEST_CASES").unwrap_or(count);
     let end = number("FANLIGHT_TEST_SECONDS").map(|seconds| Instant::now() + Duration::from_secs(seconds.into()));
 
     let seeds = (first..).take_while(|seed| end.map_or(*seed < first + count, |end| Instant::now() < end));

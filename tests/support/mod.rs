@@ -16,10 +16,12 @@ pub const GREEN_COMMAND: &str = "printf '\\033[48;2;0;255;0m\\033[2J'; echo $((6
 pub fn wait_for<T>(what: &str, mut answer: impl FnMut() -> Option<T>) -> T {
     let patience = std::env::var("FANLIGHT_TEST_PATIENCE").map_or(90, |seconds| seconds.parse().unwrap());
     let deadline = Instant::now() + Duration::from_secs(patience);
+
     loop {
         if let Some(answer) = answer() {
             return answer;
         }
+
         assert!(Instant::now() < deadline, "gave up waiting for {what}");
         std::thread::sleep(Duration::from_millis(25));
     }

@@ -47,7 +47,8 @@ impl App {
 /// From a virtual mouse's button to the window's channel: one at a time, and then as many as it will carry.
 pub fn channel(server: &Server) -> Result<Value> {
     const BURST: usize = 50;
-    let (app, mouse) = (App::new(server)?, Mouse::new(server)?);
+    let app = App::new(server)?;
+    let mouse = Mouse::new(server)?;
     mouse.move_to(100)?;
 
     let mut delays = Vec::new();
@@ -59,7 +60,8 @@ pub fn channel(server: &Server) -> Result<Value> {
         delays.push(sent.elapsed().as_secs_f64() * 1e6);
     }
 
-    let (start, mut count) = (Instant::now(), 0);
+    let start = Instant::now();
+    let mut count = 0;
     while start.elapsed() < Duration::from_secs(2) {
         (0..BURST).try_for_each(|step| mouse.click(step % 2 == 0))?;
         (0..BURST).try_for_each(|_| app.await_click())?;
@@ -76,7 +78,9 @@ pub fn transactions(server: &Server) -> Result<Value> {
     let app = App::new(server)?;
     let layer = app.window.create_layer()?;
 
-    let (start, mut count) = (Instant::now(), 0);
+    let start = Instant::now();
+    let mut count = 0;
+
     while start.elapsed() < Duration::from_secs(2) {
         for step in 0..50_u8 {
             let mut transaction = Transaction::new();
@@ -85,9 +89,11 @@ pub fn transactions(server: &Server) -> Result<Value> {
             app.session.apply(transaction)?;
             count += 1;
         }
+
         app.session.sync()?;
         while app.session.try_next_event()?.is_some() {}
     }
+
     Ok(json!({ "per_s": f64::from(count) / start.elapsed().as_secs_f64() }))
 }
 

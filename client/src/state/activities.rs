@@ -87,6 +87,7 @@ impl Incoming {
             self.proxy.acknowledge(serial, None);
             return None;
         };
+
         Some(Event::Lifecycle(Step::new(Rc::downgrade(wire), self.proxy.clone(), id, step, serial)))
     }
 }

@@ -50,7 +50,8 @@ impl Layout {
                 rotation,
             } => {
                 let configuration = &mut self.configuration;
-                (configuration.display, configuration.density) = (display, density);
+                configuration.display = display;
+                configuration.density = density;
                 configuration.rotation = (rotation % 4) as u8;
                 configuration.bounds = Rect::new(left, top, right, bottom);
                 configuration.max_bounds = Size::new(max_width, max_height).into();
@@ -74,7 +75,8 @@ impl Layout {
                 inset_right,
                 inset_bottom,
             } => {
-                let (kind, frame) = (InsetsTypes::from_bits_truncate(insets_type), Rect::new(left, top, right, bottom));
+                let kind = InsetsTypes::from_bits_truncate(insets_type);
+                let frame = Rect::new(left, top, right, bottom);
                 let insets = Insets::new(inset_left, inset_top, inset_right, inset_bottom);
                 self.insets.sources.push(InsetsSource::new(kind, visible != 0, frame, insets));
             }

@@ -56,15 +56,23 @@ impl Tasks {
                 bottom,
             } => {
                 let info = self.incoming.tasks.entry(task).or_default();
-                (info.id, info.display, info.position, info.bounds) =
-                    (task, display, position, Rect::new(left, top, right, bottom));
-                (info.app_id, info.label, info.title, info.icon, info.token) = (app_id, label, title, icon, token);
+                info.id = task;
+                info.display = display;
+                info.position = position;
+                info.bounds = Rect::new(left, top, right, bottom);
+                info.app_id = app_id;
+                info.label = label;
+                info.title = title;
+                info.icon = icon;
+                info.token = token;
                 info.windowing_mode = WindowingMode::from_wire(windowing_mode).unwrap_or_default();
                 info.flags = TaskFlags::from_bits_truncate(flags);
             }
-            Message::TaskRemoved { task } => _ = self.incoming.tasks.remove(&task),
+            Message::TaskRemoved { task } => {
+                self.incoming.tasks.remove(&task);
+            }
             Message::Divider { display, left, top, right, bottom } => {
-                _ = self.incoming.dividers.insert(display, Rect::new(left, top, right, bottom))
+                self.incoming.dividers.insert(display, Rect::new(left, top, right, bottom));
             }
             Message::Done => {
                 self.current = self.incoming.clone();

@@ -80,14 +80,21 @@ impl TextInput {
             Some(_) => proxy.enable(),
             None => proxy.disable(),
         }
-        field.into_iter().for_each(|field| field.describe_to(proxy));
+
+        if let Some(field) = field {
+            field.describe_to(proxy);
+        }
+
         proxy.commit();
         self.is_enabled = field.is_some();
     }
 
     fn enter(&mut self, surface: &WlSurface) {
-        (self.focus, self.is_enabled) = (surface.data().copied(), false);
-        self.focus.into_iter().for_each(|window| self.announce(window));
+        self.focus = surface.data().copied();
+        self.is_enabled = false;
+        if let Some(window) = self.focus {
+            self.announce(window);
+        }
     }
 
     fn take_edit(&mut self) -> Option<Event> {

@@ -87,7 +87,9 @@ impl WindowState {
     }
 
     pub fn relayout(&mut self, params: Option<&FanlightLayoutParamsV1>, wish: (Size, Visibility)) {
-        (self.wish, self.seq, self.needs_relayout) = (wish, self.seq.saturating_add(1), false);
+        self.wish = wish;
+        self.seq = self.seq.saturating_add(1);
+        self.needs_relayout = false;
         self.proxy.relayout(params, wish.0.width, wish.0.height, wish.1 as u32, self.seq);
     }
 
@@ -148,13 +150,15 @@ impl WindowState {
             Message::InputChannel { fd } => self.channel = Some(Channel::new(self.id, fd)),
             Message::Refused { code, reason } => self.added = Some(Err(refusal(code, reason))),
             Message::Added { number, token, window_id, app_visible } => {
-                (self.number, self.token, self.focus_handle, self.is_app_visible) =
-                    (number, token, window_id, app_visible != 0);
+                self.number = number;
+                self.token = token;
+                self.focus_handle = window_id;
+                self.is_app_visible = app_visible != 0;
                 self.added = Some(Ok(()));
                 self.adopt_layout();
             }
             Message::RelayoutRefused { seq, code, reason } => {
-                self.relayout_answer = Some((seq, Err(refusal(code, reason))))
+                self.relayout_answer = Some((seq, Err(refusal(code, reason))));
             }
             Message::RelayoutDone { seq, flags } => {
                 let flags = RelayoutFlags::from_bits_truncate(flags);

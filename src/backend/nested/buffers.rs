@@ -85,7 +85,8 @@ impl WindowScreen {
 
     /// Tells the host how the next buffer fills the window, and what has changed in it.
     fn describe(&self, damage: &Region) {
-        let (scale, Size { width, height }) = (self.scale.load(Ordering::Relaxed), self.size);
+        let scale = self.scale.load(Ordering::Relaxed);
+        let Size { width, height } = self.size;
         let in_units = |pixels: i32| ((f64::from(pixels) * f64::from(WHOLE) / f64::from(scale)).round() as i32).max(1);
 
         if let Some(viewport) = &self.viewport {
@@ -99,10 +100,10 @@ impl WindowScreen {
         if self.surface.version() < wl_surface::REQ_DAMAGE_BUFFER_SINCE {
             return self.surface.damage(0, 0, width, height);
         }
-        damage
-            .rects()
-            .iter()
-            .for_each(|rect| self.surface.damage_buffer(rect.left, rect.top, rect.width(), rect.height()));
+
+        for rect in damage.rects() {
+            self.surface.damage_buffer(rect.left, rect.top, rect.width(), rect.height());
+        }
     }
 
     fn allocate(&self) -> Result<Buffer> {
@@ -112,6 +113,7 @@ impl WindowScreen {
 
         let file = File::from(memfd_create("fanlight-window", MemfdFlags::CLOEXEC)?);
         file.set_len(bytes as u64)?;
+
         // SAFETY: only we and the host have the file, and the host only reads it.
         let memory = unsafe { MmapMut::map_mut(&file)? };
 
@@ -124,7 +126,8 @@ impl WindowScreen {
 
 impl Screen for WindowScreen {
     fn show(&mut self, mut painter: Painter<'_>) -> Result<Vec<BufferId>> {
-        let (size, damage) = (painter.size(), painter.damage);
+        let size = painter.size();
+        let damage = painter.damage;
 
         // The old buffers go only once a new one has replaced them on the host.
         let _outdated = (std::mem::replace(&mut self.size, size) != size)

@@ -74,14 +74,17 @@ pub(super) fn start<H: Host>(
     _ = globals.bind::<WlSeat, _, _>(&events, 1..=8, ());
 
     let inserted = handle.insert_source(WaylandSource::new(connection, queue), move |(), queue, host| {
-        nested
-            .windows
-            .iter_mut()
-            .for_each(|window| window.display = window.screen.and_then(|screen| host.display_on(screen)));
+        for window in &mut nested.windows {
+            window.display = window.screen.and_then(|screen| host.display_on(screen));
+        }
+
         let dispatched = queue.dispatch_pending(&mut nested);
-        nested.news.drain(..).for_each(|news| pass_on(news, host));
+        for news in nested.news.drain(..) {
+            pass_on(news, host);
+        }
         dispatched
     });
+
     inserted.map(drop).map_err(|error| anyhow!("cannot watch the host compositor: {error}"))
 }
 

@@ -22,7 +22,10 @@ pub(super) struct Scalers(Option<(WpFractionalScaleManagerV1, WpViewporter)>);
 
 impl Scalers {
     pub fn bind(globals: &GlobalList, events: &QueueHandle<Nested>) -> Self {
-        globals.contents().clone_list().iter().for_each(|global| bind_if_output(globals.registry(), global, events));
+        for global in &globals.contents().clone_list() {
+            bind_if_output(globals.registry(), global, events);
+        }
+
         Self(globals.bind(events, 1..=1, ()).ok().zip(globals.bind(events, 1..=1, ()).ok()))
     }
 
@@ -56,7 +59,8 @@ impl Nested {
     }
 
     fn set_scale(&mut self, index: usize, scale: u32) {
-        let (window, scale) = (&self.windows[index], scale.clamp(WHOLE, 8 * WHOLE));
+        let window = &self.windows[index];
+        let scale = scale.clamp(WHOLE, 8 * WHOLE);
         if !window.is_fixed && window.scale.swap(scale, Ordering::Relaxed) != scale {
             self.announce(index);
         }

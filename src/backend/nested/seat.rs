@@ -125,6 +125,7 @@ impl Dispatch<WlKeyboard, ()> for Nested {
             wl_keyboard::Event::Leave { .. } => Report::Reset,
             _ => return,
         };
+
         nested.news.push(News::Report(nested.seat.keyboard.id, report));
     }
 }
@@ -160,16 +161,18 @@ impl Dispatch<WlPointer, ()> for Nested {
                     wl_pointer::Event::AxisStop { axis, .. } => seat.add_scroll(axis, 0.0, 0),
                     wl_pointer::Event::AxisValue120 { axis, value120 } => seat.add_scroll(axis, 0.0, value120),
                     wl_pointer::Event::AxisDiscrete { axis, discrete } => {
-                        seat.add_scroll(axis, 0.0, discrete.saturating_mul(Scroll::NOTCH))
+                        seat.add_scroll(axis, 0.0, discrete.saturating_mul(Scroll::NOTCH));
                     }
                     wl_pointer::Event::AxisSource { axis_source: WEnum::Value(AxisSource::Finger) } => {
                         seat.scroll.get_or_insert_default().source = ScrollSource::Finger;
                     }
                     _ => {}
                 }
+
                 seat.scroll.take_if(|_| pointer.version() < wl_pointer::EVT_FRAME_SINCE).map(DeviceEvent::Scroll)
             }
         };
+
         nested.news.extend(event.map(|event| News::Report(seat.pointer.id, Report::Pointer(event))));
     }
 }
@@ -196,6 +199,7 @@ impl Dispatch<WlTouch, ()> for Nested {
             wl_touch::Event::Cancel => Some(DeviceEvent::Reset),
             _ => None,
         };
+
         nested.news.extend(event.map(|event| News::Report(nested.seat.touch.id, Report::Pointer(event))));
     }
 }

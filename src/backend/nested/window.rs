@@ -57,6 +57,7 @@ impl Window {
             toplevel.set_min_size(size.width, size.height);
             toplevel.set_max_size(size.width, size.height);
         }
+
         surface.commit();
 
         Self {

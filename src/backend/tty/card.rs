@@ -36,7 +36,8 @@ pub(super) struct Card {
 impl Card {
     /// Gives nothing for a device that only draws.
     pub fn open(session: &mut LibSeatSession, path: &Path) -> Result<Option<(Self, DrmDeviceNotifier)>> {
-        let (name, flags) = (path.display(), OFlags::RDWR | OFlags::CLOEXEC | OFlags::NOCTTY | OFlags::NONBLOCK);
+        let name = path.display();
+        let flags = OFlags::RDWR | OFlags::CLOEXEC | OFlags::NOCTTY | OFlags::NONBLOCK;
         let busy = || anyhow!("{name} is busy; stop the compositor or the boot splash that is using it");
 
         let card = match session.open(path, flags) {
@@ -46,6 +47,7 @@ impl Card {
                 "the seat does not let us open {name} ({error}); run in a login session on this seat, or through seatd"
             ),
         };
+
         if !card.resource_handles().is_ok_and(|resources| !resources.connectors().is_empty()) {
             return Ok(None);
         }
@@ -84,7 +86,9 @@ impl Card {
     pub fn scan(&mut self, host: &mut impl Host) {
         let connected = self.connected();
         let is_gone = |monitor: &mut Monitor| connected.iter().all(|info| info.handle() != monitor.connector);
-        self.monitors.extract_if(.., is_gone).for_each(|monitor| host.remove_screen(monitor.screen));
+        for monitor in self.monitors.extract_if(.., is_gone) {
+            host.remove_screen(monitor.screen);
+        }
 
         for info in connected {
             let panel = monitor::describe(&self.device, &info);
@@ -99,7 +103,9 @@ impl Card {
     }
 
     pub fn remove_monitors(self, host: &mut impl Host) {
-        self.monitors.iter().for_each(|monitor| host.remove_screen(monitor.screen));
+        for monitor in &self.monitors {
+            host.remove_screen(monitor.screen);
+        }
     }
 
     pub fn on_event(&self, event: DrmEvent, metadata: Option<DrmEventMetadata>, host: &mut impl Host) {
@@ -107,6 +113,7 @@ impl Card {
             DrmEvent::VBlank(crtc) => crtc,
             DrmEvent::Error(error) => return tracing::warn!("cannot read from a DRM device: {error}"),
         };
+
         let time = match metadata.map(|metadata| metadata.time) {
             Some(DrmEventTime::Monotonic(time)) if !time.is_zero() => time,
             _ => host.now(),
@@ -128,6 +135,7 @@ impl Card {
                 && !info.modes().is_empty()
                 && monitor::is_for_desktops(&self.device, info)
         });
+
         connectors.sort_by_key(|info| !monitor::is_built_in(info));
         connectors
     }

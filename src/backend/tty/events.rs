@@ -48,6 +48,7 @@ fn read_scroll(event: &impl PointerScrollEvent, source: ScrollSource, steps: imp
     for axis in [Axis::Horizontal, Axis::Vertical].into_iter().filter(|axis| event.has_axis(*axis)) {
         scroll.add(axis == Axis::Horizontal, event.scroll_value(axis) as f32, steps(axis));
     }
+
     DeviceEvent::Scroll(scroll)
 }
 
@@ -73,6 +74,7 @@ pub(super) fn read_gesture(event: &GestureEvent) -> Option<DeviceEvent> {
         Hold(GestureHoldEvent::End(hold)) => (GestureKind::Hold, end(hold.cancelled())),
         _ => return None,
     };
+
     Some(DeviceEvent::Touchpad(TouchpadGesture { kind, step }))
 }
 
@@ -114,6 +116,7 @@ impl Pen {
             _ if self.is_down => StylusContact::Down,
             _ => StylusContact::Hovering,
         };
+
         let position = if self.is_indirect { Position::Fraction } else { Position::AcrossPanel };
 
         Some(DeviceEvent::Stylus(StylusState {

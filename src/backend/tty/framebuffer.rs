@@ -33,10 +33,12 @@ impl Dumb {
             // The library's own mapping borrows the buffer, so it could not be kept between frames.
             let offset = drm_ffi::mode::dumbbuffer::map(card.as_fd(), buffer.handle().into(), 0, 0)?.offset;
             let length = buffer.pitch() as usize * size.height as usize;
+
             // SAFETY: the buffer is ours alone and has this length, and the display only reads it.
             let memory = unsafe { MmapOptions::new().offset(offset).len(length).map_mut(card.as_fd().as_raw_fd())? };
             Ok(Self { card: card.clone(), buffer, handle: card.add_framebuffer(&buffer, depth, 32)?, memory })
         };
+
         complete().inspect_err(|_| _ = card.destroy_dumb_buffer(buffer))
     }
 

@@ -62,7 +62,10 @@ impl Input {
         self.leds.set(Led::CAPSLOCK, caps_lock);
         self.leds.set(Led::NUMLOCK, num_lock);
         self.leds.set(Led::SCROLLLOCK, scroll_lock);
-        self.devices.keys().for_each(|device| device.clone().led_update(self.leds));
+
+        for device in self.devices.keys() {
+            device.clone().led_update(self.leds);
+        }
     }
 
     pub fn suspend(&mut self, host: &mut impl Host) {
@@ -75,6 +78,7 @@ impl Input {
         if self.libinput.resume().is_err() {
             tracing::warn!("cannot reopen the input devices");
         }
+
         self.dispatch(host);
 
         // A device that is added says only which of its switches are on.
@@ -85,6 +89,7 @@ impl Input {
         if let Err(error) = self.libinput.dispatch() {
             tracing::warn!("cannot read the input devices: {error}");
         }
+
         while let Some(event) = self.libinput.next() {
             self.follow(event, host);
         }
@@ -97,7 +102,9 @@ impl Input {
             let id = host.add_device(settings::set_up(&mut device, &self.rules));
             Known { id, pen: Pen::new(!settings::is_a_screen(&device)), switches: Vec::new() }
         });
-        let (id, display) = (known.id, host.display_under(known.id));
+
+        let id = known.id;
+        let display = host.display_under(known.id);
 
         let (pointing, microseconds) = match event {
             Event::Pointer(event) => (events::read_pointer(&event, display), event.time_usec()),
@@ -114,8 +121,11 @@ impl Input {
                     Some(switch::Switch::TabletMode) => Switch::TabletMode,
                     _ => return,
                 };
+
                 known.switches.retain(|other| *other != switch);
-                known.switches.extend((toggle.switch_state() == SwitchState::On).then_some(switch));
+                if toggle.switch_state() == SwitchState::On {
+                    known.switches.push(switch);
+                }
                 return self.report_switches(host);
             }
             Event::Device(DeviceEvent::Removed(_)) => {
@@ -124,9 +134,10 @@ impl Input {
             }
             _ => return,
         };
-        pointing
-            .into_iter()
-            .for_each(|event| host.report(id, Report::Pointer(event), Duration::from_micros(microseconds)));
+
+        if let Some(event) = pointing {
+            host.report(id, Report::Pointer(event), Duration::from_micros(microseconds));
+        }
     }
 
     fn report_switches(&self, host: &mut impl Host) {

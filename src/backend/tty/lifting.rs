@@ -15,7 +15,10 @@ pub(super) enum Slot {
 /// Offers each item that may be lifted to `place`, front to back. Any number of the last results can be dropped, and
 /// the others still hold.
 pub(super) fn lift<T>(picture: &Picture, mut place: impl FnMut(&Item, Slot) -> Option<T>) -> Vec<T> {
-    let (mut lifted, mut composed, mut overlays) = (Vec::new(), Vec::<Rect>::new(), Vec::<Rect>::new());
+    let mut lifted = Vec::new();
+    let mut composed = Vec::<Rect>::new();
+    let mut overlays = Vec::<Rect>::new();
+
     if picture.angle != 0.0 {
         return lifted;
     }
@@ -43,7 +46,9 @@ pub(super) fn lift<T>(picture: &Picture, mut place: impl FnMut(&Item, Slot) -> O
         match slot.and_then(|slot| place(item, slot)) {
             Some(placed) => {
                 lifted.push(placed);
-                overlays.extend(matches!(slot, Some(Slot::Overlay(_))).then_some(item.bounds));
+                if matches!(slot, Some(Slot::Overlay(_))) {
+                    overlays.push(item.bounds);
+                }
             }
             None => composed.push(item.bounds),
         }
@@ -62,18 +67,23 @@ mod tests {
     /// The slots of square buffers on a display of 100 by 100. Each has its left edge, its side and one more property,
     /// from back to front. A plane takes any but those at `refused`.
     fn slots(layers: Vec<(i32, i32, Change)>, refused: i32, orientation: Orientation) -> Vec<(i32, Slot)> {
-        let (mut scene, mut transaction, root) = (Scene::default(), Transaction::default(), LayerId(1));
+        let mut scene = Scene::default();
+        let mut transaction = Transaction::default();
+        let root = LayerId(1);
         let projection = Size::new(100, 100).into();
+
         transaction
             .create(root, None)
             .set(root, Change::Display { id: DisplayId::DEFAULT, projection, mirror_of: None });
 
         for ((left, side, change), number) in layers.into_iter().zip(2..) {
-            let (id, buffer) = (LayerId(number), Buffer::plain(BufferId(number), Size::new(side, side), true));
+            let id = LayerId(number);
+            let buffer = Buffer::plain(BufferId(number), Size::new(side, side), true);
             transaction.create(id, Some(root)).set(id, Change::Z(number as i32)).set(id, change);
             transaction.set(id, Change::Placement(Placement::at(left, 0)));
             transaction.set(id, Change::Content(Content::Buffer(buffer), Vec::new()));
         }
+
         scene.apply(transaction);
 
         let picture = Picture { orientation, ..scene.capture(DisplayId::DEFAULT, true, Time::ZERO).unwrap().0 };

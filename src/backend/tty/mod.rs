@@ -35,6 +35,7 @@ pub(super) fn is_on_virtual_terminal() -> bool {
     let is_vt = |stat: rustix::fs::Stat| {
         rustix::fs::major(stat.st_rdev) == VT_MAJOR && VT_MINORS.contains(&rustix::fs::minor(stat.st_rdev))
     };
+
     std::env::var_os("XDG_VTNR").is_some() || rustix::fs::fstat(std::io::stdin()).is_ok_and(is_vt)
 }
 
@@ -67,7 +68,9 @@ impl<H: Host> Seat for Controls<H> {
 
     /// Opening the devices anew is what brings back the default of a setting that is no longer made.
     fn set_device_rules(&self, rules: &[DeviceRule]) {
-        let (tty, rules) = (self.tty.clone(), rules.to_vec());
+        let tty = self.tty.clone();
+        let rules = rules.to_vec();
+
         self.tty.borrow().handle.insert_idle(move |host| {
             let tty = &mut *tty.borrow_mut();
             tty.input.rules = rules;
@@ -92,25 +95,32 @@ pub(super) fn start<H: Host>(
     let input_source = Generic::new(input.poll_fd()?, Interest::READ, calloop::Mode::Level);
 
     let tty = Rc::new_cyclic(|this| {
-        let (this, handle, session) = (this.clone(), handle.clone(), session.clone());
+        let this = this.clone();
+        let handle = handle.clone();
+        let session = session.clone();
         RefCell::new(Tty { this, handle, session, input, cards: Vec::new(), has_been_active: false })
     });
+
     if session.is_active() {
         tty.borrow_mut().activate(host)?;
     } else {
         tracing::info!("waiting for the seat; switch to this session's virtual terminal");
     }
 
-    let (for_input, for_udev, for_session) = (tty.clone(), tty.clone(), tty.clone());
+    let for_input = tty.clone();
+    let for_udev = tty.clone();
+    let for_session = tty.clone();
+
     let on_input = move |_, _: &mut _, host: &mut H| {
         for_input.borrow_mut().input.dispatch(host);
         Ok(PostAction::Continue)
     };
+
     let on_udev = move |event, (): &mut (), host: &mut H| for_udev.borrow_mut().on_udev(event, host);
     let on_session = move |event, (): &mut (), host: &mut H| match event {
         SessionEvent::PauseSession => for_session.borrow_mut().pause(host),
         SessionEvent::ActivateSession => {
-            for_session.borrow_mut().activate(host).unwrap_or_else(|error| host.quit(Err(error)))
+            for_session.borrow_mut().activate(host).unwrap_or_else(|error| host.quit(Err(error)));
         }
     };
 
@@ -122,7 +132,10 @@ pub(super) fn start<H: Host>(
 
 impl<H: Host> Tty<H> {
     fn activate(&mut self, host: &mut H) -> Result<()> {
-        self.cards.iter_mut().for_each(|(card, _)| card.activate());
+        for (card, _) in &mut self.cards {
+            card.activate();
+        }
+
         let mut faults = self.open_new_cards();
 
         if !std::mem::replace(&mut self.has_been_active, true) {
@@ -130,18 +143,26 @@ impl<H: Host> Tty<H> {
             if self.cards.len() > 1 {
                 self.cards.sort_by_cached_key(|(card, _)| !card.has_monitor());
             }
+
             let none = || {
                 anyhow!(
                     "no DRM device can drive a monitor; load the display's kernel driver, or use --backend headless"
                 )
             };
+
             let (first, _) = self.cards.first().ok_or_else(|| faults.pop().unwrap_or_else(none))?;
             host.choose_renderer(Some(first.fd()))?;
         }
-        faults.iter().for_each(|fault| tracing::warn!("{fault:#}"));
+
+        for fault in &faults {
+            tracing::warn!("{fault:#}");
+        }
 
         host.set_active(true);
-        self.cards.iter_mut().for_each(|(card, _)| card.scan(host));
+        for (card, _) in &mut self.cards {
+            card.scan(host);
+        }
+
         self.input.resume(host);
         Ok(())
     }
@@ -149,7 +170,9 @@ impl<H: Host> Tty<H> {
     fn pause(&mut self, host: &mut H) {
         host.set_active(false);
         self.input.suspend(host);
-        self.cards.iter_mut().for_each(|(card, _)| card.pause());
+        for (card, _) in &mut self.cards {
+            card.pause();
+        }
     }
 
     /// What comes or changes while we are away is found on our return.
@@ -164,9 +187,14 @@ impl<H: Host> Tty<H> {
             _ if !self.session.is_active() || !self.has_been_active => {}
             UdevEvent::Added { device_id, .. } | UdevEvent::Changed { device_id } => {
                 if matches!(event, UdevEvent::Added { .. }) {
-                    self.open_new_cards().iter().for_each(|fault| tracing::warn!("{fault:#}"));
+                    for fault in &self.open_new_cards() {
+                        tracing::warn!("{fault:#}");
+                    }
                 }
-                self.cards.iter_mut().filter(|(card, _)| card.id() == device_id).for_each(|(card, _)| card.scan(host));
+
+                for (card, _) in self.cards.iter_mut().filter(|(card, _)| card.id() == device_id) {
+                    card.scan(host);
+                }
             }
         }
     }
@@ -185,7 +213,9 @@ impl<H: Host> Tty<H> {
     fn open_card(&mut self, path: &Path) -> Result<()> {
         let Some((card, notifier)) = Card::open(&mut self.session, path)? else { return Ok(()) };
 
-        let (tty, id) = (self.this.clone(), card.id());
+        let tty = self.this.clone();
+        let id = card.id();
+
         let on_event = move |event, metadata: &mut _, host: &mut H| {
             if let Some(tty) = tty.upgrade()
                 && let Some((card, _)) = tty.borrow().cards.iter().find(|(card, _)| card.id() == id)
@@ -193,6 +223,7 @@ impl<H: Host> Tty<H> {
                 card.on_event(event, *metadata, host);
             }
         };
+
         let token = self.handle.insert_source(notifier, on_event);
         self.cards.push((card, token.map_err(|error| anyhow!("cannot watch {}: {error}", path.display()))?));
         Ok(())

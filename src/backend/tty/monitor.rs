@@ -31,7 +31,9 @@ pub(super) fn describe(card: &impl Device, connector: &Info) -> Panel {
 
     let mut modes = Vec::new();
     for mode in by_preference(connector.modes()).iter().map(convert) {
-        modes.extend((!modes.contains(&mode)).then_some(mode));
+        if !modes.contains(&mode) {
+            modes.push(mode);
+        }
     }
 
     Panel {

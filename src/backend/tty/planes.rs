@@ -38,6 +38,7 @@ impl Assignment {
             fb: self.framebuffer,
             fence: None,
         };
+
         PlaneState { handle: self.plane, config: Some(config) }
     }
 }
@@ -77,13 +78,16 @@ impl Planes {
         if surface.is_legacy() {
             return None;
         }
-        let (card, primary) = (surface.device_fd().clone(), surface.plane_info().clone());
+
+        let card = surface.device_fd().clone();
+        let primary = surface.plane_info().clone();
 
         let cursor = surface.planes().cursor.iter().find_map(|plane| {
             let buffer = || Dumb::new(&card, cursor_size, true).ok();
             let claim = surface.claim_plane(plane.handle)?;
             Some(CursorPlane { claim, size: cursor_size, buffers: [buffer()?, buffer()?], drawn: None })
         });
+
         let in_front =
             surface.planes().overlay.iter().filter(|plane| plane.zpos.is_none() || plane.zpos > primary.zpos);
         let claimed = in_front.filter_map(|plane| Some((plane.clone(), surface.claim_plane(plane.handle)?)));
@@ -104,6 +108,7 @@ impl Planes {
                 }
                 _ => return None,
             };
+
             Some(Lift { item: item.clone(), slot, assignment })
         })
     }
@@ -159,7 +164,9 @@ impl CursorPlane {
             cpu::draw_sprite(artwork, item, &mut canvas);
         }
 
-        let (plane, framebuffer) = (self.claim.plane(), self.buffers[0].handle);
+        let plane = self.claim.plane();
+        let framebuffer = self.buffers[0].handle;
+
         Some(Assignment {
             plane,
             framebuffer,

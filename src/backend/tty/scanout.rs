@@ -66,7 +66,8 @@ impl Scanout {
     fn set_mode(&mut self, painter: &mut Painter<'_>) -> Result<()> {
         let modes = self.surface.get_connector(self.connector, false)?.modes().to_vec();
         self.surface.use_mode(monitor::find_mode(&modes, painter.mode).context("the monitor has it no more")?)?;
-        let (card, size) = (self.surface.device_fd().clone(), painter.mode.size);
+        let card = self.surface.device_fd().clone();
+        let size = painter.mode.size;
 
         if let Some(gpu) = painter.renderer.gpu().filter(|_| !self.avoids_gpu_sheets).cloned() {
             let formats = self.surface.plane_info().formats.clone();
@@ -77,6 +78,7 @@ impl Scanout {
                 outcome => return outcome,
             }
         }
+
         self.start_with(painter, || Dumb::new(&card, size, false).map(Sheet::Dumb))
     }
 
@@ -86,14 +88,18 @@ impl Scanout {
         for _ in 0..2 {
             sheets.add(new_sheet().context("there is no memory for its frames")?, painter.mode.size);
         }
+
         let (sheet, all) = sheets.begin(0, &Region::default());
         sheet.draw(painter.renderer, painter.artwork, &all)?;
 
         let primary = self.whole(sheet, painter.mode.size).state();
         self.surface.commit(self.planes_to_clear(&[]).chain([primary]), true)?;
 
-        (self.sheets, self.back, self.mode) = (sheets, 1, Some(painter.mode));
-        (self.planes_in_use, self.sharing) = (Vec::new(), sharing_of(painter.artwork.picture, &[]));
+        self.sheets = sheets;
+        self.back = 1;
+        self.mode = Some(painter.mode);
+        self.planes_in_use = Vec::new();
+        self.sharing = sharing_of(painter.artwork.picture, &[]);
         Ok(())
     }
 
@@ -112,12 +118,12 @@ impl Scanout {
 
         if composes {
             let mut primary = self.whole(self.sheets.get(self.back), painter.size()).state();
-            primary
-                .config
-                .iter_mut()
-                .for_each(|config| config.damage_clips = clips.as_ref().map(PlaneDamageClips::blob));
+            if let Some(config) = &mut primary.config {
+                config.damage_clips = clips.as_ref().map(PlaneDamageClips::blob);
+            }
             states.push(primary);
         }
+
         self.surface.page_flip(states, true).context("the flip is refused")?;
 
         self.back ^= usize::from(composes);
@@ -143,11 +149,13 @@ impl Scanout {
         let (sheet, stale) = self.sheets.begin(self.back, damage);
         let artwork = Artwork { picture: rest.as_ref().unwrap_or(whole), ..painter.artwork };
         sheet.draw(painter.renderer, artwork, &stale).inspect_err(|_| self.avoids_gpu_sheets = true)?;
+
         if self.surface.is_legacy() {
             return Ok(None);
         }
 
-        let (all, rects) = (physical(painter.size().into()), stale.rects().iter().copied().map(physical));
+        let all = physical(painter.size().into());
+        let rects = stale.rects().iter().copied().map(physical);
         let source = smithay::utils::Rectangle::from_size((all.size.w, all.size.h).into()).to_f64();
         Ok(PlaneDamageClips::from_damage(self.surface.device_fd(), source, all, rects).ok().flatten())
     }
@@ -201,6 +209,7 @@ impl Screen for Scanout {
                 if self.avoids_planes { "falling back to composition" } else { "setting the mode anew" },
             ));
         }
+
         Ok(lifts.iter().filter(|lift| lift.slot != Slot::Cursor).filter_map(|lift| lift.item.buffer_id()).collect())
     }
 
@@ -216,7 +225,8 @@ impl Screen for Scanout {
     }
 
     fn reset(&mut self) {
-        (self.mode, self.avoids_planes) = (None, false);
+        self.mode = None;
+        self.avoids_planes = false;
         if let Err(error) = self.surface.reset_state() {
             tracing::warn!("cannot read the state of {}: {error}", self.name);
         }
@@ -246,7 +256,9 @@ fn left_to_compose(painter: &Painter<'_>, sharing: &Sharing, lifts: &[Lift]) -> 
     let Picture { size, orientation, .. } = *painter.artwork.picture;
     let mut damage = painter.damage.clone();
     for lift in lifts.iter().filter(|lift| lift.slot != Slot::Cursor) {
-        lift.item.opaque.rects().iter().for_each(|hidden| damage.subtract(orientation.rect_to_stored(*hidden, size)));
+        for hidden in lift.item.opaque.rects() {
+            damage.subtract(orientation.rect_to_stored(*hidden, size));
+        }
     }
     damage
 }

@@ -10,7 +10,8 @@ use crate::geometry::Size;
 const INPUT_PROP_DIRECT: u32 = 1 << 1;
 
 pub(super) fn set_up(device: &mut Device, rules: &[DeviceRule]) -> DeviceInfo {
-    let (name, kinds) = (device.name().to_owned(), kinds_of(device));
+    let name = device.name().to_owned();
+    let kinds = kinds_of(device);
     let rule = DeviceRule::merged(rules, &name, &kinds);
 
     for setting in apply(device, &rule) {
@@ -62,12 +63,14 @@ fn apply(device: &mut Device, rule: &DeviceRule) -> Vec<&'static str> {
         Acceleration::Adaptive => AccelProfile::Adaptive,
         Acceleration::Flat => AccelProfile::Flat,
     };
+
     let scrolling = |method| match method {
         ScrollMethod::None => input::ScrollMethod::NoScroll,
         ScrollMethod::TwoFinger => input::ScrollMethod::TwoFinger,
         ScrollMethod::Edge => input::ScrollMethod::Edge,
         ScrollMethod::Button => input::ScrollMethod::OnButtonDown,
     };
+
     let clicking = |method| match method {
         ClickMethod::ButtonAreas => input::ClickMethod::ButtonAreas,
         ClickMethod::Clickfinger => input::ClickMethod::Clickfinger,

@@ -44,7 +44,8 @@ pub(super) fn connect() -> Option<Link> {
     let (connection, screen) = x11rb::connect(None).ok()?;
 
     let has_present = connection.present_query_version(1, 0).is_ok_and(|version| version.reply().is_ok());
-    let (root, atoms) = (connection.setup().roots[screen].root, Atoms::new(&connection).ok()?.reply().ok()?);
+    let root = connection.setup().roots[screen].root;
+    let atoms = Atoms::new(&connection).ok()?.reply().ok()?;
     Some(Link { connection, root, atoms, pacing: if has_present { Pacing::Host } else { Pacing::Timer } })
 }
 
@@ -79,6 +80,7 @@ pub(super) fn start<H: Host>(handle: &LoopHandle<'static, H>, host: &mut H, link
             is_open = event.is_ok() & sender.send(event).is_ok();
         }
     };
+
     std::thread::Builder::new().name("x11".into()).spawn(listen)?;
 
     let on_event = move |event, (): &mut (), host: &mut H| match event {
@@ -86,6 +88,7 @@ pub(super) fn start<H: Host>(handle: &LoopHandle<'static, H>, host: &mut H, link
         channel::Event::Msg(Err(error)) => host.quit(Err(anyhow!("lost the X server: {error}"))),
         channel::Event::Closed => {}
     };
+
     handle.insert_source(events, on_event).map(drop).map_err(|error| anyhow!("cannot watch the X server: {error}"))
 }
 
@@ -103,11 +106,14 @@ impl Desktop {
         match event {
             Event::ClientMessage(message) if message.data.as_data32()[0] == atoms.WM_DELETE_WINDOW => host.quit(Ok(())),
             Event::PropertyNotify(change) if change.atom == atoms._XKB_RULES_NAMES => {
-                self.seat.adopt_layout(&self.link, host)
+                self.seat.adopt_layout(&self.link, host);
             }
             Event::Error(error) => tracing::debug!("the X server refuses a request: {error:?}"),
             _ => {
-                self.windows.iter_mut().for_each(|window| window.follow(event, host));
+                for window in &mut self.windows {
+                    window.follow(event, host);
+                }
+
                 self.seat.follow(event, &self.windows, host);
             }
         }

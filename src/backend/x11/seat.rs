@@ -88,7 +88,9 @@ impl Seat {
         };
 
         let frame = (device == self.touch).then_some(DeviceEvent::TouchFrame);
-        read.into_iter().chain(frame).for_each(|event| host.report(device, Report::Pointer(event), host.now()));
+        for event in read.into_iter().chain(frame) {
+            host.report(device, Report::Pointer(event), host.now());
+        }
     }
 
     fn key(&self, key: &KeyPressEvent, pressed: bool, host: &mut impl Host) {
@@ -117,13 +119,15 @@ fn read_button(number: u32, pressed: bool) -> Option<DeviceEvent> {
         2 => 2,
         3 => 1,
         4..=7 => {
-            let (mut scroll, sign) = (Scroll::default(), if number.is_multiple_of(2) { -1 } else { 1 });
+            let mut scroll = Scroll::default();
+            let sign = if number.is_multiple_of(2) { -1 } else { 1 };
             scroll.add(number >= 6, sign as f32 * NOTCH_DISTANCE, sign * Scroll::NOTCH);
             return pressed.then_some(DeviceEvent::Scroll(scroll));
         }
         8..=12 => number - 5,
         _ => return None,
     };
+
     Some(DeviceEvent::Button { code: BTN_LEFT + offset, pressed })
 }
 

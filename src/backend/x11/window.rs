@@ -84,8 +84,11 @@ fn ask_for_input(connection: &RustConnection, window: xproto::Window) -> Result<
 
 fn create(Link { connection, root, atoms, pacing }: &Link, size: Size, is_fixed: bool) -> Result<xproto::Window> {
     // We draw the cursor, so the host's is an empty one.
-    let (id, pixmap, cursor) = (connection.generate_id()?, connection.generate_id()?, connection.generate_id()?);
+    let id = connection.generate_id()?;
+    let pixmap = connection.generate_id()?;
+    let cursor = connection.generate_id()?;
     let eraser = connection.generate_id()?;
+
     connection.create_pixmap(1, pixmap, *root, 1, 1)?;
     connection.create_gc(eraser, pixmap, &CreateGCAux::new().foreground(0))?;
     connection.poly_point(xproto::CoordMode::ORIGIN, pixmap, eraser, &[xproto::Point::default()])?;
@@ -107,6 +110,7 @@ fn create(Link { connection, root, atoms, pacing }: &Link, size: Size, is_fixed:
         AtomEnum::STRING,
         b"fanlight\0fanlight\0",
     )?;
+
     connection.change_property32(
         PropMode::REPLACE,
         id,
@@ -137,14 +141,18 @@ struct WindowScreen {
 
 impl WindowScreen {
     fn send(&self, rect: Rect, stride: usize) -> Result<()> {
-        let (connection, pixels) = (&self.link.connection, self.memory.pixels().unwrap_or_default());
+        let connection = &self.link.connection;
+        let pixels = self.memory.pixels().unwrap_or_default();
         let rows_at_once = (connection.maximum_request_bytes() - HEADER_BYTES) / (rect.width() as usize * 4);
 
         for top in (rect.top..rect.bottom).step_by(rows_at_once.max(1)) {
             let rows = pixels.chunks(stride).take(rect.bottom as usize).skip(top as usize).take(rows_at_once);
             let band: Vec<&[u32]> = rows.map(|row| &row[rect.left as usize..rect.right as usize]).collect();
 
-            let (width, height, x, y) = (rect.width() as u16, band.len() as u16, rect.left as i16, top as i16);
+            let width = rect.width() as u16;
+            let height = band.len() as u16;
+            let x = rect.left as i16;
+            let y = top as i16;
             let words = band.concat();
             let bytes = bytemuck::cast_slice(&words);
             connection.put_image(ImageFormat::Z_PIXMAP, self.id, self.context, width, height, x, y, 0, DEPTH, bytes)?;
@@ -166,6 +174,7 @@ impl Screen for WindowScreen {
             // This asks for word of the monitor's next refresh.
             self.link.connection.present_notify_msc(self.id, 0, 0, 1, 0)?;
         }
+
         self.link.connection.flush()?;
         Ok(Vec::new())
     }

@@ -72,7 +72,9 @@ impl Probe {
             Command::Start { intent, caller, request_code, activation, display } => {
                 let mut options = StartOptions::default();
                 options.caller = caller.map(|caller| self.activity(&caller)).transpose()?;
-                (options.request_code, options.activation, options.display) = (request_code, activation, display);
+                options.request_code = request_code;
+                options.activation = activation;
+                options.display = display;
                 return Ok(json!({ "start_result": self.session.start_activity_with(&intent, &options)? }));
             }
             Command::Finish { name, result_code, data } => self.activity(&name)?.finish(result_code, &data)?,
@@ -80,11 +82,15 @@ impl Probe {
                 let Some(Thing::Activity(own)) = self.things.get_mut(&name) else {
                     bail!("no activity is named {name:?}")
                 };
-                handles_back.into_iter().for_each(|handles| own.activity.set_handles_back(handles));
+
+                if let Some(handles) = handles_back {
+                    own.activity.set_handles_back(handles);
+                }
+
                 own.state = state.or(own.state.take());
-                answers
-                    .into_iter()
-                    .for_each(|answers| own.unanswered = (!answers).then(|| own.unanswered.take().unwrap_or_default()));
+                if let Some(answers) = answers {
+                    own.unanswered = (!answers).then(|| own.unanswered.take().unwrap_or_default());
+                }
             }
             Command::ToFront { name, activation } => self.activity(&name)?.bring_to_front(activation.as_deref())?,
             Command::Orientation { name, orientation } => self.activity(&name)?.set_orientation(orientation),

@@ -176,19 +176,22 @@ impl Probe {
             }
             Command::FinishDrawing { name } => self.window(&name)?.window.finish_drawing(),
             Command::Remove { name } => {
-                drop(self.things.remove(&name).with_context(|| format!("nothing is named {name:?}"))?)
+                drop(self.things.remove(&name).with_context(|| format!("nothing is named {name:?}"))?);
             }
             Command::Acknowledge { name, enabled, handled } => {
                 let window = self.window(&name)?;
                 window.handles = handled;
+
                 if enabled {
-                    window.unanswered.take().into_iter().flatten().for_each(|input| input.finish(handled));
+                    for input in window.unanswered.take().into_iter().flatten() {
+                        input.finish(handled);
+                    }
                 } else {
                     window.unanswered.get_or_insert_default();
                 }
             }
             Command::TouchableRegion { name, rects } => {
-                self.window(&name)?.window.set_touchable_region(rects.as_deref())
+                self.window(&name)?.window.set_touchable_region(rects.as_deref());
             }
             Command::Insets { name, show, hide } => {
                 let window = &self.window(&name)?.window;
@@ -227,8 +230,11 @@ impl Probe {
     fn create_activity(&mut self, new: NewActivity) -> Result<Value> {
         let mut options = ActivityOptions::default();
         options.caller = new.caller.map(|caller| self.token(caller));
-        (options.flags, options.display, options.bounds) = (new.flags, new.display, new.bounds);
-        (options.activity_type, options.windowing_mode) = (new.activity_type, new.windowing_mode);
+        options.flags = new.flags;
+        options.display = new.display;
+        options.bounds = new.bounds;
+        options.activity_type = new.activity_type;
+        options.windowing_mode = new.windowing_mode;
 
         let activity = self.session.create_activity_with(new.app_id.as_ref().unwrap_or(&new.name), &options)?;
         let result = json!({ "token": activity.token() });
@@ -240,18 +246,23 @@ impl Probe {
         self.check_unused(&new.name)?;
         let mut params = new.params;
         params.token = params.token.map(|token| self.token(token));
+
         if params.title.is_empty() {
             params.title.clone_from(&new.name);
         }
 
         let mut options = AddOptions::default();
-        (options.visibility, options.display, options.user) = (new.visibility, new.display, new.user);
+        options.visibility = new.visibility;
+        options.display = new.display;
+        options.user = new.user;
+
         let window = ProbeWindow {
             window: self.session.add_window_with(params, &options)?,
             color: new.color,
             handles: true,
             unanswered: None,
         };
+
         if new.color.is_some() {
             window.window.relayout(None, None, None)?;
             window.redraw(true)?;

@@ -86,9 +86,10 @@ impl Probe {
                     self.fill(transaction.edit(self.layer(&edit.layer)?), edit, image.as_ref())?;
                 }
 
-                delay_ms.into_iter().for_each(|delay| {
-                    transaction.present_at(Clock::Monotonic.now() + Duration::from_millis(delay.into()))
-                });
+                if let Some(delay) = delay_ms {
+                    transaction.present_at(Clock::Monotonic.now() + Duration::from_millis(delay.into()));
+                }
+
                 let id = self.session.apply(transaction)?;
                 self.transactions.insert(id, name);
             }
@@ -135,10 +136,12 @@ impl Probe {
         if let Some(parent) = &edit.parent {
             target = target.parent((!parent.is_empty()).then(|| self.layer(parent)).transpose()?);
         }
+
         target = match &edit.relative_to {
             Some(other) => target.relative_z(self.layer(other)?, edit.z.unwrap_or_default()),
             None => edit.z.into_iter().fold(target, LayerEdit::z),
         };
+
         target = match (image, edit.color, &edit.mirror) {
             (Some(image), ..) => target.image(Some(image)),
             (_, Some(Color(color)), _) => target.color(color),

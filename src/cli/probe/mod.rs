@@ -57,12 +57,16 @@ pub(super) fn run(stay: bool) -> Result<()> {
         transactions: BTreeMap::new(),
         session: Session::connect()?,
     };
-    let (stdin, mut unread, mut chunk) = (io::stdin(), Vec::new(), [0; 4096]);
+
+    let stdin = io::stdin();
+    let mut unread = Vec::new();
+    let mut chunk = [0; 4096];
 
     loop {
         probe.report_events(Duration::ZERO)?;
         let mut sources = [PollFd::new(&stdin, PollFlags::IN), PollFd::new(&probe.session, PollFlags::IN)];
         rustix::io::retry_on_intr(|| poll(&mut sources, None))?;
+
         if sources[0].revents().is_empty() {
             continue;
         }
@@ -91,6 +95,7 @@ impl Probe {
         let parsed: serde_json::Result<Value> = serde_json::from_slice(line);
         let subject =
             parsed.as_ref().map_or(json!({}), |command| json!({ "cmd": command["cmd"], "name": command["name"] }));
+
         let outcome = parsed.context(NOT_UNDERSTOOD).and_then(|command| {
             if activities::COMMANDS.iter().any(|name| command["cmd"] == *name) {
                 return self.execute_for_activities(serde_json::from_value(command).context(NOT_UNDERSTOOD)?);

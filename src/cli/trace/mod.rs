@@ -67,6 +67,7 @@ pub(super) fn run(Arguments { file, duration, perfetto }: Arguments) -> Result<(
         _ = output.set_len(0);
         output.write_all(text.as_bytes()).with_context(|| format!("cannot write {}", path.display()))?;
     }
+
     print::line(&format!(
         "{}: the page is {}, and {} is for Perfetto",
         recording.summary(),

@@ -29,9 +29,11 @@ impl Tracks {
             lanes.push((self.count + 1, from));
             lanes.len() - 1
         });
+
         lanes[lane].1 = to.max(from);
 
-        let (thread, length) = (lanes[lane].0, (to - from).max(0.0));
+        let thread = lanes[lane].0;
+        let length = (to - from).max(0.0);
         self.events.push(json!({ "ph": "X", "name": name, "pid": PROCESS, "tid": thread, "ts": from, "dur": length, "args": details }));
     }
 }
@@ -42,7 +44,8 @@ pub(super) fn write(recording: &Recording) -> Value {
     tracks.events.push(json!({ "ph": "M", "name": "process_name", "pid": PROCESS, "args": { "name": "Fanlight" } }));
 
     for line in &recording.frames {
-        let (display, frame) = (&line["display"], &line["frame"]);
+        let display = &line["display"];
+        let frame = &line["frame"];
         let name = frame["blame"].as_str().map_or("frame".into(), |blame| format!("missed frame ({blame})"));
         let drawn =
             json!(frame["latched_ms"].as_f64().unwrap_or_default() + frame["drawing_ms"].as_f64().unwrap_or_default());
@@ -55,12 +58,15 @@ pub(super) fn write(recording: &Recording) -> Value {
         );
         tracks.slice(format!("Display {display}: drawing"), "draw", (&frame["latched_ms"], &drawn), frame);
     }
+
     for input in &recording.inputs {
         tracks.slice("Input".into(), &text(&input["name"]), (&input["time_ms"], &input["time_ms"]), input);
     }
+
     for answer in &recording.answers {
         let track = format!("Window {} ({}): waiting for its answer", answer["window"], text(&answer["app_id"]));
         tracks.slice(track, &text(&answer["name"]), (&answer["written_ms"], &answer["time_ms"]), answer);
     }
+
     json!({ "displayTimeUnit": "ms", "traceEvents": tracks.events })
 }

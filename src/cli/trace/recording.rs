@@ -30,7 +30,8 @@ impl Recording {
     pub fn take(&mut self, mut line: Value) -> bool {
         let event = line.as_object_mut().and_then(|line| line.shift_remove("event")).unwrap_or_default();
         if event == "state" {
-            let (time, mut state) = (line["time_ms"].take(), line["state"].take());
+            let time = line["time_ms"].take();
+            let mut state = line["state"].take();
             let [displays, layers] = ["displays", "layers"].map(|list| self.keep_all(state[list].take()));
             line = json!({ "time_ms": time, "displays": displays, "tree": self.keep(state["tree"].take()), "layers": layers });
         }
@@ -45,6 +46,7 @@ impl Recording {
             "end" => self.end_ms = line["time_ms"].as_f64(),
             _ => {}
         }
+
         event != "end" && self.bytes < MAX_BYTES
     }
 

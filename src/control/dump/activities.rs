@@ -29,9 +29,11 @@ pub fn tasks(frontend: &Frontend) -> Value {
 }
 
 fn describe(frontend: &Frontend, id: TokenId) -> Option<Value> {
-    let (wm, activities) = (&frontend.model.wm, &frontend.model.activities);
-    let (record, shown, configuration) =
-        (activities.record(id)?, wm.activity_record(id)?, wm.configuration(Container::Token(id)));
+    let wm = &frontend.model.wm;
+    let activities = &frontend.model.activities;
+    let record = activities.record(id)?;
+    let shown = wm.activity_record(id)?;
+    let configuration = wm.configuration(Container::Token(id));
 
     Some(json!({
         "id": id,

@@ -7,7 +7,8 @@ use crate::time::Time;
 use crate::wayland::Frontend;
 
 pub(super) fn dump(frontend: &Frontend, with_keys: bool) -> Value {
-    let (model, now) = (&frontend.model, frontend.clock.now());
+    let model = &frontend.model;
+    let now = frontend.clock.now();
     let gesture = |PointerUse { device, display, hovering, pointers, windows }| json!({ "device": device, "display": display, "hovering": hovering, "pointers": pointers, "windows": windows });
 
     json!({
@@ -28,7 +29,8 @@ fn device((id, info): (&DeviceId, &DeviceInfo)) -> Value {
 
 fn queue(frontend: &Frontend, window: WindowId) -> Option<Value> {
     let connection = frontend.model.input.connection(window)?;
-    let ((outbound, waiting), (is_full, overflows)) = (connection.queue_lengths(), connection.overflow());
+    let (outbound, waiting) = connection.queue_lengths();
+    let (is_full, overflows) = connection.overflow();
 
     Some(json!({
         "window": window,
@@ -71,8 +73,10 @@ fn event(record: &Record, now: Time, with_keys: bool) -> Value {
         "windows": windows,
         "reason": reason,
     });
+
     if let (Happening::Key { code, text, .. }, true) = (&record.happening, with_keys) {
-        (event["code"], event["text"]) = (json!(code), json!(text));
+        event["code"] = json!(code);
+        event["text"] = json!(text);
     }
     event
 }

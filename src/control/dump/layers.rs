@@ -19,7 +19,9 @@ struct Dump<'a> {
 
 /// The counts include what is on no display, so that a leak shows.
 pub(super) fn dump(frontend: &Frontend) -> Value {
-    let (wm, scene, now) = (&frontend.model.wm, &frontend.model.scene, frontend.clock.now());
+    let wm = &frontend.model.wm;
+    let scene = &frontend.model.scene;
+    let now = frontend.clock.now();
     let dump = Dump { scene, reasons: scene.explain_invisible(now), bounds: scene.layer_bounds(now), now };
 
     let mut loose: Vec<LayerId> =
@@ -42,6 +44,7 @@ impl Dump<'_> {
 
         let Layer { placement, content, .. } = layer;
         let set = |value: f32| (value != 0.0).then_some(value);
+
         Some(json!({
             "kind": kind(content),
             "id": id,

@@ -66,6 +66,7 @@ pub fn dump(frontend: &Frontend, status: &Status, subject: Subject, with_keys: b
 fn displays(frontend: &Frontend) -> Value {
     let wm = &frontend.model.wm;
     let areas = wm.display_areas();
+
     let described = wm.displays().map(|(id, display)| {
         json!({
             "id": id,

@@ -20,6 +20,7 @@ pub(super) fn dump(frontend: &Frontend) -> Value {
             "modes": panel.modes.iter().map(as_in_config).collect::<Vec<_>>(),
         })
     };
+
     frontend.outputs.heads.all().iter().map(describe).collect()
 }
 

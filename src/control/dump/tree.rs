@@ -14,10 +14,14 @@ fn describe(frontend: &Frontend, container: Container) -> Value {
     let children = frontend.model.wm.children(container).iter().rev().map(|child| describe(frontend, *child));
 
     let mut node = json!({ "kind": kind });
-    details.as_object().into_iter().flatten().for_each(|(name, value)| node[name] = value.clone());
+    for (name, value) in details.as_object().into_iter().flatten() {
+        node[name] = value.clone();
+    }
+
     if container != Container::Root {
         node["surface_control"] = json!(frontend.model.wm.layer_of(container));
     }
+
     node["children"] = children.collect();
     node
 }
@@ -38,8 +42,11 @@ fn details(frontend: &Frontend, container: Container) -> Option<(&'static str, V
             (kind, json!({ "name": area.name, "layers": [area.layers.start(), area.layers.end()] }))
         }
         Container::Task(id) => {
-            let (user, configuration) = (wm.task(id)?.user, wm.configuration(container));
-            let (mode, kind) = (configuration.windowing_mode, configuration.activity_type);
+            let user = wm.task(id)?.user;
+            let configuration = wm.configuration(container);
+            let mode = configuration.windowing_mode;
+            let kind = configuration.activity_type;
+
             (
                 "Task",
                 json!({ "id": id, "activity_type": kind, "windowing_mode": mode, "bounds": configuration.bounds, "user": user }),

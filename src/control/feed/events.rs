@@ -35,7 +35,10 @@ impl Events {
         });
 
         let mut lines = self.told.as_ref().map_or_else(|| vec![state.clone()], |told| differences(told, &state));
-        lines.iter_mut().for_each(|line| line["time_ms"] = now_ms(frontend).into());
+        for line in &mut lines {
+            line["time_ms"] = now_ms(frontend).into();
+        }
+
         self.told = Some(state);
         lines
     }
@@ -43,21 +46,25 @@ impl Events {
 
 /// Nothing is named before it is added, or after it is removed.
 fn differences(old: &Value, new: &Value) -> Vec<Value> {
-    let (mut lines, mut removals) = (Vec::new(), Vec::new());
+    let mut lines = Vec::new();
+    let mut removals = Vec::new();
 
     for (list, item) in LISTS {
-        let (before, after) = (by_id(&old[list]), by_id(&new[list]));
+        let before = by_id(&old[list]);
+        let after = by_id(&new[list]);
         let line = |what: &str, value: &Value| json!({ "event": format!("{item}_{what}"), item: value });
 
         for (id, value) in after.iter().filter(|(id, value)| before.get(id) != Some(value)) {
             lines.push(line(if before.contains_key(id) { "changed" } else { "added" }, value));
         }
+
         removals.extend(before.iter().filter(|(id, _)| !after.contains_key(id)).map(|(_, gone)| line("removed", gone)));
     }
 
     for (name, event) in VALUES.into_iter().filter(|(name, _)| old[name] != new[name]) {
         lines.push(json!({ "event": event, name: new[name] }));
     }
+
     lines.extend(removals.into_iter().rev());
 
     let order = |state: &Value| ["windows", "activities"].map(|list| ids(&state[list]).collect::<Vec<_>>());

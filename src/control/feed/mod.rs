@@ -46,6 +46,7 @@ impl Feed {
             Topic::Events => Teller::Events(Events::default()),
             Topic::Trace => Teller::Trace(Trace::new(frontend)),
         };
+
         Self { teller, glance: Glance::new(REST), missed: None }
     }
 
@@ -72,6 +73,7 @@ impl Feed {
             Teller::Trace(trace) => trace.happenings(frontend, journal),
             Teller::Events(_) => Vec::new(),
         };
+
         lines.extend(self.look(frontend, status));
 
         for value in lines {
@@ -92,10 +94,12 @@ impl Feed {
     }
 
     fn look(&mut self, frontend: &Frontend, status: &Status) -> Vec<Value> {
-        let (began, model) = (frontend.clock.now(), &frontend.model);
+        let began = frontend.clock.now();
+        let model = &frontend.model;
         let drawn = if self.is_trace() { model.scene.generation() } else { 0 };
         let counts = [model.wm.generation(), model.activities.generation(), frontend.window_changes(), drawn];
         let version = (counts, model.power.is_awake(), status.clone());
+
         if !self.glance.is_due(&version, began) {
             return Vec::new();
         }
@@ -104,6 +108,7 @@ impl Feed {
             Teller::Events(events) => events.changes(frontend, status),
             Teller::Trace(trace) => Vec::from_iter(trace.state(frontend)),
         };
+
         self.glance.looked(version, began, frontend.clock.now());
         lines
     }

@@ -52,6 +52,7 @@ fn scenario_22_a_held_key_repeats() {
     bench.wait_until(520);
     bench.key("a", false);
     bench.wait_until(2000);
+
     assert_eq!(
         bench.got_when('F'),
         ["0: a down", "400: a down #1 long_press", "450: a down #2", "500: a down #3", "520: a up"]
@@ -73,9 +74,10 @@ fn scenario_23_shortcuts_consume_keys_or_hold_them_back() {
 #[test]
 fn a_chord_hides_both_of_its_keys() {
     let mut bench = focused(&["b+c"]);
-    [("c", true), ("b", true), ("c", false), ("b", false)]
-        .into_iter()
-        .for_each(|(key, pressed)| bench.key(key, pressed));
+    for (key, pressed) in [("c", true), ("b", true), ("c", false), ("b", false)] {
+        bench.key(key, pressed);
+    }
+
     bench.wait_until(1000);
     assert_eq!((bench.reports(), bench.got('F')), (vec![Effect::Shortcut(ShortcutId(0))], vec![]));
 }

@@ -44,7 +44,9 @@ fn window(name: char, frame: Rect) -> InputWindow {
         touchable: own.into(),
     };
 
-    let (layer, placement) = (LayerId(name.into()), Placement::at(frame.left, frame.top));
+    let layer = LayerId(name.into());
+    let placement = Placement::at(frame.left, frame.top);
+
     InputWindow {
         layer,
         info: Arc::new(info),
@@ -87,6 +89,7 @@ impl Transport for Wire {
             Some(room) => *room -= 1,
             None => {}
         }
+
         self.written.push((window, delivery.clone()));
         Written::Done
     }
@@ -126,6 +129,7 @@ impl Bench {
             log: Vec::new(),
             effects: Vec::new(),
         };
+
         bench.reader.set_layout(vec![Place {
             mirror_of: None,
             display: DisplayId::DEFAULT,
@@ -165,13 +169,15 @@ impl Bench {
                 self.unanswered.push((window, delivery.seq));
                 self.log.push((self.now, window, delivery.message));
             }
+
             let answers: Vec<_> = self.unanswered.extract_if(.., |(window, _)| !self.silent.contains(window)).collect();
             if answers.is_empty() && !self.dispatcher.has_work() {
                 return;
             }
-            answers
-                .into_iter()
-                .for_each(|(window, seq)| self.dispatcher.finish(window, seq as u32, self.handles_keys, self.now));
+
+            for (window, seq) in answers {
+                self.dispatcher.finish(window, seq as u32, self.handles_keys, self.now);
+            }
         }
     }
 
@@ -199,6 +205,7 @@ impl Bench {
                 only_app: self.only_app.clone(),
             }));
         }
+
         self.run();
         outcome
     }
@@ -231,7 +238,10 @@ impl Bench {
         let keysym = parse_keysym(name).unwrap();
         let mut key = Key { base_keysym: keysym, repeats: true, ..Key::default() };
         key.event.action = if pressed { KeyAction::Down } else { KeyAction::Up };
-        (key.event.device, key.event.code, key.event.keysym, key.event.time) = (KEYBOARD, keysym, keysym, self.now);
+        key.event.device = KEYBOARD;
+        key.event.code = keysym;
+        key.event.keysym = keysym;
+        key.event.time = self.now;
         key
     }
 

@@ -83,6 +83,7 @@ fn scenario_07_fingers_split_between_windows() {
     let Some((.., Message::Motion { event, .. })) = bench.log.iter().find(|(_, window, _)| *window == id('R')) else {
         panic!()
     };
+
     assert_eq!((event.pointer().id, event.down_time.as_millis()), (1, 30));
 
     bench.up(1);
@@ -189,13 +190,17 @@ fn scenario_17_an_apps_overlays_block_above_an_opacity() {
         let overlays = alphas.iter().zip('1'..).map(|(alpha, name)| overlay(name, Occlusion::UseOpacity, *alpha));
         matches!(Bench::new(overlays.chain([window('F', FULL)])).tap(100, 100), Outcome::Delivered(_))
     };
+
     assert_eq!([passes(&[0.7]), passes(&[0.8]), passes(&[0.9]), passes(&[0.7, 0.7])], [true, true, false, false]);
 }
 
 #[test]
 fn scenario_18_a_hover_enters_and_exits() {
     let mut bench = halves();
-    [900, 910, 300].into_iter().for_each(|x| drop(bench.send(MOUSE, DeviceEvent::MouseTo(at(x, 400)))));
+    for x in [900, 910, 300] {
+        drop(bench.send(MOUSE, DeviceEvent::MouseTo(at(x, 400))));
+    }
+
     assert_eq!(bench.got('R'), ["hover_enter 400,400", "hover_move 410,400", "hover_exit 410,400"]);
     assert_eq!(bench.got('L'), ["hover_enter 300,400"]);
 }
@@ -257,6 +262,7 @@ fn a_scroll_goes_to_the_window_under_the_cursor() {
 fn a_pen_takes_a_window_from_a_finger_and_a_palm_cannot_take_it_back() {
     let mut bench = halves();
     bench.down(0, 10, 10);
+
     let pen = StylusState {
         at: at(20, 20),
         contact: StylusContact::Down,
@@ -265,6 +271,7 @@ fn a_pen_takes_a_window_from_a_finger_and_a_palm_cannot_take_it_back() {
         tilt: (0.0, 0.0),
         moves_cursor: false,
     };
+
     bench.send(DeviceId(9), DeviceEvent::Stylus(pen));
 
     assert_eq!(bench.down(1, 30, 30), Outcome::Dropped(DropReason::StylusActive(id('L'))));

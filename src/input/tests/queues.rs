@@ -45,7 +45,10 @@ fn scenario_31_a_backed_up_window_loses_nothing_but_moves_and_delays_nobody() {
     bench.wire.room.insert(id('L'), 3);
 
     bench.down(0, 100, 100);
-    (1..=1000).for_each(|y| bench.slide(0, 100, y));
+    for y in 1..=1000 {
+        bench.slide(0, 100, y);
+    }
+
     bench.up(0);
     bench.tap(600, 100);
     assert_eq!(bench.got_when('R'), ["0: down 100,100", "0: up 100,100"]);
@@ -75,6 +78,7 @@ fn a_full_queue_cancels_cleanly_and_takes_input_again_once_drained() {
     let mut bench = Bench::new([window('F', FULL)]);
     bench.wire.room.insert(id('F'), 0);
     bench.down(0, 1, 1);
+
     for _ in 0..MAX_OUTBOUND {
         bench.down(1, 2, 2);
         bench.up(1);

@@ -42,6 +42,7 @@ fn step() -> impl Strategy<Value = Step> {
         2 => (0..2_u32, any::<bool>()).prop_map(|(button, pressed)| DeviceEvent::Button { code: BTN_LEFT + button, pressed }),
         1 => Just(DeviceEvent::Scroll(Scroll::default())),
     ];
+
     let pen = (place(), contact).prop_map(|(at, contact)| StylusState {
         at,
         contact,
@@ -72,7 +73,9 @@ fn step() -> impl Strategy<Value = Step> {
 
 fn perform(bench: &mut Bench, held: &mut BTreeSet<&'static str>, step: Step) {
     match step {
-        Step::Device(device, event) => drop(bench.send(device, event)),
+        Step::Device(device, event) => {
+            bench.send(device, event);
+        }
         Step::Key(key, true) if held.insert(key) => bench.key(key, true),
         Step::Key(key, false) if held.remove(key) => bench.key(key, false),
         Step::Key(..) => {}
@@ -82,15 +85,28 @@ fn perform(bench: &mut Bench, held: &mut BTreeSet<&'static str>, step: Step) {
             let make = |(name, frame, flags, is_foreign)| {
                 window(name, frame).with(flags).of_app(if is_foreign { "other" } else { "app" })
             };
+
             bench.show(windows.into_iter().map(make));
         }
         Step::Focus(name) => bench.focus(name),
-        Step::Pilfer(name) => _ = bench.dispatcher.pilfer(id(name), bench.now),
-        Step::Transfer(from, to) => _ = bench.dispatcher.transfer(id(from), id(to), bench.now),
-        Step::Silence(name, true) => _ = bench.silent.insert(id(name)),
-        Step::Silence(name, false) => _ = bench.silent.remove(&id(name)),
-        Step::Block(name, true) => _ = bench.wire.room.insert(id(name), 0),
-        Step::Block(name, false) => _ = bench.wire.room.remove(&id(name)),
+        Step::Pilfer(name) => {
+            bench.dispatcher.pilfer(id(name), bench.now);
+        }
+        Step::Transfer(from, to) => {
+            bench.dispatcher.transfer(id(from), id(to), bench.now);
+        }
+        Step::Silence(name, true) => {
+            bench.silent.insert(id(name));
+        }
+        Step::Silence(name, false) => {
+            bench.silent.remove(&id(name));
+        }
+        Step::Block(name, true) => {
+            bench.wire.room.insert(id(name), 0);
+        }
+        Step::Block(name, false) => {
+            bench.wire.room.remove(&id(name));
+        }
         Step::HandleKeys(handles) => bench.handles_keys = handles,
         Step::Wait(milliseconds) => bench.wait_until(bench.now.as_millis() as u64 + milliseconds),
     }
@@ -119,11 +135,14 @@ impl Belief {
             Message::Key(Key { event, .. }) => {
                 let key = (event.code, event.flags.contains(KeyFlags::FALLBACK));
                 assert!(self.has_focus, "a key came without focus");
+
                 match event.action {
                     KeyAction::Down => {
-                        assert_eq!(self.keys.insert(key), event.repeat_count == 0, "a key went down twice")
+                        assert_eq!(self.keys.insert(key), event.repeat_count == 0, "a key went down twice");
                     }
-                    _ => _ = self.keys.remove(&key),
+                    _ => {
+                        self.keys.remove(&key);
+                    }
                 }
             }
             Message::Motion { event, .. } => self.take_motion(event, medium),
@@ -139,14 +158,16 @@ impl Belief {
             MotionAction::Down | MotionAction::PointerDown => {
                 assert_eq!(held.is_empty(), event.action == MotionAction::Down);
                 assert!(held.insert(event.pointer().id) && held == listed);
+
                 // `wl_pointer` goes from hovering to pressed and back without a word.
                 assert!(!self.hovering.remove(&event.device) || medium == Medium::Seat, "a hover did not end");
             }
             MotionAction::Up | MotionAction::PointerUp => {
                 assert!(held == listed && held.remove(&event.pointer().id));
                 assert_eq!(held.is_empty(), event.action == MotionAction::Up);
-                self.hovering
-                    .extend((medium == Medium::Seat && event.pointer().tool != Tool::Finger).then_some(event.device));
+                if medium == Medium::Seat && event.pointer().tool != Tool::Finger {
+                    self.hovering.insert(event.device);
+                }
             }
             MotionAction::Cancel => assert_eq!(std::mem::take(&mut held), listed),
             MotionAction::Move | MotionAction::ButtonPress | MotionAction::ButtonRelease => assert_eq!(held, listed),
@@ -156,7 +177,10 @@ impl Belief {
             _ => {}
         }
 
-        self.pointers.extend((!held.is_empty()).then_some((event.device, held)));
+        if !held.is_empty() {
+            self.pointers.insert(event.device, held);
+        }
+
         assert!(
             medium == Medium::Seat || self.pointers.len() + self.hovering.len() <= 1,
             "a channel has two devices at once"
@@ -169,8 +193,13 @@ fn every_stream_that_begins_also_ends() {
     check(256, vec(step(), 1..150), |steps| {
         let medium = |name: char| if name > 'C' { Medium::Seat } else { Medium::Channel };
         let shortcuts = ["Home", "a+b"].map(|text| crate::keyboard::parse_shortcut(text).unwrap());
-        let (mut bench, mut held) = (Bench::with_shortcuts([], shortcuts.into()), BTreeSet::new());
-        NAMES.into_iter().for_each(|name| bench.dispatcher.open_channel(id(name), medium(name)));
+        let mut bench = Bench::with_shortcuts([], shortcuts.into());
+        let mut held = BTreeSet::new();
+
+        for name in NAMES {
+            bench.dispatcher.open_channel(id(name), medium(name));
+        }
+
         bench.show([window('A', LEFT), window('D', RIGHT)]);
         bench.focus('A');
 
@@ -178,15 +207,16 @@ fn every_stream_that_begins_also_ends() {
         let let_go = DEVICES.into_iter().chain([Reader::MOUSE]).map(|device| Step::Device(device, DeviceEvent::Reset));
         let catch_up = NAMES.into_iter().flat_map(|name| [Step::Block(name, false), Step::Silence(name, false)]);
         let ending = let_go.chain(KEYS.map(|key| Step::Key(key, false))).chain(catch_up).chain([Step::Wait(20_000)]);
-        steps.into_iter().chain(ending).for_each(|step| perform(&mut bench, &mut held, step));
+
+        for step in steps.into_iter().chain(ending) {
+            perform(&mut bench, &mut held, step);
+        }
 
         for name in NAMES {
             let mut belief = Belief::default();
-            bench
-                .log
-                .iter()
-                .filter(|(_, window, _)| *window == id(name))
-                .for_each(|(.., message)| belief.take(message, medium(name)));
+            for (.., message) in bench.log.iter().filter(|(_, window, _)| *window == id(name)) {
+                belief.take(message, medium(name));
+            }
 
             let has_focus = bench.dispatcher.focused_window() == Some(id(name));
             assert_eq!(belief, Belief { has_focus, ..Belief::default() }, "window {name} is left waiting for an end");

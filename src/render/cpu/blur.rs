@@ -15,23 +15,27 @@ pub(super) fn blur(source: &Patch, area: Rect, radius: i32) -> Patch {
     for _ in 0..6 {
         (cells, width) = (filter_rows(&cells, width, plan.box_radius as usize), cells.len() / width);
     }
+
     stretch(&cells, width, plan.cell, source.area, area)
 }
 
 fn shrink(source: &Patch, cell: usize) -> (Vec<Cell>, usize) {
     let stride = source.area.width() as usize;
-    let (width, mut cells) = (stride.div_ceil(cell), Vec::new());
+    let width = stride.div_ceil(cell);
+    let mut cells = Vec::new();
 
     for rows in source.pixels.chunks(stride * cell) {
         let mut sums = vec![([0; 3], 0); width];
         for row in rows.chunks(stride) {
             for ((sum, count), run) in sums.iter_mut().zip(row.chunks(cell)) {
                 run.iter().for_each(|pixel| {
-                    *sum = [sum[0] + (pixel >> 16 & 0xff), sum[1] + (pixel >> 8 & 0xff), sum[2] + (pixel & 0xff)]
+                    *sum = [sum[0] + (pixel >> 16 & 0xff), sum[1] + (pixel >> 8 & 0xff), sum[2] + (pixel & 0xff)];
                 });
+
                 *count += run.len() as u32;
             }
         }
+
         cells.extend(sums.into_iter().map(|(sum, count): (Cell, u32)| sum.map(|channel| (channel << 8) / count)));
     }
     (cells, width)
@@ -39,7 +43,8 @@ fn shrink(source: &Patch, cell: usize) -> (Vec<Cell>, usize) {
 
 /// Averages along each row, repeating the cells at its ends, and returns the result transposed.
 fn filter_rows(cells: &[Cell], width: usize, radius: usize) -> Vec<Cell> {
-    let (height, count) = (cells.len() / width, 2 * radius as u32 + 1);
+    let height = cells.len() / width;
+    let count = 2 * radius as u32 + 1;
     let mut filtered = vec![[0; 3]; cells.len()];
 
     for (y, row) in cells.chunks(width).enumerate() {
@@ -47,7 +52,8 @@ fn filter_rows(cells: &[Cell], width: usize, radius: usize) -> Vec<Cell> {
         let mut sum: Cell = std::array::from_fn(|channel| (0..2 * radius).map(|index| padded(index)[channel]).sum());
 
         for x in 0..width {
-            let (entering, leaving) = (padded(x + 2 * radius), padded(x));
+            let entering = padded(x + 2 * radius);
+            let leaving = padded(x);
             let full: Cell = std::array::from_fn(|channel| sum[channel] + entering[channel]);
             filtered[x * height + y] = full.map(|channel| channel / count);
             sum = std::array::from_fn(|channel| full[channel] - leaving[channel]);
@@ -62,6 +68,7 @@ fn stretch(cells: &[Cell], width: usize, cell: i32, source: Rect, area: Rect) ->
         let position = ((2 * offset + 1) * 128 / cell - 128).max(0) as usize;
         ((position >> 8).min(count - 1), ((position >> 8) + 1).min(count - 1), position as u32 & 0xff)
     };
+
     let mix = |a: Cell, b: Cell, share: u32| -> Cell {
         std::array::from_fn(|channel| (a[channel] * (256 - share) + b[channel] * share) >> 8)
     };

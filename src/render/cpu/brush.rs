@@ -64,7 +64,8 @@ impl<'a> Brush<'a> {
                 Some(Self::Color(kernels::fade(image?.all()[0] | if has_alpha { 0 } else { OPAQUE }, item.alpha)))
             }
             Source::Buffer { orientation, has_alpha, crop, .. } => {
-                let (image, ink) = (image?, Ink { has_alpha, alpha: item.alpha });
+                let image = image?;
+                let ink = Ink { has_alpha, alpha: item.alpha };
                 let is_inside = Rect::from(image.size()).encloses(crop.round());
 
                 Some(if orientation.is_upright() && item.source.is_unscaled(item.dest) && is_inside {
@@ -126,6 +127,7 @@ fn scaler(source: View<'_>, crop: RectF, dest: Rect, area: Rect) -> Scaler<'_> {
         let step = length / f64::from(dest_length);
         Axis { origin: start - f64::from(dest_start) * step, step }
     };
+
     let across = axis(crop.min.x, crop.width(), dest.left, dest.width());
     Scaler::new(source, across, axis(crop.min.y, crop.height(), dest.top, dest.height()), area.left..area.right)
 }

@@ -40,7 +40,8 @@ struct Coats<'a> {
 }
 
 pub(super) fn draw(artwork: Artwork<'_>, damage: &Region, canvas: &mut Canvas<'_>) {
-    let (picture, damage) = (artwork.picture, plan::upright_damage(artwork.picture, damage));
+    let picture = artwork.picture;
+    let damage = plan::upright_damage(artwork.picture, damage);
     if damage.is_empty() {
         return;
     }
@@ -61,7 +62,8 @@ pub(super) fn draw(artwork: Artwork<'_>, damage: &Region, canvas: &mut Canvas<'_
 
 /// Draws one unfaded item by itself, with its alpha, in the top left corner of the canvas and turned as the panel is.
 pub fn draw_sprite(artwork: Artwork<'_>, item: &Item, canvas: &mut Canvas<'_>) {
-    let (mut patch, size) = (Patch::blank(item.bounds), item.bounds.size());
+    let mut patch = Patch::blank(item.bounds);
+    let size = item.bounds.size();
 
     artwork.guarded(|| {
         let brush = Brush::new(item, item.bounds, artwork.image_of(item).and_then(Image::pixels), None);
@@ -92,18 +94,21 @@ impl Job<'_> {
     }
 
     fn paint_patch(&self, count: usize, area: Rect) -> Patch {
-        let (mut coats, mut patch) = (self.coats(count, &area.into()), Patch::blank(area));
+        let mut coats = self.coats(count, &area.into());
+        let mut patch = Patch::blank(area);
         bands(area, band_rows(area)).for_each(|part| coats.paint(part, &mut patch.band()));
         patch
     }
 
     fn paint(&self, damage: &Region, target: &mut Target<'_>) {
         let picture = self.artwork.picture;
-        let (mut coats, bounds) = (self.coats(picture.items.len(), damage), damage.bounds());
+        let mut coats = self.coats(picture.items.len(), damage);
+        let bounds = damage.bounds();
 
         let is_sideways = picture.orientation.quarter_turns % 2 == 1;
         let rows = if is_sideways { TURNED_BAND_ROWS } else { band_rows(bounds) };
-        let (mut scratch, stride) = (Vec::new(), bounds.width() as usize);
+        let mut scratch = Vec::new();
+        let stride = bounds.width() as usize;
 
         for area in bands(bounds, rows) {
             if coats.only_brush_in(area).is_some_and(|brush| brush.store(area, picture, target)) {
@@ -126,6 +131,7 @@ impl<'a> Coats<'a> {
                 .iter()
                 .any(|part| part.within(area).next().is_some())
         };
+
         let (brush, strokes) = self.items.iter_mut().rfind(|(_, strokes)| touches(strokes))?;
         strokes.replacing.rects().iter().any(|rect| rect.encloses(area)).then_some(brush)
     }

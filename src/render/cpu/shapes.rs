@@ -10,7 +10,9 @@ fn distance(shape: Rounded, x: i32, y: i32) -> f32 {
     let beyond = |at: i32, start: i32, end: i32| {
         (start as f32 - at as f32 - 0.5).max(at as f32 + 0.5 - end as f32) + shape.radius
     };
-    let (across, down) = (beyond(x, shape.rect.left, shape.rect.right), beyond(y, shape.rect.top, shape.rect.bottom));
+
+    let across = beyond(x, shape.rect.left, shape.rect.right);
+    let down = beyond(y, shape.rect.top, shape.rect.bottom);
 
     (across.max(0.0).powi(2) + down.max(0.0).powi(2)).sqrt() + across.max(down).min(0.0) - shape.radius
 }

@@ -15,7 +15,10 @@ pub(super) fn view(pixels: &[u32], stride: usize, stored: Size, orientation: Ori
         y as isize * stride as isize + x as isize
     };
 
-    let (first, width, height) = (index_of(0.0, 0.0), upright.width as usize, upright.height as usize);
+    let first = index_of(0.0, 0.0);
+    let width = upright.width as usize;
+    let height = upright.height as usize;
+
     View {
         pixels,
         first: first as usize,
@@ -43,13 +46,15 @@ pub(super) fn spin(whole: &Patch, picture: &Picture, canvas: &mut Canvas<'_>) {
     const TILE: usize = 64;
 
     let (width, height) = (picture.size.width as usize, picture.size.height as usize);
-    let (panel, inverse) = (picture.stored_size(), picture.orientation.inverse());
+    let panel = picture.stored_size();
+    let inverse = picture.orientation.inverse();
 
     let source_of = |x: usize, y: usize| {
         let upright = inverse.to_stored(Point::new(x as f64 + 0.5, y as f64 + 0.5), panel);
         let Point { x, y } = picture.unswing(upright);
         [x, y].map(|along| (along * ONE) as i64)
     };
+
     let step = [0, 1].map(|axis| source_of(1, 0)[axis] - source_of(0, 0)[axis]);
     let (columns, rows) = (panel.width as usize, panel.height as usize);
 

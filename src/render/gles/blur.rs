@@ -40,6 +40,7 @@ impl Pass {
         } else {
             (Size::new(width, shrunk(height)), [0.0, 1.0 / height as f32])
         };
+
         let sampling = Matrix::to_texture(texture.size, |Point { x, y }| {
             if self.is_across { Point::new(start(x), y) } else { Point::new(x, start(y)) }
         });

@@ -36,6 +36,7 @@ impl Deref for Gl {
 impl Gl {
     pub fn new(display: &EGLDisplay) -> Result<Rc<Self>> {
         let context = EGLContext::new(display).context("EGL gives no GLES context")?;
+
         // SAFETY: the context is new, so it is current nowhere else. The function has this signature by its extension.
         let (functions, attach_image) = unsafe {
             context.make_current().context("the GLES context cannot be used")?;
@@ -71,9 +72,10 @@ impl Gl {
     pub fn read(&self, rect: Rect, pixels: &mut Vec<u32>) {
         pixels.resize(rect.width() as usize * rect.height() as usize, 0);
         let bytes = PixelPackData::Slice(Some(bytemuck::cast_slice_mut(pixels)));
+
         // SAFETY: the slice has just been given the rectangle's size.
         unsafe {
-            self.read_pixels(rect.left, rect.top, rect.width(), rect.height(), glow::RGBA, glow::UNSIGNED_BYTE, bytes)
+            self.read_pixels(rect.left, rect.top, rect.width(), rect.height(), glow::RGBA, glow::UNSIGNED_BYTE, bytes);
         };
     }
 }
@@ -88,8 +90,10 @@ pub(super) struct Texture {
 impl Texture {
     /// Its contents are undefined.
     pub fn blank(gl: &Rc<Gl>, size: Size) -> Result<Self> {
-        let (texture, format) = (Self::new(gl, glow::TEXTURE_2D, size)?, glow::RGBA);
+        let texture = Self::new(gl, glow::TEXTURE_2D, size)?;
+        let format = glow::RGBA;
         let nothing = PixelUnpackData::Slice(None);
+
         // SAFETY: see the top of this file.
         unsafe {
             gl.tex_image_2d(
@@ -102,8 +106,9 @@ impl Texture {
                 format,
                 glow::UNSIGNED_BYTE,
                 nothing,
-            )
+            );
         };
+
         gl.check().map(|()| texture)
     }
 
@@ -127,6 +132,7 @@ impl Texture {
     pub fn refresh(&self, image: &Imported) -> Result<()> {
         let attach = self.gl.attach_image.context("the driver lacks GL_OES_EGL_image")?;
         self.bind(false);
+
         // SAFETY: the image is alive, and of this context's display.
         unsafe { attach(self.kind, image.image) };
         self.gl.check()
@@ -145,9 +151,11 @@ impl Texture {
     pub fn upload(&self, rect: Rect, pixels: &[u32], stride: usize) {
         let (first, last) = (rect.top as usize * stride, (rect.bottom as usize - 1) * stride);
         let rows = &pixels[first + rect.left as usize..last + rect.right as usize];
-        let (bytes, Size { width, height }) = (PixelUnpackData::Slice(Some(bytemuck::cast_slice(rows))), rect.size());
+        let bytes = PixelUnpackData::Slice(Some(bytemuck::cast_slice(rows)));
+        let Size { width, height } = rect.size();
 
         self.bind(false);
+
         // SAFETY: the slice runs from the rectangle's first pixel to its last, at this stride.
         unsafe {
             self.gl.pixel_store_i32(glow::UNPACK_ROW_LENGTH, stride as i32);
@@ -187,17 +195,20 @@ pub(super) struct Target {
 impl Target {
     pub fn new(texture: Texture) -> Result<Self> {
         let gl = texture.gl.clone();
+
         // SAFETY: see the top of this file.
         let framebuffer = unsafe { gl.create_framebuffer() }.map_err(|fault| anyhow!(fault))?;
         let target = Self { framebuffer, texture };
 
         target.enter();
+
         // SAFETY: see the top of this file.
         let status = unsafe {
             let Texture { kind, name, .. } = target.texture;
             gl.framebuffer_texture_2d(glow::FRAMEBUFFER, glow::COLOR_ATTACHMENT0, kind, Some(name), 0);
             gl.check_framebuffer_status(glow::FRAMEBUFFER)
         };
+
         ensure!(status == glow::FRAMEBUFFER_COMPLETE, "the driver cannot draw into the buffer (status {status:#x})");
         Ok(target)
     }
@@ -205,6 +216,7 @@ impl Target {
     /// From now on, drawing goes here.
     pub fn enter(&self) {
         let Texture { gl, size, .. } = &self.texture;
+
         // SAFETY: see the top of this file.
         unsafe {
             gl.bind_framebuffer(glow::FRAMEBUFFER, Some(self.framebuffer));

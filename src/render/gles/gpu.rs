@@ -36,8 +36,10 @@ impl Gpu {
             let card = GbmDevice::new(card.clone()).context("GBM does not start")?;
             Self::on(card.clone(), Some(card))
         });
+
         let devices = EGLDevice::enumerate().into_iter().flatten().filter(|device| !device.is_software());
-        let (mut software, mut fault) = (None, None);
+        let mut software = None;
+        let mut fault = None;
 
         for opened in through_card.chain(devices.map(|device| Self::on(device, None))) {
             match opened {
@@ -60,6 +62,7 @@ impl Gpu {
         // SAFETY: nothing but smithay makes or terminates EGL displays in this process.
         let display = unsafe { EGLDisplay::new(native) }.context("EGL does not start")?;
         let gl = Gl::new(&display)?;
+
         // SAFETY: the context is current.
         let name = unsafe { gl.get_parameter_string(glow::RENDERER) };
 

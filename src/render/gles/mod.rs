@@ -45,6 +45,7 @@ impl Gles {
             Some(sheet) => sheet,
             None => Target::new(Texture::blank(&self.gl, size)?)?,
         };
+
         self.tools.paint(artwork, damage, self.sheet.insert(sheet), true)?;
 
         for rect in damage.within(Rect::from(size)) {

@@ -37,13 +37,15 @@ impl Tools {
 
     /// Leaves `target` as the present one.
     pub fn paint(&mut self, artwork: Artwork<'_>, damage: &Region, target: &Target, is_for_memory: bool) -> Result<()> {
-        let (picture, damage) = (artwork.picture, plan::upright_damage(artwork.picture, damage));
+        let picture = artwork.picture;
+        let damage = plan::upright_damage(artwork.picture, damage);
         let mut job = Job { artwork, is_for_memory, blurs: FxHashMap::default() };
         self.textures.keep_only(artwork.sources);
 
         for plan::Blur { index, radius, source, .. } in plan::blurs(picture, &damage) {
-            let (behind, corner) =
-                (Target::new(Texture::blank(&self.gl, source.size())?)?, Placement::at(source.left, source.top));
+            let behind = Target::new(Texture::blank(&self.gl, source.size())?)?;
+            let corner = Placement::at(source.left, source.top);
+
             self.paint_items(
                 &job,
                 index,
@@ -98,7 +100,8 @@ impl Job<'_> {
         gpu: &Gpu,
         textures: &'a mut Textures,
     ) -> Option<Pen<'a>> {
-        let (item, alpha) = (strokes.item, f32::from(strokes.item.alpha) / 255.0);
+        let item = strokes.item;
+        let alpha = f32::from(strokes.item.alpha) / 255.0;
 
         let (ink, tint) = match item.source {
             Source::Color(color) => {
@@ -120,6 +123,7 @@ impl Job<'_> {
                     Image::Memory(pixels) => (textures.of_memory(gl, id, pixels, &needed(strokes)), false),
                     Image::Device(dmabuf) => (textures.of_device(gl, gpu, dmabuf), dmabuf.y_inverted()),
                 };
+
                 let texture =
                     texture.inspect_err(|error| tracing::debug!("a buffer is drawn black: {error:#}")).ok()?;
 
@@ -127,11 +131,13 @@ impl Job<'_> {
                     let Point { x, y } = plan::to_buffer(item, point);
                     Point::new(x, if is_inverted { f64::from(size.height) - y } else { y })
                 });
-                let (is_smooth, is_swapped) =
-                    (!item.source.is_unscaled(item.dest), image.pixels().is_some() != self.is_for_memory);
+
+                let is_smooth = !item.source.is_unscaled(item.dest);
+                let is_swapped = image.pixels().is_some() != self.is_for_memory;
                 (Ink::Image { texture, sampling, is_smooth, is_opaque: !has_alpha, is_swapped }, [1.0; 4])
             }
         };
+
         Some(Pen { tint: tint.map(|channel| channel * alpha), ..Pen::plain(ink) })
     }
 }

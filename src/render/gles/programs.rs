@@ -94,6 +94,7 @@ impl<'a> Pen<'a> {
             Ink::Shadow { .. } => ("SHADOW", false),
             Ink::Average { .. } => ("AVERAGE", false),
         };
+
         [Some(source), is_swapped.then_some("SWAPPED"), self.outline.map(|_| "ROUNDED")]
     }
 }
@@ -117,6 +118,7 @@ impl Programs {
             gl.blend_func(glow::ONE, glow::ONE_MINUS_SRC_ALPHA);
             gl.disable(glow::DITHER);
         }
+
         Ok(Self { gl: gl.clone(), compiled: FxHashMap::default() })
     }
 
@@ -124,6 +126,7 @@ impl Programs {
         if region.is_empty() {
             return Ok(());
         }
+
         let program = match self.compiled.entry(pen.variant()) {
             Entry::Occupied(known) => *known.get(),
             Entry::Vacant(slot) => *slot.insert(compile(&self.gl, pen.variant())?),
@@ -132,18 +135,21 @@ impl Programs {
         let corners = |&Rect { left, top, right, bottom }: &Rect| {
             [left, top, right, top, left, bottom, right, top, right, bottom, left, bottom].map(|edge| edge as f32)
         };
+
         let vertices: Vec<f32> = region.rects().iter().flat_map(corners).collect();
 
         let gl = &self.gl;
+
         // SAFETY: the context is current, and the buffer has as many vertices as are drawn.
         unsafe {
             gl.use_program(Some(program));
             self.load(program, pen, projection);
             if pen.blends {
-                gl.enable(glow::BLEND)
+                gl.enable(glow::BLEND);
             } else {
-                gl.disable(glow::BLEND)
+                gl.disable(glow::BLEND);
             }
+
             gl.buffer_data_u8_slice(glow::ARRAY_BUFFER, bytemuck::cast_slice(&vertices), glow::STREAM_DRAW);
             gl.draw_arrays(glow::TRIANGLES, 0, vertices.len() as i32 / 2);
         }
@@ -185,6 +191,7 @@ impl Programs {
 
     fn set_uniform(&self, program: glow::Program, name: &str, values: &[f32]) {
         let gl = &self.gl;
+
         // SAFETY: the context is current, and each call reads no more than the slice has.
         unsafe {
             let place = gl.get_uniform_location(program, name);
@@ -210,6 +217,7 @@ fn compile(gl: &Gl, variant: Variant) -> Result<glow::Program> {
             let shader = gl.create_shader(stage).map_err(|fault| anyhow!(fault))?;
             gl.shader_source(shader, &format!("#version 100\n#define MAX_TAPS {MAX_TAPS}\n{defines}{source}"));
             gl.compile_shader(shader);
+
             ensure!(
                 gl.get_shader_compile_status(shader),
                 "a shader does not compile: {}",

@@ -42,6 +42,7 @@ impl Textures {
                     Some(index) => self.spare.swap_remove(index),
                     None => Texture::blank(gl, pixels.size())?,
                 };
+
                 slot.insert(Copy { texture, uploaded: Region::default() })
             }
         };
@@ -52,7 +53,9 @@ impl Textures {
 
         for rect in needed.iter().map(|rect| rect.intersection(whole[0])) {
             let missing = Region::from(rect).without(&copy.uploaded);
-            missing.rects().iter().for_each(|part| copy.texture.upload(*part, pixels.all(), pixels.stride()));
+            for part in missing.rects() {
+                copy.texture.upload(*part, pixels.all(), pixels.stride());
+            }
             copy.uploaded.add(rect);
         }
         Ok(&copy.texture)
@@ -65,7 +68,8 @@ impl Textures {
                 texture.refresh(image).map(|()| &*texture)
             }
             Entry::Vacant(slot) => {
-                let (image, is_plain) = (gpu.import(dmabuf)?, gpu.target_formats().contains(&dmabuf.format()));
+                let image = gpu.import(dmabuf)?;
+                let is_plain = gpu.target_formats().contains(&dmabuf.format());
                 let kind = if is_plain { glow::TEXTURE_2D } else { TEXTURE_EXTERNAL };
                 Ok(&slot.insert((Texture::of_image(gl, kind, size_of(dmabuf), &image)?, image)).0)
             }

@@ -34,11 +34,15 @@ impl Server {
     }
 
     pub(in crate::server) fn end_feed(&mut self, id: u64) {
-        self.callers.0.get_mut(&id).and_then(|caller| caller.feed.as_mut()).into_iter().for_each(|feed| feed.hurry());
+        if let Some(feed) = self.callers.0.get_mut(&id).and_then(|caller| caller.feed.as_mut()) {
+            feed.hurry();
+        }
+
         self.advance_feeds();
 
         if let Some(caller) = self.callers.0.get_mut(&id) {
-            (caller.feed, caller.is_waiting) = (None, false);
+            caller.feed = None;
+            caller.is_waiting = false;
             let time = milliseconds(self.frontend.clock.now());
             caller.line.push(&json!({ "event": "end", "time_ms": time }));
         }

@@ -27,6 +27,7 @@ impl Server {
 
         self.frontend.settle();
         let frontend = &mut self.frontend;
+
         match request {
             Request::Dump { subject, with_keys } => {
                 return Ok(Some(dump::dump(&self.frontend, &self.status(), subject, with_keys)));
@@ -67,7 +68,7 @@ impl Server {
                 return Ok(Some(json!(self.sockets.folder.join(name))));
             }
             Request::ChangePermission { app, permission, granted } => {
-                frontend.change_permission(&app, permission, granted)
+                frontend.change_permission(&app, permission, granted);
             }
             Request::SwitchUser { user } => {
                 frontend.model.wm.switch_user(UserId(user));

@@ -25,7 +25,8 @@ impl Server {
         stream: UnixStream,
         launched_as: Option<Arc<str>>,
     ) -> io::Result<()> {
-        let (identity, device) = (Identity::of(&stream, launched_as)?, self.frontend.devices.add());
+        let identity = Identity::of(&stream, launched_as)?;
+        let device = self.frontend.devices.add();
         let source = Generic::new(stream.try_clone()?, Interest::BOTH, Mode::Edge);
         let mut line = Line::new(stream)?;
 
@@ -39,10 +40,12 @@ impl Server {
             if server.serve(device.0).is_ok() {
                 return Ok(PostAction::Continue);
             }
+
             server.callers.0.remove(&device.0);
             server.frontend.report_virtual(device, Report::Removed);
             Ok(PostAction::Remove)
         };
+
         self.handle.insert_source(source, on_ready).map_err(|error| error.error)?;
 
         self.callers.0.insert(device.0, Caller::new(line, identity, device));
@@ -52,7 +55,9 @@ impl Server {
     /// One that has hung up is let go when its socket says so.
     pub(in crate::server) fn serve_backlogs(&mut self) {
         let behind = self.callers.0.iter().filter(|(_, caller)| caller.has_backlog).map(|(id, _)| *id);
-        Vec::from_iter(behind).into_iter().for_each(|id| _ = self.serve(id));
+        for id in Vec::from_iter(behind) {
+            _ = self.serve(id);
+        }
     }
 
     /// Fails once the caller has hung up.
@@ -61,6 +66,7 @@ impl Server {
             let caller = self.callers.0.get_mut(&id).ok_or(io::ErrorKind::NotConnected)?;
             caller.has_backlog = false;
             caller.line.exchange()?;
+
             let Some(request) = (!caller.is_waiting).then(|| caller.line.take_request()).flatten() else {
                 return Ok(());
             };
@@ -69,7 +75,9 @@ impl Server {
             self.slowly(|server| server.answer(id, request));
         }
 
-        self.callers.0.entry(id).and_modify(|caller| caller.has_backlog = true);
+        if let Some(caller) = self.callers.0.get_mut(&id) {
+            caller.has_backlog = true;
+        }
         Ok(())
     }
 

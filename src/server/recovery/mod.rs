@@ -50,6 +50,7 @@ impl Memory {
         if is_locked == self.is_locked && !has_new_holder {
             return;
         }
+
         self.is_locked = is_locked;
         self.lock_holder = holder;
 
@@ -68,6 +69,7 @@ impl Memory {
         if self.written.as_ref() != Some(&saved) {
             self.report(self.files.write_session(&saved));
         }
+
         self.written = Some(saved);
         self.glance.looked(version, began, frontend.clock.now());
     }

@@ -32,12 +32,14 @@ impl Server {
                 tracing::warn!("the screen stays locked; start a lock screen to unlock it ({error:#})");
             }
         }
+
         files.read_session().map(|session| self.restore_tasks(session)).is_some()
     }
 
     fn restore_tasks(&mut self, SavedSession { user, tasks, .. }: SavedSession) {
         self.frontend.model.wm.switch_user(UserId(user));
-        let (mut halves, mut locked) = (BTreeMap::new(), None);
+        let mut halves = BTreeMap::new();
+        let mut locked = None;
 
         for saved in tasks {
             let Some(task) = self.restore_task(&saved) else { continue };
@@ -50,6 +52,7 @@ impl Server {
             if saved.is_minimized {
                 wm.put_away(task);
             }
+
             if let Some((half, ratio)) = saved.split
                 && let Some(other) = halves.insert(saved.display, task)
             {
@@ -58,7 +61,10 @@ impl Server {
                 wm.bring_to_front(task);
             }
         }
-        locked.into_iter().for_each(|task| self.command_for_user(Command::Lock(task)));
+
+        if let Some(task) = locked {
+            self.command_for_user(Command::Lock(task));
+        }
     }
 
     fn restore_task(&mut self, saved: &SavedTask) -> Option<TaskId> {
@@ -71,6 +77,7 @@ impl Server {
             bounds: saved.bounds,
             ..TaskRequest::new(wm.display_named(&saved.display).unwrap_or(DisplayId::DEFAULT), UserId(saved.user))
         };
+
         let revived =
             (!revenants.is_empty()).then(|| activities.revive(wm, request, revenants, self.frontend.clock.now()))?;
         revived.inspect_err(|refusal| tracing::warn!("a task is not restored: {}", refusal.reason)).ok()
@@ -81,11 +88,12 @@ impl Server {
             let found = self.frontend.apps.catalog.find(&intent.app_id, &intent.activity);
             found.inspect_err(|refusal| tracing::info!("an app is not restored: {}", refusal.reason)).ok()?
         } else {
-            let (id, escaped) =
-                (intent.app_id.as_str().into(), command.iter().map(|word| word.replace('%', "%%")).collect());
+            let id = intent.app_id.as_str().into();
+            let escaped = command.iter().map(|word| word.replace('%', "%%")).collect();
             let app = AppInfo { id, command: escaped, typed_command: command.clone(), ..AppInfo::default() };
             ActivityInfo { app: Arc::new(app), ..ActivityInfo::unlisted(&intent.app_id) }
         };
+
         Some(Revenant { info, intent: intent.clone(), has_lifecycle: *has_lifecycle, saved_state: state.clone() })
     }
 }

@@ -108,7 +108,9 @@ impl StateFiles {
 
     /// After a clean exit there is nothing to come back to.
     pub fn remove(&self) {
-        [&self.session, &self.lock].into_iter().for_each(|file| _ = std::fs::remove_file(file));
+        for file in [&self.session, &self.lock] {
+            _ = std::fs::remove_file(file);
+        }
     }
 }
 
@@ -132,11 +134,12 @@ mod tests {
     #[test]
     fn a_version_1_file_opens_whole() {
         let text = include_str!("../../../tests/state-v1.json");
-        let (original, session) =
-            (serde_json::from_str::<serde_json::Value>(text).unwrap(), SavedSession::parse(text.as_bytes()).unwrap());
+        let original = serde_json::from_str::<serde_json::Value>(text).unwrap();
+        let session = SavedSession::parse(text.as_bytes()).unwrap();
         assert_eq!(serde_json::to_value(&session).unwrap(), original);
 
-        let (task, activity) = (&session.tasks[0], &session.tasks[0].activities[0]);
+        let task = &session.tasks[0];
+        let activity = &session.tasks[0].activities[0];
         assert_eq!(
             (task.mode, task.bounds, task.split),
             (WindowingMode::Freeform, Some(Rect::new(1, 2, 300, 400)), Some((1, 0.25)))

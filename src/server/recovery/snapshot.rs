@@ -39,7 +39,8 @@ impl<'a> Snapshot<'a> {
 
     fn saved_task(&mut self, id: TaskId) -> Option<SavedTask> {
         let Model { wm, activities, .. } = self.model;
-        let (task, display) = (wm.task(id)?, wm.display(wm.display_of(Container::Task(id)))?);
+        let task = wm.task(id)?;
+        let display = wm.display(wm.display_of(Container::Task(id)))?;
         let records = activities.running_in(wm, id).into_iter().filter_map(|activity| activities.record(activity));
         let saved = Vec::from_iter(records.filter_map(|record| self.saved_activity(record)));
 
@@ -62,7 +63,8 @@ impl<'a> Snapshot<'a> {
     fn saved_activity(&mut self, record: &Record) -> Option<SavedActivity> {
         let client = record.host.session().and_then(|session| self.model.wm.session(session));
         let has_lifecycle = matches!(record.host, Host::Attached(_)) || record.state == State::Destroyed;
-        let (mut intent, mut command) = (record.intent.clone(), Vec::new());
+        let mut intent = record.intent.clone();
+        let mut command = Vec::new();
 
         match client.filter(|_| !has_lifecycle) {
             Some(client) if self.session.programs.keeps(&client.app.name) => return None,
@@ -77,18 +79,22 @@ impl<'a> Snapshot<'a> {
                 if !(is_believed || is_launched) || !self.programs.insert(program) {
                     return None;
                 }
+
                 if let Some((_, words)) = typed.filter(|_| record.info.app.command.is_empty()) {
-                    (intent.app_id, command) = (client.app.name.to_string(), words.to_vec());
+                    intent.app_id = client.app.name.to_string();
+                    command = words.to_vec();
                 }
             }
             None => {}
         }
+
         if command.is_empty() {
             command.clone_from(&record.info.app.typed_command);
         }
 
         let bytes = |bundle: &Bundle| bundle.iter().map(|(key, value)| key.len() + value.len()).sum::<usize>();
         self.state_bytes += bytes(&intent.extras) + record.saved_state.as_ref().map_or(0, bytes);
+
         (self.state_bytes <= MAX_STATE_BYTES).then(|| SavedActivity {
             intent,
             command,

@@ -48,6 +48,7 @@ impl Supervision {
             }
             None => None,
         };
+
         Ok(Some(Self { backend, name, listener, alarm: Alarm(adopt(alarm)?), readiness: adopt(readiness)? }))
     }
 }

@@ -50,7 +50,10 @@ impl Screens {
 
         let before: BTreeMap<_, _> =
             self.pipelines.iter().map(|(screen, pipeline)| (*screen, pipeline.display)).collect();
-        duties.iter().for_each(|(screen, duty)| self.give_duty(*screen, *duty, &mut frontend.model.wm));
+        for (screen, duty) in &duties {
+            self.give_duty(*screen, *duty, &mut frontend.model.wm);
+        }
+
         self.set_vacant(!duties.values().any(|duty| *duty == Duty::DefaultDisplay), frontend, config)?;
 
         for Candidate { screen, wishes: ScreenWishes { mut display, .. }, .. } in candidates {
@@ -79,7 +82,10 @@ impl Screens {
                 moved.push(*id);
             }
         }
-        moved.into_iter().for_each(|device| frontend.report_virtual(device, Report::Reset));
+
+        for device in moved {
+            frontend.report_virtual(device, Report::Reset);
+        }
     }
 
     /// Settles each screen's mode, too.
@@ -98,7 +104,9 @@ impl Screens {
                 }
                 None => wishes.is_enabled = false,
             }
-            (wishes.display.size, wishes.display.refresh_mhz) = (pipeline.mode().size, pipeline.mode().refresh_mhz);
+
+            wishes.display.size = pipeline.mode().size;
+            wishes.display.refresh_mhz = pipeline.mode().refresh_mhz;
 
             let is_built_in = pipeline.info.panel.is_built_in;
             let has_default_display = pipeline.display == Some(DisplayId::DEFAULT);
@@ -122,7 +130,10 @@ impl Screens {
             Duty::DefaultDisplay => Some(DisplayId::DEFAULT),
             Duty::OwnDisplay | Duty::Mirror(_) => Some(kept.unwrap_or_else(|| self.display_ids.issue())),
         };
-        own.filter(|own| pipeline.display != Some(*own)).into_iter().for_each(|own| wm.remove_display(own));
+
+        if let Some(own) = own.filter(|own| pipeline.display != Some(*own)) {
+            wm.remove_display(own);
+        }
     }
 
     fn describe_display_on(
@@ -139,6 +150,7 @@ impl Screens {
         let running = |info: &DisplayInfo| (info.size, info.refresh_mhz);
         let before = frontend.model.wm.display(number).map(|before| running(&before.base));
         let is_new = shown_before != Some(number) || before != Some(running(&info));
+
         if shown_before != Some(number) || (is_new && pipeline.info.pacing == Pacing::Vblank) {
             tracing::info!("display {number} is on {}, {}", pipeline.name(), pipeline.mode());
         }
@@ -148,6 +160,7 @@ impl Screens {
         if shown_before != Some(number) && mode != Default::default() {
             _ = frontend.model.wm.set_default_mode(number, mode);
         }
+
         if is_new {
             pipeline.repaint(frontend);
         }
@@ -156,7 +169,9 @@ impl Screens {
     /// Adds or removes the screen in memory that stands in for a real one.
     fn set_vacant(&mut self, is_vacant: bool, frontend: &mut Frontend, config: &Config) -> Result<()> {
         match (self.named(VACANT), is_vacant) {
-            (Some(screen), false) => _ = self.remove(screen, frontend.clock.now()),
+            (Some(screen), false) => {
+                self.remove(screen, frontend.clock.now());
+            }
             (None, true) => self.add_vacant_screen(frontend, config)?,
             _ => {}
         }
@@ -170,7 +185,10 @@ impl Screens {
         let mode = Mode { size: info.size, refresh_mhz: info.refresh_mhz };
 
         let screen = self.start(vacant_screen(mode), Box::new(MemoryScreen::default()), &frontend.clock)?;
-        self.pipelines.entry(screen).and_modify(|pipeline| pipeline.display = Some(DisplayId::DEFAULT));
+        if let Some(pipeline) = self.pipelines.get_mut(&screen) {
+            pipeline.display = Some(DisplayId::DEFAULT);
+        }
+
         self.describe_display_on(screen, info, None, frontend, config);
         Ok(())
     }
@@ -183,6 +201,7 @@ impl Screens {
             display: pipeline.display,
             is_covered: pipeline.is_covered,
         };
+
         self.pipelines.iter().filter(|(_, pipeline)| pipeline.name() != VACANT).map(head).collect()
     }
 }

@@ -35,10 +35,11 @@ impl Screens {
                 overrides.density = density;
             }
             DisplaySetting::Size(size) => {
-                overrides.size = size.map(|size| check_size(size).map(|()| size)).transpose()?
+                overrides.size = size.map(|size| check_size(size).map(|()| size)).transpose()?;
             }
             DisplaySetting::Rotation { quarter_turns, is_fixed } => {
-                (overrides.rotation, overrides.is_rotation_fixed) = (Some(quarter_turns % 4), is_fixed)
+                overrides.rotation = Some(quarter_turns % 4);
+                overrides.is_rotation_fixed = is_fixed;
             }
         }
 

@@ -33,7 +33,8 @@ impl Candidate {
 
     /// Tools that know nothing of mirrors ask for one by putting two screens in one place.
     fn mirrors(&self, source: &Self) -> bool {
-        let (own, other) = (&self.wishes.display, &source.wishes.display);
+        let own = &self.wishes.display;
+        let other = &source.wishes.display;
         match self.source_name() {
             Some(name) => name.eq_ignore_ascii_case(&other.name),
             None => own.position.is_some() && own.position == other.position,
@@ -47,7 +48,9 @@ pub(in crate::server) fn assign(candidates: &[Candidate], is_lid_closed: bool) -
     let mut in_turn: Vec<&Candidate> = candidates.iter().collect();
     in_turn.sort_by_key(|candidate| (candidate.source_name().is_some(), !candidate.has_default_display));
 
-    let (mut sources, mut duties) = (Vec::<&Candidate>::new(), BTreeMap::new());
+    let mut sources = Vec::<&Candidate>::new();
+    let mut duties = BTreeMap::new();
+
     for candidate in in_turn {
         let duty = if !candidate.wishes.is_enabled || (is_docked && candidate.is_built_in) {
             Duty::Dormant
@@ -59,6 +62,7 @@ pub(in crate::server) fn assign(candidates: &[Candidate], is_lid_closed: bool) -
             sources.push(candidate);
             Duty::OwnDisplay
         };
+
         duties.insert(candidate.screen, duty);
     }
 
@@ -81,6 +85,7 @@ mod tests {
             mirror: None,
             display: DisplayInfo { name: name.into(), ..DisplayInfo::default() },
         };
+
         let mut wishes = ["A", "B"].map(plain);
         change(&mut wishes);
 
@@ -90,6 +95,7 @@ mod tests {
             is_built_in: id == 1,
             has_default_display: id == 1,
         };
+
         assign(&wishes.into_iter().zip(1..).map(candidate).collect::<Vec<_>>(), is_lid_closed).into_values().collect()
     }
 

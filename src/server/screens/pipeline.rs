@@ -137,6 +137,7 @@ impl Pipeline {
         let is_on = |display| {
             !frontend.outputs.power.is_switched_off(display) && (frontend.model.power.is_awake() || is_virtual(display))
         };
+
         self.display.filter(|display| !self.is_covered && is_on(*display))
     }
 
@@ -147,7 +148,8 @@ impl Pipeline {
 
     /// Does what is due. Returns whether that may have given clients something to hear.
     pub fn advance(&mut self, frontend: &mut Frontend, is_active: bool) -> bool {
-        let (now, display) = (frontend.clock.now(), self.lit_display(frontend));
+        let now = frontend.clock.now();
+        let display = self.lit_display(frontend);
         if is_active {
             self.follow_power(frontend, display);
         }
@@ -173,7 +175,9 @@ impl Pipeline {
         let captures = if is_due { std::mem::take(&mut self.captures) } else { Vec::new() };
 
         let has_acted = step.is_some() || !captures.is_empty();
-        captures.into_iter().for_each(|capture| self.capture(frontend, capture, is_on_screen));
+        for capture in captures {
+            self.capture(frontend, capture, is_on_screen);
+        }
         has_acted
     }
 
@@ -187,7 +191,9 @@ impl Pipeline {
 
     /// Takes the worker's answer to its oldest job.
     pub fn job_done(&mut self, frontend: &mut Frontend, Answer { outcome, time }: Answer) -> Sequel {
-        (self.check_at, self.busy_since) = (None, None);
+        self.check_at = None;
+        self.busy_since = None;
+
         match (self.pending.pop_front(), outcome) {
             (Some(Pending::Draw(loan, mode)), Ok(direct)) => {
                 self.modes.proven = Some(mode);
@@ -200,9 +206,12 @@ impl Pipeline {
                 drop(loan);
                 return Sequel::Deliver(capture, outcome.map(|_| pixels));
             }
-            (Some(Pending::PowerOff), Ok(_)) => (self.flipping, self.scanned_out) = Default::default(),
+            (Some(Pending::PowerOff), Ok(_)) => {
+                self.flipping = Default::default();
+                self.scanned_out = Default::default();
+            }
             (Some(Pending::PowerOff), Err(error)) => {
-                tracing::warn!("{} cannot be switched off: {error:#}", self.name())
+                tracing::warn!("{} cannot be switched off: {error:#}", self.name());
             }
             (Some(Pending::Reset) | None, _) => {}
         }
@@ -230,7 +239,9 @@ impl Pipeline {
     }
 
     pub fn repaint(&self, frontend: &mut Frontend) {
-        self.display.into_iter().for_each(|display| frontend.model.scene.invalidate(display));
+        if let Some(display) = self.display {
+            frontend.model.scene.invalidate(display);
+        }
     }
 
     /// Gives up the captures that have not been answered, once the worker has stopped.
@@ -240,6 +251,7 @@ impl Pipeline {
             Pending::Capture(_, capture, _) => Some(capture),
             Pending::Draw(..) | Pending::PowerOff | Pending::Reset => None,
         });
+
         begun.chain(self.captures).collect()
     }
 
@@ -262,13 +274,16 @@ impl Pipeline {
         let latched = frontend.clock.now();
         let beat = Beat { display, due, present_time: expected.max(latched), period: self.clock.period() };
         let Some((frame, feedback)) = frontend.latch(beat) else { return self.clock.skipped() };
+
         if !self.can_show(frame.picture.stored_size()) {
             return self.drop_frame(frontend);
         }
 
         self.record =
             FrameRecord { due, latched, expected, damaged_pixels: frame.damage.area(), ..FrameRecord::default() };
-        (self.feedback, self.early_flip) = (feedback, None);
+        self.feedback = feedback;
+        self.early_flip = None;
+
         if frame.damage.is_empty() {
             return self.clock.skipped();
         }
@@ -287,7 +302,10 @@ impl Pipeline {
         self.is_failing = false;
         self.record.drawn = time;
         self.clock.drawn(self.record.drawn);
-        self.early_flip.take().into_iter().for_each(|time| self.flipped(frontend, time));
+
+        if let Some(time) = self.early_flip.take() {
+            self.flipped(frontend, time);
+        }
     }
 
     fn failed(&mut self, frontend: &mut Frontend, mode: Mode, error: &anyhow::Error) -> Sequel {
@@ -300,6 +318,7 @@ impl Pipeline {
             self.modes.refuse(mode);
             return Sequel::ChooseAnotherMode;
         }
+
         if is_telling && !std::mem::replace(&mut self.is_failing, true) {
             tracing::warn!("a frame did not reach {}: {error:#}", self.name());
         }
@@ -307,7 +326,8 @@ impl Pipeline {
     }
 
     fn drop_frame(&mut self, frontend: &mut Frontend) {
-        (self.feedback, self.record) = Default::default();
+        self.feedback = Default::default();
+        self.record = Default::default();
         self.clock.skipped();
         self.repaint(frontend);
     }
@@ -329,6 +349,7 @@ impl Pipeline {
             Capture::Client(capture) => (capture.subject, Some(capture.target.clone())),
             Capture::Command { subject, .. } => (*subject, None),
         };
+
         let ready = frontend
             .camera()
             .view(subject)

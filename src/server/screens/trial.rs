@@ -36,6 +36,7 @@ impl Server {
             let own = overrides.entry(pipeline.name().into()).or_default();
             amend(own, pipeline, change, &self.config).with_context(|| format!("{} stays as it is", pipeline.name()))
         };
+
         if let Err(error) = proposal.changes.iter().try_for_each(amend) {
             tracing::warn!("{error:#}");
             return proposal.answer(false);
@@ -47,8 +48,11 @@ impl Server {
         let before = std::mem::replace(&mut self.screens.overrides, overrides);
         let is_restarted = |change: &HeadChange| change.mode.is_some() || change.is_enabled == Some(true);
         let restarted: Vec<_> = proposal.changes.iter().filter(|(_, change)| is_restarted(change)).collect();
+
         for (screen, _) in &restarted {
-            self.screens.pipelines.entry(*screen).and_modify(|pipeline| pipeline.modes.forget_refusals());
+            if let Some(pipeline) = self.screens.pipelines.get_mut(screen) {
+                pipeline.modes.forget_refusals();
+            }
         }
 
         self.arrange_screens();
@@ -67,6 +71,7 @@ impl Server {
         let is_open = |(pipeline, mode): (&Pipeline, Mode)| {
             will_draw(pipeline) && pipeline.mode() == mode && pipeline.modes.proven != Some(mode)
         };
+
         let is_over = has_failed || !on_trial().any(is_open);
         let Some(Trial { proposal, before, .. }) = self.screens.trial.take_if(|_| is_over) else { return false };
 
@@ -75,6 +80,7 @@ impl Server {
             self.screens.overrides.extend(before);
             self.arrange_screens();
         }
+
         proposal.answer(!has_failed);
         true
     }
@@ -88,11 +94,13 @@ fn amend(overrides: &mut Overrides, pipeline: &Pipeline, change: &HeadChange, co
         check_mode(mode)?;
         overrides.mode = Some(mode.into());
     }
+
     if let Some((x, y)) = change.position {
         let reach = -MAX_OFFSET..=MAX_OFFSET;
         ensure!(reach.contains(&x) && reach.contains(&y), "a position must be within {MAX_OFFSET} of 0");
         overrides.position = Some((x, y));
     }
+
     if let Some(scale) = change.scale {
         ensure!(DisplayInfo::SCALES.contains(&scale), "a scale must be from 0.5 to 8");
         overrides.density = Some(DisplayInfo::density_for(scale));

@@ -50,7 +50,8 @@ impl Worker {
         clock: Clock,
         bell: Ping,
     ) -> io::Result<Self> {
-        let ((jobs, queue), (replies, answers)) = (mpsc::channel(), mpsc::channel());
+        let (jobs, queue) = mpsc::channel();
+        let (replies, answers) = mpsc::channel();
         let is_awaited = Arc::new(AtomicBool::new(false));
         let must_ring = is_awaited.clone();
 
@@ -87,7 +88,7 @@ impl Worker {
 impl Drop for Worker {
     fn drop(&mut self) {
         self.jobs = None;
-        _ = self.thread.take().map(JoinHandle::join);
+        self.thread.take().map(JoinHandle::join);
     }
 }
 
@@ -119,7 +120,8 @@ impl Studio {
     }
 
     fn copy(&mut self, View { picture, sources, is_on_screen, area }: &View, target: &Pixels) -> bool {
-        let (stride, rows) = (picture.stored_size().width as usize, picture.stored_size().height as usize);
+        let stride = picture.stored_size().width as usize;
+        let rows = picture.stored_size().height as usize;
         if let Some(pixels) = self.screen.pixels().filter(|pixels| *is_on_screen && pixels.len() == stride * rows) {
             return target.fit_from(pixels, stride, *area);
         }

@@ -22,7 +22,8 @@ impl Server {
 
     /// Goes home whenever there is a home app and nothing else is left to show. Returns whether it did.
     pub(in crate::server) fn keep_home_up(&mut self) -> bool {
-        let (wm, now) = (&self.frontend.model.wm, self.frontend.clock.now());
+        let wm = &self.frontend.model.wm;
+        let now = self.frontend.clock.now();
 
         if self.config.launch.home.is_none()
             || self.session.is_kiosk_locked()
@@ -92,26 +93,32 @@ impl Server {
             ensure!(std::path::Path::new(directory).is_dir(), "its Path, {directory:?}, is not a folder");
             process.current_dir(directory);
         }
+
         self.spawn(process, app.id.clone(), Role::Host(activity))
     }
 
     /// Kills the hosts of an app's activities, and all that runs under its identity. Returns whether there was anything.
     pub(in crate::server) fn kill_app(&self, app: &str, mut doomed: Vec<SessionId>) -> bool {
         doomed.extend(self.sessions_of(app));
-        doomed.iter().for_each(|session| self.kill_client(*session));
+        for session in &doomed {
+            self.kill_client(*session);
+        }
+
         self.session.launcher.kill(app) || !doomed.is_empty()
     }
 
     pub(in crate::server) fn kill_client(&self, session: SessionId) {
         self.frontend.clients.disconnect(session);
         let pid = self.frontend.model.wm.session(session).and_then(|session| Pid::from_raw(session.pid.max(0)));
-        pid.filter(|pid| *pid != getpid() && !pid.is_init())
-            .into_iter()
-            .for_each(|pid| _ = kill_process(pid, Signal::KILL));
+        if let Some(pid) = pid.filter(|pid| *pid != getpid() && !pid.is_init()) {
+            _ = kill_process(pid, Signal::KILL);
+        }
     }
 
     pub(in crate::server) fn disconnect_app(&self, app: &str) {
-        self.sessions_of(app).into_iter().for_each(|session| self.frontend.clients.disconnect(session));
+        for session in self.sessions_of(app) {
+            self.frontend.clients.disconnect(session);
+        }
     }
 
     pub(in crate::server) fn sessions_of(&self, app: &str) -> Vec<SessionId> {

@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use crate::time::Time;
 
-/// The wait doubles from the first to the second. A program that stays up for longer than the second starts afresh.
-const WAITS: (Duration, Duration) = (Duration::from_millis(250), Duration::from_secs(30));
+/// The wait doubles from one to the other. A program that stays up for longer than the longest starts afresh.
+const FIRST_WAIT: Duration = Duration::from_millis(250);
+const LONGEST_WAIT: Duration = Duration::from_secs(30);
 
 #[derive(Debug, Default)]
 pub(in crate::server) struct BackOff {
@@ -16,12 +17,13 @@ pub(in crate::server) struct BackOff {
 
 impl BackOff {
     pub fn started(&mut self, now: Time) {
-        (self.started, self.restart_at) = (now, None);
+        self.started = now;
+        self.restart_at = None;
     }
 
     pub fn ended(&mut self, now: Time) {
-        let has_lasted = now.saturating_sub(self.started) > WAITS.1;
-        self.wait = if has_lasted { WAITS.0 } else { (self.wait * 2).clamp(WAITS.0, WAITS.1) };
+        let has_lasted = now.saturating_sub(self.started) > LONGEST_WAIT;
+        self.wait = if has_lasted { FIRST_WAIT } else { (self.wait * 2).clamp(FIRST_WAIT, LONGEST_WAIT) };
         self.restart_at = Some(now + self.wait);
     }
 

@@ -58,8 +58,10 @@ impl Server {
     }
 
     fn start_decorator(&mut self) -> Result<Decorator> {
-        let ((ours, theirs), settings) = (UnixStream::pair()?, Box::new(self.decorator_settings()));
-        let (session, its_own) = (self.frontend.connect_own(ours, DECORATOR)?, settings.clone());
+        let (ours, theirs) = UnixStream::pair()?;
+        let settings = Box::new(self.decorator_settings());
+        let session = self.frontend.connect_own(ours, DECORATOR)?;
+        let its_own = settings.clone();
 
         let thread = thread::Builder::new().name("decorator".into()).spawn(|| decorator::run(theirs, *its_own))?;
         Ok(Decorator::Started { thread, session, settings })

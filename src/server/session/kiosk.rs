@@ -67,6 +67,7 @@ impl Server {
         let display = |name: Option<String>| {
             name.map_or(Some(DisplayId::DEFAULT), |name| self.frontend.model.wm.display_named(&name))
         };
+
         let maintenance = self.config.kiosk.maintenance.iter().filter(|_| kiosk.state == KioskState::Maintenance);
         let maintenance = maintenance.map(|command| (Program::new(command.words(), Some(MAINTENANCE), false), None));
 
@@ -95,6 +96,7 @@ impl Server {
             Some(KioskState::Locked) => KioskState::Unlocked,
             _ => KioskState::Locked,
         };
+
         self.set_kiosk_state(next).unwrap_or_else(|error| tracing::warn!("{error:#}"));
     }
 
@@ -106,6 +108,7 @@ impl Server {
         if std::mem::replace(&mut kiosk.state, state) != state {
             tracing::info!("the kiosk is now {}", state.name());
         }
+
         self.bind_shortcuts();
         self.review_session()
     }
@@ -120,8 +123,10 @@ impl Server {
         let is_watching =
             self.session.is_kiosk_locked() && self.screens.is_active() && self.frontend.model.power.is_awake();
         let Some(kiosk) = &mut self.session.kiosk else { return };
+
         if !is_watching {
-            (kiosk.troubles, kiosk.next_look) = Default::default();
+            kiosk.troubles = Default::default();
+            kiosk.next_look = Default::default();
         } else if kiosk.next_look.is_none_or(|time| time <= now) {
             self.look_at_kiosk_apps(now);
         }
@@ -129,7 +134,8 @@ impl Server {
 
     fn look_at_kiosk_apps(&mut self, now: Time) {
         let before = self.session.kiosk.as_mut().map(|kiosk| std::mem::take(&mut kiosk.troubles)).unwrap_or_default();
-        let (mut troubles, mut next_look) = (BTreeMap::new(), Some(now + PING_INTERVAL));
+        let mut troubles = BTreeMap::new();
+        let mut next_look = Some(now + PING_INTERVAL);
 
         for app in self.session.kiosk_identities(&self.config) {
             let Some(trouble) = self.examine(&app) else { continue };
@@ -149,7 +155,8 @@ impl Server {
         }
 
         if let Some(kiosk) = &mut self.session.kiosk {
-            (kiosk.troubles, kiosk.next_look) = (troubles, next_look);
+            kiosk.troubles = troubles;
+            kiosk.next_look = next_look;
         }
     }
 
@@ -160,7 +167,9 @@ impl Server {
         let windows: Vec<WindowId> = of_tasks.flat_map(|activity| wm.windows_in_activity(activity)).collect();
 
         let is_lit = |id: &&WindowId| wm.window(**id).is_some_and(|window| window.is_visible());
-        windows.iter().filter(is_lit).for_each(|window| input.ping(*window));
+        for window in windows.iter().filter(is_lit) {
+            input.ping(*window);
+        }
 
         match self.session.programs.is_up(app) {
             true if windows.is_empty() => Some(Trouble::Windowless),

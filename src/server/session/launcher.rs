@@ -69,6 +69,7 @@ impl Launcher {
                 server.app_exited(pid, status);
             }
         };
+
         handle.insert_source(inbox, on_exit).map_err(|error| error.error)?;
 
         // Every client costs two descriptors, and every native window one.
@@ -92,6 +93,7 @@ impl Launcher {
             let kill = if child.role == Role::Plain { kill_process } else { kill_process_group };
             _ = kill(pid, Signal::KILL);
         }
+
         children().next().is_some()
     }
 }
@@ -112,7 +114,10 @@ impl Server {
             .env("WAYLAND_DISPLAY", self.sockets.name_for(app.clone())?)
             .env("XDG_RUNTIME_DIR", &self.sockets.folder);
         process.env("XDG_SESSION_TYPE", "wayland").envs(self.config.cursor.environment()).stdin(Stdio::null());
-        OUR_OWN_VARIABLES.iter().for_each(|name| _ = process.env_remove(name));
+        for name in &OUR_OWN_VARIABLES {
+            process.env_remove(name);
+        }
+
         process.envs(self.session.x11_display().map(|name| ("DISPLAY", name)));
         if role != Role::Plain {
             process.process_group(0);
@@ -120,10 +125,12 @@ impl Server {
 
         let descriptor_limit = self.session.launcher.descriptor_limit;
         let inherits = *app == *XWAYLAND;
+
         let undo_our_settings = move || {
             if !inherits {
                 close_all_on_exec();
             }
+
             // SAFETY: all zeroes is the empty set of signals, and the call only reads it.
             unsafe { libc::sigprocmask(libc::SIG_SETMASK, &std::mem::zeroed(), std::ptr::null_mut()) };
 
@@ -131,13 +138,16 @@ impl Server {
             set_parent_process_death_signal((role == Role::Kept).then_some(Signal::TERM))?;
             Ok(setrlimit(Resource::Nofile, descriptor_limit)?)
         };
+
         // SAFETY: between fork and exec, the closure makes system calls and nothing else.
         unsafe { process.pre_exec(undo_our_settings) };
 
         let mut child = process.spawn().map_err(|error| {
             anyhow!("cannot start {:?} ({error}); check that it is installed and on PATH", process.get_program())
         })?;
-        let (pid, exits) = (Pid::from_child(&child), self.session.launcher.exits.clone());
+
+        let pid = Pid::from_child(&child);
+        let exits = self.session.launcher.exits.clone();
         let patience = if matches!(role, Role::Host(_)) { self.config.launch.timeout() } else { Duration::ZERO };
         let words = [process.get_program()].into_iter().chain(process.get_args());
         let command =
@@ -145,12 +155,15 @@ impl Server {
         self.session.launcher.running.insert(pid, Child { app, role, command });
 
         let reap = move || {
-            let (started, status) = (Instant::now(), child.wait());
+            let started = Instant::now();
+            let status = child.wait();
             while started.elapsed() < patience && test_kill_process_group(pid).is_ok() {
                 std::thread::sleep(GROUP_POLL);
             }
+
             _ = exits.send((pid, status.unwrap_or_default()));
         };
+
         std::thread::Builder::new().name("reaper".into()).stack_size(64 << 10).spawn(reap)?;
         Ok(pid)
     }

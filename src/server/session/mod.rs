@@ -99,6 +99,7 @@ impl Server {
             Err(error) if typed.is_some_and(|app| !self.session.programs.is_up(&app)) => return Err(error),
             started => started.unwrap_or_else(|error| tracing::warn!("{error:#}")),
         }
+
         if !is_restored {
             self.autostart_entries(&Config::default());
         }
@@ -109,6 +110,7 @@ impl Server {
         if self.session.is_stale {
             self.review_session().unwrap_or_else(|error| tracing::warn!("{error:#}"));
         }
+
         self.tend_programs();
         self.watch_kiosk();
     }
@@ -126,7 +128,9 @@ impl Server {
         let new = self.config.autostart.iter().filter(|entry| !before.autostart.contains(entry));
         for app in new.filter_map(|entry| entry.app.as_ref()) {
             let request = StartRequest { intent: Intent::new(app), ..StartRequest::default() };
-            self.frontend.start_activity(request).map_or_else(|refusal| tracing::warn!("{}", refusal.reason), drop);
+            if let Err(refusal) = self.frontend.start_activity(request) {
+                tracing::warn!("{}", refusal.reason);
+            }
         }
     }
 }

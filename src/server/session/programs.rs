@@ -71,6 +71,7 @@ impl Kept {
             self.signal(Signal::KILL);
             self.back_off.ended(now);
         }
+
         self.state = if self.program.restarts { State::Waiting } else { State::Over };
     }
 }
@@ -106,7 +107,9 @@ impl Programs {
 /// Each has a process group of its own, which a terminal's Ctrl+C does not reach.
 impl Drop for Programs {
     fn drop(&mut self) {
-        self.kept.iter().for_each(|kept| kept.signal(Signal::TERM));
+        for kept in &self.kept {
+            kept.signal(Signal::TERM);
+        }
     }
 }
 
@@ -144,7 +147,7 @@ impl Server {
             let kept = &self.session.programs.kept[index];
             match kept.state {
                 State::Waiting if kept.back_off.is_due(now) => {
-                    self.start_program(index).unwrap_or_else(|error| tracing::warn!("{error:#}"))
+                    self.start_program(index).unwrap_or_else(|error| tracing::warn!("{error:#}"));
                 }
                 State::HandedOver(group) if self.sessions_of(&kept.program.app).is_empty() => {
                     if test_kill_process_group(group).is_err() {
@@ -156,6 +159,7 @@ impl Server {
                 _ => {}
             }
         }
+
         self.watch_system_ui(now);
     }
 
@@ -165,7 +169,9 @@ impl Server {
         self.kill_app(app, Vec::new());
 
         let now = self.frontend.clock.now();
-        self.session.programs.kept.iter_mut().filter(|kept| *kept.program.app == *app).for_each(|kept| kept.end(now));
+        for kept in self.session.programs.kept.iter_mut().filter(|kept| *kept.program.app == *app) {
+            kept.end(now);
+        }
     }
 
     fn wanted_programs(&self) -> Vec<Program> {
@@ -179,6 +185,7 @@ impl Server {
             }
             Some(program)
         });
+
         self.kiosk_programs().into_iter().chain(self.system_ui_program()).chain(autostarted).collect()
     }
 
@@ -197,15 +204,17 @@ impl Server {
     }
 
     fn start_program(&mut self, index: usize) -> Result<()> {
-        let (Program { app, command, variable, .. }, now) =
-            (self.session.programs.kept[index].program.clone(), self.frontend.clock.now());
+        let Program { app, command, variable, .. } = self.session.programs.kept[index].program.clone();
+        let now = self.frontend.clock.now();
         let mut process = Command::new(&command[0]);
         process.args(&command[1..]).envs(variable);
 
         let started = self.spawn(process, app, Role::Kept);
         let kept = &mut self.session.programs.kept[index];
         kept.back_off.started(now);
-        started.map(|pid| kept.state = State::Running(pid)).inspect_err(|_| kept.end(now))
+        let pid = started.inspect_err(|_| kept.end(now))?;
+        kept.state = State::Running(pid);
+        Ok(())
     }
 
     fn watch_system_ui(&mut self, now: Time) {

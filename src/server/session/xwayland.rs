@@ -44,9 +44,8 @@ pub(in crate::server) struct XDisplay {
 
 impl XDisplay {
     fn claim(number: u32) -> Option<Self> {
-        let (path, socket) = (format!("{FOLDER}/X{number}"), || {
-            socket_with(AddressFamily::UNIX, SocketType::STREAM, SocketFlags::CLOEXEC, None).ok()
-        });
+        let path = format!("{FOLDER}/X{number}");
+        let socket = || socket_with(AddressFamily::UNIX, SocketType::STREAM, SocketFlags::CLOEXEC, None).ok();
         let abstract_name = socket()?;
         bind(&abstract_name, &SocketAddrUnix::new_abstract_name(path.as_bytes()).ok()?).ok()?;
 
@@ -73,7 +72,8 @@ fn take_lock(path: PathBuf) -> Option<Owned> {
         _ = fs::remove_file(&path);
     }
 
-    let (mut file, lock) = (File::create_new(&path).ok()?, Owned(path));
+    let mut file = File::create_new(&path).ok()?;
+    let lock = Owned(path);
     writeln!(file, "{:>10}", std::process::id()).ok().map(|()| lock)
 }
 
@@ -104,6 +104,7 @@ impl Server {
                 Ok(PostAction::Continue)
             }
         };
+
         self.handle
             .insert_source(Generic::new(listener, Interest::READ, Mode::Level), on_knock)
             .map_err(|error| error.error)?;
@@ -112,26 +113,29 @@ impl Server {
 
     /// Left waiting, they would start a failing Xwayland again and again.
     fn turn_x11_apps_away(&self) {
-        self.session
-            .x_display
-            .iter()
-            .for_each(|display| display.listener.incoming().map_while(Result::ok).for_each(drop));
+        if let Some(display) = &self.session.x_display {
+            display.listener.incoming().map_while(Result::ok).for_each(drop);
+        }
     }
 
     fn start_xwayland(&mut self) -> Result<()> {
-        let (display, (ours, theirs)) =
-            (self.session.x_display.as_ref().context("there is no display")?, UnixStream::pair()?);
+        let display = self.session.x_display.as_ref().context("there is no display")?;
+        let (ours, theirs) = UnixStream::pair()?;
         let inherited = [display.listener.as_raw_fd(), theirs.as_raw_fd()];
         let [listener, manager] = inherited.map(|descriptor| descriptor.to_string());
 
         let mut process = Command::new(PROGRAM);
         process.args([&display.name, "-rootless", "-listenfd", &listener, "-wm", &manager]);
+
         let keep_open = move || {
             close_all_on_exec();
-            // SAFETY: both descriptors are open, and the call only clears their close-on-exec flags.
-            inherited.into_iter().for_each(|descriptor| _ = unsafe { libc::fcntl(descriptor, libc::F_SETFD, 0) });
+            for descriptor in inherited {
+                // SAFETY: both descriptors are open, and the call only clears their close-on-exec flags.
+                _ = unsafe { libc::fcntl(descriptor, libc::F_SETFD, 0) };
+            }
             Ok(())
         };
+
         // SAFETY: between fork and exec, the closure makes system calls and nothing else.
         unsafe { process.pre_exec(keep_open) };
         let pid = self.spawn(process, PROGRAM.into(), Role::Plain)?;
@@ -143,6 +147,7 @@ impl Server {
                 server.follow_xwayland(news);
             }
         };
+
         Ok(self.handle.insert_source(inbox, on_news).map(drop).map_err(|error| error.error)?)
     }
 

@@ -62,6 +62,7 @@ impl Listener {
                 path.display()
             )
         };
+
         let locked = match ListeningSocket::bind_absolute(path.to_owned()) {
             Ok(socket) => socket,
             Err(BindError::AlreadyInUse) => return Ok(None),

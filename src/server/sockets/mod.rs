@@ -74,6 +74,7 @@ impl Sockets {
         if let Some(name) = self.names_by_app.get(&app) {
             return Ok(name.clone());
         }
+
         ensure!(self.names_by_app.len() < MAX_APP_SOCKETS, "{MAX_APP_SOCKETS} apps have sockets already");
 
         let names = (self.names_by_app.len() + 1..).map(|number| format!("fanlight-app-{number}"));
@@ -97,6 +98,7 @@ impl Sockets {
             close(&mut server.sockets);
             Ok(PostAction::Remove)
         };
+
         let watched = self.handle.insert_source(Generic::new(lifeline, Interest::READ, Mode::Level), on_hang_up);
         Ok(watched.map(drop).map_err(|error| error.error).inspect_err(|_| close(self))?)
     }
@@ -110,11 +112,14 @@ impl Sockets {
 
     fn open_door(&mut self, socket: UnixListener, visitors: Visitors) -> Result<(u64, RegistrationToken)> {
         socket.set_nonblocking(true)?;
-        let (id, source) = (self.next_door, Generic::new(socket.try_clone()?, Interest::READ, Mode::Edge));
+        let id = self.next_door;
+        let source = Generic::new(socket.try_clone()?, Interest::READ, Mode::Edge);
+
         let on_knock = move |_, _: &mut _, server: &mut Server| {
             server.answer_door(id);
             Ok(PostAction::Continue)
         };
+
         let token = self.handle.insert_source(source, on_knock).map_err(|error| error.error)?;
 
         self.doors.insert(id, Door { socket, visitors, retry_at: None, is_failing: false });
@@ -127,12 +132,15 @@ impl Server {
     pub(super) fn retry_doors(&mut self) {
         let now = self.frontend.clock.now();
         let due = self.sockets.doors.iter().filter(|(_, door)| door.retry_at.is_some_and(|time| time <= now));
-        Vec::from_iter(due.map(|(id, _)| *id)).into_iter().for_each(|door| self.answer_door(door));
+        for door in Vec::from_iter(due.map(|(id, _)| *id)) {
+            self.answer_door(door);
+        }
     }
 
     fn answer_door(&mut self, id: u64) {
         let outcome = (0..BATCH).try_for_each(|_| self.take_one(id));
-        let (now, Some(door)) = (self.frontend.clock.now(), self.sockets.doors.get_mut(&id)) else { return };
+        let now = self.frontend.clock.now();
+        let Some(door) = self.sockets.doors.get_mut(&id) else { return };
 
         (door.retry_at, door.is_failing) = match outcome {
             Ok(()) => (Some(now), door.is_failing),

@@ -32,7 +32,10 @@ pub(super) fn check_commit(resource: &ZwlrLayerSurfaceV1, wanted: &Anchoring) ->
         (!wanted.edges.contains(wanted.zone_edge), Error::InvalidExclusiveEdge, "the exclusive edge is no anchor"),
     ];
     let fault = faults.into_iter().find(|(holds, ..)| *holds);
-    fault.map(|(_, code, message)| resource.post_error(code, message)).is_none()
+    if let Some((_, code, message)) = fault {
+        resource.post_error(code, message);
+    }
+    fault.is_none()
 }
 
 fn stratum_of(layer: WEnum<Layer>) -> Result<Stratum, Violation> {
@@ -59,8 +62,8 @@ fn sides_of(anchor: WEnum<Anchor>) -> Result<Sides, Violation> {
 impl Object<ZwlrLayerShellV1> for () {
     fn request(&self, frontend: &mut Frontend, call: Call<ZwlrLayerShellV1>, request: shell::Request) -> Handled {
         let shell::Request::GetLayerSurface { id, surface, output, layer, namespace } = request else { return Ok(()) };
-        let (anchoring, layer) =
-            (Anchoring { stratum: stratum_of(layer)?, ..Anchoring::default() }, layer_of(&surface));
+        let anchoring = Anchoring { stratum: stratum_of(layer)?, ..Anchoring::default() };
+        let layer = layer_of(&surface);
 
         ensure(
             frontend.surfaces.claim(&surface, "layer_surface", Role::Anchored),
@@ -111,7 +114,7 @@ impl Object<ZwlrLayerSurfaceV1> for LayerId {
                 }
             }
             Request::AckConfigure { serial } => {
-                frontend.anchored.check_acknowledgement(*self, serial, Error::InvalidSurfaceState)?
+                frontend.anchored.check_acknowledgement(*self, serial, Error::InvalidSurfaceState)?;
             }
             Request::GetPopup { popup } => frontend.adopt_popup(&popup, *self),
             _ => {}

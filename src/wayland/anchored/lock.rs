@@ -11,8 +11,8 @@ use wayland_protocols::ext::session_lock::v1::server::ext_session_lock_surface_v
     self as lock_surface, ExtSessionLockSurfaceV1,
 };
 use wayland_protocols::ext::session_lock::v1::server::ext_session_lock_v1::{Error, ExtSessionLockV1, Request};
-use wayland_server::DisplayHandle;
 use wayland_server::backend::ClientId;
+use wayland_server::{DisplayHandle, Resource as _};
 
 use super::{Resource, Surface};
 use crate::id::{DisplayId, LayerId, SessionId};
@@ -75,14 +75,17 @@ impl Lock {
 
 impl Frontend {
     pub fn lock_holder(&self) -> Option<SessionId> {
-        Some(Peer::of(&wayland_server::Resource::client(self.anchored.lock.holder.as_ref()?)?).session)
+        let client = self.anchored.lock.holder.as_ref()?.client()?;
+        Some(Peer::of(&client).session)
     }
 
     fn close_lock_surfaces(&mut self) {
         let is_lock = |own: &Surface| matches!(own.resource, Resource::Lock(_));
         let layers: Vec<LayerId> =
             self.anchored.surfaces.iter().filter(|(_, own)| is_lock(own)).map(|(id, _)| *id).collect();
-        layers.into_iter().for_each(|layer| self.forget_anchored(layer));
+        for layer in layers {
+            self.forget_anchored(layer);
+        }
     }
 }
 
@@ -101,7 +104,10 @@ impl Object<ExtSessionLockManagerV1> for () {
         }
 
         let displays: BTreeSet<_> = frontend.model.wm.displays().map(|(id, _)| id).collect();
-        displays.iter().for_each(|display| frontend.model.scene.request_frame(*display));
+        for display in &displays {
+            frontend.model.scene.request_frame(*display);
+        }
+
         frontend.anchored.lock =
             Lock { holder: Some(resource), unconfirmed: Some((displays, frontend.clock.now() + PATIENCE)) };
 
@@ -120,7 +126,8 @@ impl Object<ExtSessionLockV1> for () {
 
         match request {
             Request::GetLockSurface { id, surface, output } => {
-                let (layer, display) = (layer_of(&surface), frontend.outputs.display_of(&output).filter(|_| is_holder));
+                let layer = layer_of(&surface);
+                let display = frontend.outputs.display_of(&output).filter(|_| is_holder);
                 let is_rival = |own: &Surface| {
                     matches!(own.resource, Resource::Lock(_)) && display.is_some() && own.display == display
                 };

@@ -101,7 +101,8 @@ impl Frontend {
             return;
         }
 
-        let (wanted, window) = (self.as_permitted(own), own.window);
+        let wanted = self.as_permitted(own);
+        let window = own.window;
         let Some(own) = self.anchored.surfaces.get_mut(&layer) else { return };
         let before = std::mem::replace(&mut own.current, wanted);
 
@@ -115,6 +116,7 @@ impl Frontend {
                     self.model.wm.set_anchoring(window, wanted);
                     self.lay_out(window, None, size);
                 }
+
                 self.model.wm.caught_up(window);
             }
             (Some(size), _) => {
@@ -123,25 +125,31 @@ impl Frontend {
             }
             (None, None) => {}
         }
+
         self.configure_anchored(layer);
     }
 
     /// Tells it its size, if that is news.
     pub(super) fn configure_anchored(&mut self, layer: LayerId) {
-        let (wm, Some(own)) = (&self.model.wm, self.anchored.surfaces.get_mut(&layer)) else { return };
+        let wm = &self.model.wm;
+        let Some(own) = self.anchored.surfaces.get_mut(&layer) else { return };
         let Some((display, scale)) = own.display.and_then(|id| Some((id, wm.display(id)?.info.scale()))) else {
             return;
         };
 
         let laid_out = own.window.and_then(|window| wm.window(window)).map(|window| window.layout.frames.parent_frame);
         let room = laid_out.or_else(|| wm.preview_room(display, &own.current)).unwrap_or_default();
-        let (asked, room) = (own.current.size, size_in_units(room.size(), scale));
+        let asked = own.current.size;
+        let room = size_in_units(room.size(), scale);
         let length = |asked: i32, room: i32| if asked > 0 { asked } else { room };
         let size = Size::new(length(asked.width, room.width), length(asked.height, room.height));
 
         if own.told.replace(size) != Some(size) {
-            let (serial, width, height) = (next_serial(), size.width as u32, size.height as u32);
+            let serial = next_serial();
+            let width = size.width as u32;
+            let height = size.height as u32;
             own.serials = Some((own.serials.map_or(serial, |(first, _)| first), serial));
+
             match &own.resource {
                 Resource::Layer(resource) => resource.configure(serial, width, height),
                 Resource::Lock(resource) => resource.configure(serial, width, height),
@@ -208,6 +216,7 @@ impl Frontend {
 
         let added = self.add_ordinary_window(layer, params, own.display.map(|display| (display, own.current)));
         let Some(own) = self.anchored.surfaces.get_mut(&layer) else { return };
+
         match added {
             Ok(window) => {
                 own.window = Some(window);

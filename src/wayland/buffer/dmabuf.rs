@@ -88,6 +88,7 @@ impl DeviceBuffers {
             Some(layer) => self.fillers.insert(display, layer),
             None => self.fillers.remove(&display),
         };
+
         if before == filler {
             return;
         }
@@ -95,6 +96,7 @@ impl DeviceBuffers {
         if let Some(surface) = before.and_then(|layer| surfaces.get(layer)) {
             send_feedback(&surface.resource, usual);
         }
+
         if let Some(surface) = filler.and_then(|layer| surfaces.get(layer))
             && let Some(feedback) = self.feedback_for_planes(display, heads)
         {
@@ -160,6 +162,7 @@ impl Object<ZwpLinuxBufferParamsV1> for DmabufParamsData {
             ensure(width > 0 && height > 0, Error::InvalidDimensions, "a buffer's sides must be above 0")?;
             ensure(is_offered, Error::InvalidFormat, "a buffer's format must be one of those offered")?;
         }
+
         call.pass_to::<DmabufState, _>(frontend, self, request)
     }
 }

@@ -71,7 +71,9 @@ impl Lease {
 
 impl Drop for Lease {
     fn drop(&mut self) {
-        self.resource.iter().for_each(WlBuffer::release);
+        if let Some(buffer) = &self.resource {
+            buffer.release();
+        }
     }
 }
 
@@ -82,7 +84,9 @@ struct Use {
 
 impl Drop for Use {
     fn drop(&mut self) {
-        self.release_point.iter().for_each(|point| _ = point.signal());
+        if let Some(point) = &self.release_point {
+            _ = point.signal();
+        }
     }
 }
 
@@ -99,7 +103,9 @@ impl Loan {
 
 impl Drop for Loan {
     fn drop(&mut self) {
-        self.0.iter().for_each(|(_, used)| used.lease.check_file());
+        for (_, used) in &self.0 {
+            used.lease.check_file();
+        }
     }
 }
 
@@ -163,9 +169,11 @@ impl Buffers {
         let lease = self.leases.get(&resource.id()).and_then(Weak::upgrade);
         let lease = lease.unwrap_or_else(|| Arc::new(Lease { resource: Some(resource.clone()), image }));
         lease.check_file();
+
         if resource.is_alive() {
             self.leases.insert(resource.id(), Arc::downgrade(&lease));
         }
+
         let attached = self.insert(Arc::new(Use { lease, release_point: sync.release_point }), has_alpha);
 
         // Without explicit sync, a dmabuf is its own fence: it is readable once its writers are done.
@@ -216,6 +224,8 @@ impl Buffers {
     }
 
     pub(super) fn stop_waiting_for(&mut self, id: BufferId) {
-        self.fences.remove(&id).into_iter().for_each(|fence| self.poller.unwatch(fence));
+        if let Some(fence) = self.fences.remove(&id) {
+            self.poller.unwatch(fence);
+        }
     }
 }

@@ -77,7 +77,8 @@ impl Object<WlShmPool> for Pool {
 
 impl Buffers {
     fn charge(&self, client: &Client, mapping: std::io::Result<Mapping>) -> Result<Arc<Mapping>, Violation> {
-        let (own, all) = (&Peer::of(client).mapped, &self.mapped);
+        let own = &Peer::of(client).mapped;
+        let all = &self.mapped;
         let mapping =
             mapping.map_err(|error| Violation::new(Error::InvalidFd, format!("the pool cannot be mapped: {error}")))?;
         let mapping = mapping.charged_to(own).charged_to(all);

@@ -92,6 +92,7 @@ impl Stream {
             target: None,
             stage: Stage::Preparing,
         };
+
         stream.follow_source(camera);
         stream
     }
@@ -122,6 +123,7 @@ impl Stream {
             self.fail(&frame, FailureReason::Stopped);
             return None;
         };
+
         let Some(target) = self.target.clone().filter(|target| Some(target.size()) == self.size) else {
             self.fail(&frame, FailureReason::BufferConstraints);
             return None;
@@ -142,7 +144,10 @@ fn answer(frame: &Frame, time: Option<Time>, orientation: Orientation, damage: &
     let Some(time) = time else { return frame.failed(FailureReason::Unknown) };
 
     frame.transform(orientation.to_wire().try_into().unwrap_or(wl_output::Transform::Normal));
-    damage.rects().iter().for_each(|rect| frame.damage(rect.left, rect.top, rect.width(), rect.height()));
+    for rect in damage.rects() {
+        frame.damage(rect.left, rect.top, rect.width(), rect.height());
+    }
+
     frame.presentation_time((time.as_secs() >> 32) as u32, time.as_secs() as u32, time.subsec_nanos());
     frame.ready();
 }
@@ -179,10 +184,13 @@ impl Object<Manager> for () {
                 if let Some(Subject::Display { with_cursor, .. }) = &mut subject {
                     *with_cursor = options.contains(manager::Options::PaintCursors);
                 }
+
                 let stream = Stream::open(call.init.init(session, ()), call.session, subject, &frontend.camera());
                 frontend.captures.image_copy.add(stream);
             }
-            manager::Request::CreatePointerCursorSession { session, .. } => _ = call.init.init(session, ()),
+            manager::Request::CreatePointerCursorSession { session, .. } => {
+                call.init.init(session, ());
+            }
             _ => {}
         }
         Ok(())
@@ -206,7 +214,8 @@ impl Object<Session> for () {
         let frame = call.init.init(frame, call.resource.id());
         let Some(stream) = frontend.captures.image_copy.0.get_mut(&call.resource.id()) else { return Ok(()) };
 
-        (stream.target, stream.stage) = (None, Stage::Preparing);
+        stream.target = None;
+        stream.stage = Stage::Preparing;
         ensure(stream.frame.replace(frame).is_none(), session::Error::DuplicateFrame, "the session has a frame already")
     }
 }
@@ -219,11 +228,12 @@ impl Object<Frame> for ObjectId {
         else {
             return Ok(());
         };
+
         ensure(stream.stage == Stage::Preparing, frame::Error::AlreadyCaptured, "the frame was captured already")?;
 
         match request {
             frame::Request::AttachBuffer { buffer } => {
-                stream.target = buffer.data::<ShmBuffer>().map(|buffer| buffer.pixels.clone())
+                stream.target = buffer.data::<ShmBuffer>().map(|buffer| buffer.pixels.clone());
             }
             // All of the buffer is written every time.
             frame::Request::DamageBuffer { x, y, width, height } => {
@@ -243,11 +253,9 @@ impl Object<Frame> for ObjectId {
     }
 
     fn destroyed(&self, frontend: &mut Frontend, _: &Frame, _: ClientId) {
-        frontend
-            .captures
-            .image_copy
-            .0
-            .entry(self.clone())
-            .and_modify(|stream| (stream.frame, stream.target) = (None, None));
+        if let Some(stream) = frontend.captures.image_copy.0.get_mut(self) {
+            stream.frame = None;
+            stream.target = None;
+        }
     }
 }

@@ -59,13 +59,17 @@ impl ClientCapture {
     }
 
     pub fn succeed(mut self, time: Time) {
-        self.answer.take().into_iter().for_each(|answer| answer(Some(time)));
+        if let Some(answer) = self.answer.take() {
+            answer(Some(time));
+        }
     }
 }
 
 impl Drop for ClientCapture {
     fn drop(&mut self) {
-        self.answer.take().into_iter().for_each(|answer| answer(None));
+        if let Some(answer) = self.answer.take() {
+            answer(None);
+        }
     }
 }
 

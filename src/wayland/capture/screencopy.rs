@@ -41,7 +41,9 @@ impl Copy {
     }
 
     fn into_capture(self, damage: Region) -> ClientCapture {
-        let (subject, Self { area, target, frame, .. }) = (self.subject(), self);
+        let subject = self.subject();
+        let Self { area, target, frame, .. } = self;
+
         let answer = move |time: Option<Time>| {
             let Some(time) = time else { return frame.failed() };
 
@@ -49,6 +51,7 @@ impl Copy {
             for rect in damage.rects().iter().map(|rect| rect.offset(-area.left, -area.top)) {
                 frame.damage(rect.left as u32, rect.top as u32, rect.width() as u32, rect.height() as u32);
             }
+
             frame.ready((time.as_secs() >> 32) as u32, time.as_secs() as u32, time.subsec_nanos());
         };
 
@@ -89,6 +92,7 @@ impl Screencopy {
                 Some(damage) => due.push(copy.into_capture(damage)),
                 None => self.waiting.push(copy),
             }
+
             self.watches.insert(key, watch);
         }
         due
@@ -111,14 +115,14 @@ impl Object<ZwlrScreencopyManagerV1> for () {
         };
 
         let subject = frontend.outputs.display_of(&output).and_then(|id| {
-            let (scale, projection) = (
-                frontend.model.wm.check_viewer(id, call.session).ok()?.info.scale(),
-                frontend.model.scene.projection(id)?,
-            );
-            let (to_pixels, whole) = (Placement::default().scaled(scale, scale), Rect::from(projection.size));
+            let scale = frontend.model.wm.check_viewer(id, call.session).ok()?.info.scale();
+            let projection = frontend.model.scene.projection(id)?;
+            let to_pixels = Placement::default().scaled(scale, scale);
+            let whole = Rect::from(projection.size);
             let area = region.map_or(whole, |region| to_pixels.rect_to_outer(region).round()).intersection(whole);
             (!area.is_empty()).then(|| (id, projection.orientation.rect_to_stored(area, projection.size)))
         });
+
         let order =
             Order { subject, with_cursor: cursor != 0, manager: call.resource.id(), used: AtomicBool::new(false) };
         let frame = call.init.init(id, order);
@@ -155,6 +159,7 @@ impl Object<ZwlrScreencopyFrameV1> for Order {
             frame::Request::CopyWithDamage { buffer } => (buffer, true),
             _ => return Ok(()),
         };
+
         let Some((display, area)) = self.subject else { return Ok(()) };
         ensure(!self.used.swap(true, Ordering::Relaxed), frame::Error::AlreadyUsed, "the frame was copied already")?;
 

@@ -52,10 +52,12 @@ impl Frontend {
             permissions: AtomicU32::new(permissions.0),
             deaths: self.clients.deaths.0.clone(),
         };
+
         let link = stream.try_clone().and_then(|duplicate| {
             let socket = self.clients.poller.watch(duplicate.into(), Origin::Client(session))?;
             let descriptor = stream.as_raw_fd();
             let client = self.handle.insert_client(stream, Arc::new(peer))?;
+
             Ok(Link {
                 client,
                 descriptor,
@@ -85,7 +87,8 @@ impl Frontend {
         while let Ok((session, reason)) = self.clients.deaths.1.try_recv() {
             let Some(link) = self.clients.links.remove(&session) else { continue };
             if let DisconnectReason::ProtocolError(error) = reason {
-                let (app, interface) = (link.identity.app().name, error.object_interface);
+                let app = link.identity.app().name;
+                let interface = error.object_interface;
                 tracing::warn!(
                     "disconnected {app:?} for a bad request to {interface}: {}",
                     error.message.escape_debug()
@@ -124,9 +127,12 @@ impl Frontend {
             Peer::of(&link.client).permissions.store(permissions.0, Ordering::Relaxed);
             self.model.wm.set_permissions(*session, permissions);
         }
+
         self.review_input_method();
 
         let private = self.model.wm.displays().filter(|(_, display)| display.info.private_to.is_some());
-        private.for_each(|(display, _)| self.native.announce_display(&self.model.wm, display));
+        for (display, _) in private {
+            self.native.announce_display(&self.model.wm, display);
+        }
     }
 }

@@ -148,6 +148,7 @@ impl Clients {
         if link.unflushed_events == 0 {
             self.addressed.push(session);
         }
+
         link.unflushed_events += 1;
         true
     }

@@ -91,6 +91,7 @@ impl Poller {
             (false, true) => EventFlags::IN | EventFlags::OUT,
             (false, false) => EventFlags::IN,
         };
+
         _ = epoll::modify(&self.0, &watched.socket, watched.origin.to_data(), interest);
     }
 

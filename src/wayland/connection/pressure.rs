@@ -46,8 +46,11 @@ impl Account {
 
         let charge = self.charges.entry(session).or_default();
         *charge = (*charge + after).saturating_sub(before);
-        let (heaviest, charge) =
-            (after > self.ceiling).then(|| self.charges.iter().max_by_key(|(_, charge)| **charge))??;
+        if after <= self.ceiling {
+            return None;
+        }
+
+        let (heaviest, charge) = self.charges.iter().max_by_key(|(_, charge)| **charge)?;
         (*charge > self.modest).then_some(*heaviest)
     }
 }

@@ -51,6 +51,7 @@ impl Object<WpSecurityContextManagerV1> for () {
         let manager::Request::CreateListener { id, listen_fd, close_fd } = request else { return Ok(()) };
         let is_sandboxed = frontend.clients.links.get(&call.session).is_some_and(|link| link.identity.is_sandboxed);
         ensure(!is_sandboxed, manager::Error::Nested, "a sandbox cannot make another")?;
+
         ensure(
             socket_acceptconn(&listen_fd) == Ok(true),
             manager::Error::InvalidListenFd,
@@ -85,6 +86,7 @@ impl Object<WpSecurityContextV1> for Draft {
             }
             _ => None,
         };
+
         ensure(earlier.is_none(), Error::AlreadySet, "that was set already")
     }
 }

@@ -67,6 +67,7 @@ impl Serving {
             }
             end_of(*rest) > now
         });
+
         self.resting.values().map(|rest| end_of(*rest) - now).min()
     }
 }
@@ -104,6 +105,7 @@ impl Frontend {
                 Origin::Client(_) | Origin::Host => {}
             }
         }
+
         ready.iter().any(|origin| matches!(origin, Origin::Host))
     }
 
@@ -115,7 +117,9 @@ impl Frontend {
 
     pub(in crate::wayland) fn note_progress(&mut self) -> Time {
         let now = self.clock.now();
-        self.watchdog.iter_mut().for_each(|watchdog| watchdog.note_progress(now));
+        if let Some(watchdog) = &mut self.watchdog {
+            watchdog.note_progress(now);
+        }
         now
     }
 
@@ -132,7 +136,8 @@ impl Frontend {
         // The library may have closed the descriptor of a client that has been ended.
         self.bury_dead_clients(display);
         let Some(link) = self.clients.links.get(&session) else { return };
-        let (client, began) = (link.client.id(), self.clock.now());
+        let client = link.client.id();
+        let began = self.clock.now();
 
         self.serving.turnstile.begin(session, link.descriptor, link.socket.as_fd());
         self.serving.turn_began = began;

@@ -110,8 +110,10 @@ fn start_timer() -> io::Result<libc::timer_t> {
     // is to a local that outlives its call.
     unsafe {
         let (mut action, mut event, mut timer): (libc::sigaction, libc::sigevent, _) = std::mem::zeroed();
-        (action.sa_sigaction, action.sa_flags) = (on_tick as *const () as usize, libc::SA_RESTART);
-        (event.sigev_notify, event.sigev_signo) = (libc::SIGEV_THREAD_ID, libc::SIGVTALRM);
+        action.sa_sigaction = on_tick as *const () as usize;
+        action.sa_flags = libc::SA_RESTART;
+        event.sigev_notify = libc::SIGEV_THREAD_ID;
+        event.sigev_signo = libc::SIGVTALRM;
         event.sigev_notify_thread_id = libc::gettid();
 
         let times = libc::itimerspec { it_interval: tick, it_value: tick };

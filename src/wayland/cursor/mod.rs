@@ -47,7 +47,8 @@ impl Cursor {
         transaction.create(holder, None).set(holder, Change::Z(i32::MAX)).set(holder, Change::Cursor);
         scene.apply(transaction);
 
-        let (theme, size) = (settings.theme(), settings.size());
+        let theme = settings.theme();
+        let size = settings.size();
         Self { holder, image: None, is_wanted: false, theme, size, sprites: FxHashMap::default() }
     }
 
@@ -69,6 +70,7 @@ impl Cursor {
         for old in self.sprites.drain().filter_map(|(_, sprite)| sprite) {
             transaction.remove(old.layer);
         }
+
         scene.apply(transaction);
     }
 
@@ -83,9 +85,11 @@ impl Cursor {
             let scale = model.wm.display(cursor.display)?.info.scale();
             Some((model.wm.display_layer(cursor.display)?, cursor.at.pixel(), scale))
         });
+
         let Some((display, (x, y), scale)) = place else {
             return surfaces.change(model, self.holder, [Change::Parent(None)]);
         };
+
         surfaces.change(model, self.holder, [Change::Parent(Some(display)), Change::Placement(Placement::at(x, y))]);
 
         let shown = match image {

@@ -71,6 +71,7 @@ fn arrow_pixels() -> Vec<u32> {
         b'.' => 0xffff_ffff,
         _ => 0,
     };
+
     let padded = |row: &'static str| row.bytes().chain(std::iter::repeat(b' ')).take(ARROW_SIZE.width as usize);
     ARROW.into_iter().flat_map(padded).map(color).collect()
 }

@@ -38,7 +38,9 @@ impl Device for WlDataDevice {
 impl Object<WlDataDeviceManager> for () {
     fn request(&self, frontend: &mut Frontend, call: Call<WlDataDeviceManager>, request: manager::Request) -> Handled {
         match request {
-            manager::Request::CreateDataSource { id } => drop(call.init.init(id, Goods::new(call.session, Vec::new()))),
+            manager::Request::CreateDataSource { id } => {
+                call.init.init(id, Goods::new(call.session, Vec::new()));
+            }
             manager::Request::GetDataDevice { id, .. } => {
                 let device = call.init.init(id, call.session);
                 frontend.exchange.drop_sites.entry(call.session).or_default().push(device.clone());
@@ -54,7 +56,7 @@ impl Object<WlDataDevice> for SessionId {
     fn request(&self, frontend: &mut Frontend, _: Call<WlDataDevice>, request: Request) -> Handled {
         match request {
             Request::SetSelection { source, .. } => {
-                frontend.exchange.set_selection_as(&frontend.model, *self, Board::Clipboard, Source::of(source))
+                frontend.exchange.set_selection_as(&frontend.model, *self, Board::Clipboard, Source::of(source));
             }
             Request::StartDrag { source, origin, icon, .. } => {
                 if let Some(icon) = &icon {
@@ -66,6 +68,7 @@ impl Object<WlDataDevice> for SessionId {
                         "the icon has another role",
                     )?;
                 }
+
                 frontend.start_drag(*self, source, layer_of(&origin), icon.as_ref().map(layer_of));
             }
             _ => {}
@@ -75,7 +78,9 @@ impl Object<WlDataDevice> for SessionId {
 
     fn destroyed(&self, frontend: &mut Frontend, device: &WlDataDevice, _: ClientId) {
         frontend.exchange.forget_device(*self, device.id());
-        frontend.exchange.drop_sites.entry(*self).and_modify(|sites| sites.retain(|other| other != device));
+        if let Some(sites) = frontend.exchange.drop_sites.get_mut(self) {
+            sites.retain(|other| other != device);
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use wayland_server::Resource;
+use wayland_server::backend::ClientId;
 use wayland_server::protocol::wl_data_device::WlDataDevice;
 use wayland_server::protocol::wl_data_device_manager::DndAction;
 use wayland_server::protocol::wl_data_offer::{self, Error, Request, WlDataOffer};
@@ -65,8 +66,8 @@ fn has_actions(source: &WlDataSource) -> bool {
 }
 
 /// Older clients take this to mean that their selection was replaced.
-fn cancel(source: &WlDataSource) {
-    if has_actions(source) {
+fn cancel(source: Option<&WlDataSource>) {
+    if let Some(source) = source.filter(|source| has_actions(source)) {
         source.cancelled();
     }
 }
@@ -81,7 +82,7 @@ impl Frontend {
     ) {
         let window = self.model.scene.window_showing(origin).filter(|_| self.exchange.drag.is_none());
         if !window.is_some_and(|window| self.model.start_data_drag(window, self.clock.now())) {
-            return source.iter().for_each(cancel);
+            return cancel(source.as_ref());
         }
 
         self.seat.start_drag(session);
@@ -92,7 +93,10 @@ impl Frontend {
     pub(in crate::wayland) fn follow_drag(&mut self, step: DragStep) {
         match step {
             DragStep::Over(spot, target) => {
-                self.exchange.drag.iter_mut().for_each(|drag| drag.spot = Some(spot));
+                if let Some(drag) = &mut self.exchange.drag {
+                    drag.spot = Some(spot);
+                }
+
                 self.place_drag_icon();
                 self.drag_over(target);
             }
@@ -118,18 +122,25 @@ impl Frontend {
 
     pub(in crate::wayland) fn end_drag(&mut self, is_dropped: bool) {
         let Some(Drag { session, source, icon, visit, .. }) = self.exchange.drag.take() else { return };
-        icon.into_iter().for_each(|(icon, _)| self.change_layer(icon, [Change::Parent(None)]));
+        if let Some((icon, _)) = icon {
+            self.change_layer(icon, [Change::Parent(None)]);
+        }
 
         let is_agreed = |terms: &Terms| source.is_none() || (terms.is_accepted && terms.action != 0);
         match visit.as_ref().filter(|visit| is_dropped && is_agreed(&visit.terms.locked())) {
             Some(visit) => {
                 visit.terms.locked().stage = Stage::Dropped;
                 self.sites_of(visit.session).for_each(WlDataDevice::drop);
-                source.iter().filter(|source| has_actions(source)).for_each(WlDataSource::dnd_drop_performed);
+                if let Some(source) = source.as_ref().filter(|source| has_actions(source)) {
+                    source.dnd_drop_performed();
+                }
             }
-            None => source.iter().for_each(cancel),
+            None => cancel(source.as_ref()),
         }
-        visit.into_iter().for_each(|visit| self.end_visit(&visit));
+
+        if let Some(visit) = visit {
+            self.end_visit(&visit);
+        }
         self.seat.end_drag(session, self.clock.now());
     }
 
@@ -139,8 +150,9 @@ impl Frontend {
         else {
             return;
         };
-        let (parent, scale) =
-            (self.model.wm.display_layer(display), self.model.wm.display(display).map_or(1.0, |own| own.info.scale()));
+
+        let parent = self.model.wm.display_layer(display);
+        let scale = self.model.wm.display(display).map_or(1.0, |own| own.info.scale());
 
         let placement =
             Placement::at((at.x + offset.x * scale).round(), (at.y + offset.y * scale).round()).scaled(scale, scale);
@@ -161,17 +173,23 @@ impl Frontend {
 
         if let Some(left) = drag.visit.take_if(|visit| target.is_none_or(|(surface, ..)| surface != visit.surface)) {
             self.end_visit(&left);
-            drag.source.iter().for_each(|source| source.target(None));
+            if let Some(source) = &drag.source {
+                source.target(None);
+            }
         }
+
         match (target.filter(|(_, session, _)| !self.clients.is_backed_up(*session)), &drag.visit) {
             (Some((_, session, at)), Some(_)) => {
-                self.sites_of(session).for_each(|site| site.motion(wrapping_millis(self.clock.now()), at.x, at.y));
+                for site in self.sites_of(session) {
+                    site.motion(wrapping_millis(self.clock.now()), at.x, at.y);
+                }
             }
             (Some((surface, session, at)), None) => {
-                drag.visit = self.start_visit(drag.source.as_ref(), surface, session, at)
+                drag.visit = self.start_visit(drag.source.as_ref(), surface, session, at);
             }
             (None, _) => {}
         }
+
         self.exchange.drag = Some(drag);
     }
 
@@ -182,7 +200,8 @@ impl Frontend {
         session: SessionId,
         at: Point,
     ) -> Option<Visit> {
-        let (entered, terms) = (&self.surfaces.get(surface)?.resource, Arc::<Mutex<Terms>>::default());
+        let entered = &self.surfaces.get(surface)?.resource;
+        let terms = Arc::<Mutex<Terms>>::default();
 
         for site in self.sites_of(session) {
             let offer = resource.zip(Source::of(resource.cloned())).and_then(|(resource, source)| {
@@ -197,14 +216,18 @@ impl Frontend {
                 }
                 Some(offer)
             });
+
             site.enter(next_serial(), entered, at.x, at.y, offer.as_ref());
         }
+
         Some(Visit { surface, session, terms })
     }
 
     fn end_visit(&self, visit: &Visit) {
         let stage = &mut visit.terms.locked().stage;
-        *stage = if *stage == Stage::Dropped { Stage::Dropped } else { Stage::Over };
+        if *stage != Stage::Dropped {
+            *stage = Stage::Over;
+        }
         self.sites_of(visit.session).for_each(WlDataDevice::leave);
     }
 
@@ -254,7 +277,8 @@ impl Object<WlDataOffer> for Offer {
             Request::Receive { mime_type, fd } => self.source.send(&frontend.clients, mime_type, fd),
             Request::SetActions { dnd_actions, preferred_action } => {
                 let invalid = |_| Violation::new(Error::InvalidActionMask, "there is no such action");
-                let (possible, preferred) = (dnd_actions.into_result().map_err(invalid)?, u32::from(preferred_action));
+                let possible = dnd_actions.into_result().map_err(invalid)?;
+                let preferred = u32::from(preferred_action);
                 ensure(preferred.count_ones() <= 1, Error::InvalidAction, "only one action can be preferred")?;
                 self.negotiate(call.resource, possible.bits(), preferred);
             }
@@ -268,7 +292,7 @@ impl Object<WlDataOffer> for Offer {
     }
 
     /// An older client has no other way to finish.
-    fn destroyed(&self, _: &mut Frontend, offer: &WlDataOffer, _: wayland_server::backend::ClientId) {
+    fn destroyed(&self, _: &mut Frontend, offer: &WlDataOffer, _: ClientId) {
         self.conclude(offer.version() < wl_data_offer::REQ_FINISH_SINCE);
     }
 }

@@ -55,6 +55,7 @@ impl Goods {
         if types.len() == MAX_MIME_TYPES {
             return Err(Violation::uncoded(format!("a source can offer {MAX_MIME_TYPES} types")));
         }
+
         types.extend(Some(mime_type).filter(|mime_type| mime_type.len() <= MAX_MIME_TYPE_BYTES));
         Ok(())
     }
@@ -136,12 +137,16 @@ impl Exchange {
     }
 
     fn forget_device(&mut self, session: SessionId, device: ObjectId) {
-        self.devices.entry(session).and_modify(|devices| devices.retain(|other| other.object() != device));
+        if let Some(devices) = self.devices.get_mut(&session) {
+            devices.retain(|other| other.object() != device);
+        }
     }
 
     pub fn follow_focus(&mut self, focused: Option<SessionId>) {
         if std::mem::replace(&mut self.informed, focused) != focused {
-            self.focused_devices().for_each(|device| self.tell_selections(device));
+            for device in self.focused_devices() {
+                self.tell_selections(device);
+            }
         }
     }
 
@@ -150,7 +155,9 @@ impl Exchange {
         if slot.as_ref().zip(source.as_ref()).is_some_and(|(old, new)| old.is(&new.goods)) {
             return;
         }
-        std::mem::replace(slot, source).into_iter().for_each(|old| old.provider.cancel());
+        if let Some(old) = std::mem::replace(slot, source) {
+            old.provider.cancel();
+        }
         self.announce_selection(wm, board);
     }
 
@@ -173,7 +180,9 @@ impl Exchange {
         if model.focused_session() == Some(session) || model.wm.may(session, Permission::Clipboard) {
             self.set_selection(&model.wm, board, source);
         } else {
-            source.into_iter().for_each(|source| source.provider.cancel());
+            if let Some(source) = source {
+                source.provider.cancel();
+            }
         }
     }
 
@@ -185,9 +194,9 @@ impl Exchange {
     }
 
     fn tell_selections(&self, device: &dyn Device) {
-        [Board::Clipboard, Board::Primary]
-            .into_iter()
-            .for_each(|board| device.announce(&self.handle, board, self.selection(board)));
+        for board in [Board::Clipboard, Board::Primary] {
+            device.announce(&self.handle, board, self.selection(board));
+        }
     }
 
     fn announce_selection(&self, wm: &WindowManager, board: Board) {
@@ -208,7 +217,9 @@ macro_rules! new_offer {
         $device.client().and_then(|client| {
             let offer = client.create_resource::<$offer, _, Frontend>($handle, $device.version(), $data).ok()?;
             $device.data_offer(&offer);
-            $source.types().into_iter().for_each(|mime_type| offer.offer(mime_type));
+            for mime_type in $source.types() {
+                offer.offer(mime_type);
+            }
             Some(offer)
         })
     };

@@ -46,9 +46,11 @@ impl Object<ZwpPrimarySelectionDeviceManagerV1> for () {
         request: manager::Request,
     ) -> Handled {
         match request {
-            manager::Request::CreateSource { id } => drop(call.init.init(id, Goods::new(call.session, Vec::new()))),
+            manager::Request::CreateSource { id } => {
+                call.init.init(id, Goods::new(call.session, Vec::new()));
+            }
             manager::Request::GetDevice { id, .. } => {
-                frontend.exchange.add_device(call.session, call.init.init(id, call.session))
+                frontend.exchange.add_device(call.session, call.init.init(id, call.session));
             }
             _ => {}
         }

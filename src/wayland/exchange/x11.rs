@@ -14,7 +14,9 @@ use crate::xwm::{Order, Orders};
 
 impl Provider for (Orders, Board) {
     fn send(&self, mime_type: String, to: BorrowedFd<'_>) {
-        to.try_clone_to_owned().into_iter().for_each(|to| self.0.give(Order::Send(self.1, mime_type.clone(), to)));
+        if let Ok(to) = to.try_clone_to_owned() {
+            self.0.give(Order::Send(self.1, mime_type.clone(), to));
+        }
     }
 
     fn cancel(&self) {}

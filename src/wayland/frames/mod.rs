@@ -67,12 +67,17 @@ impl Frontend {
             if let Some(surface) = self.surfaces.get_mut(layer) {
                 self.outputs.enter(surface, beat.display);
             }
+
             let Some(surface) = self.surfaces.unless_held(layer) else { continue };
 
             if !surface.callbacks.is_empty() {
                 self.frames.invite(surface.session, beat, false);
             }
-            surface.callbacks.drain(..).for_each(|callback| callback.done(wrapping_millis(now)));
+
+            for callback in surface.callbacks.drain(..) {
+                callback.done(wrapping_millis(now));
+            }
+
             feedback.surfaces.append(&mut surface.feedback);
         }
 
@@ -98,7 +103,10 @@ impl Frontend {
         };
 
         let (high, low) = fanlight_protocol::split_time(record.presented);
-        feedback.transactions.drain(..).for_each(|transaction| transaction.presented(high, low));
+        for transaction in feedback.transactions.drain(..) {
+            transaction.presented(high, low);
+        }
+
         for callback in feedback.surfaces.drain(..) {
             callback.presented(output, record.presented, Refresh::Fixed(period), record.sequence, kind);
         }

@@ -72,6 +72,7 @@ impl Frames {
                 Some(window) => wm.app_id_of(*window),
                 None => &session.app.name,
             });
+
             self.timelines.entry(invitation.display).or_default().note_late(LateApp { app_id: app_id.into(), by });
         }
     }

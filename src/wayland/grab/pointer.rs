@@ -57,7 +57,9 @@ impl Constraints {
     }
 
     pub fn commit(&mut self, surface: LayerId) {
-        self.by_surface.entry(surface).and_modify(|own| own.current = own.pending.clone());
+        if let Some(own) = self.by_surface.get_mut(&surface) {
+            own.current = own.pending.clone();
+        }
     }
 
     pub fn forget_surface(&mut self, surface: LayerId) {
@@ -93,13 +95,15 @@ impl Constraints {
 
     /// A region that is no rectangle confines to its bounds.
     fn wanted(&self, model: &Model, seat: &Seat, surfaces: &Surfaces) -> Option<(LayerId, Confinement)> {
-        let (wm, (window, surface, (x, y))) = (&model.wm, seat.hovered_surface()?);
+        let wm = &model.wm;
+        let (window, surface, (x, y)) = seat.hovered_surface()?;
         let own = self.by_surface.get(&surface).filter(|own| !own.is_spent)?;
         let drawn = model.input.surface(model.cursor()?.display, surface)?;
 
         let whole = Rect::from(surfaces.get(surface)?.size?);
         let region = own.current.region.as_ref().map_or(whole.into(), |region| region.clipped(whole));
         let has_focus = model.focus().is_some_and(|focus| wm.main_window(focus) == wm.main_window(window));
+
         if !has_focus || !(self.active == Some(surface) || region.contains(x as i32, y as i32)) {
             return None;
         }
@@ -116,7 +120,8 @@ impl Constraints {
         self.active.take_if(|active| *active == surface)?;
         model.confine_mouse(None);
 
-        let (display, whole) = (model.cursor()?.display, Rect::from(surfaces.get(surface)?.size?));
+        let display = model.cursor()?.display;
+        let whole = Rect::from(surfaces.get(surface)?.size?);
         let hint = own.current.hint.filter(|hint| whole.contains(hint.x as i32, hint.y as i32))?;
         let at = model.input.surface(display, surface)?.placement.to_outer(hint);
         Some(Position::Pixel(display, at))
@@ -145,8 +150,8 @@ impl Object<ZwpPointerConstraintsV1> for () {
             _ => return Ok(()),
         };
 
-        let (terms, is_persistent) =
-            (Terms { region: shape(region), hint: None }, lifetime == WEnum::Value(Lifetime::Persistent));
+        let terms = Terms { region: shape(region), hint: None };
+        let is_persistent = lifetime == WEnum::Value(Lifetime::Persistent);
         let own = Constraint { kind, pending: terms.clone(), current: terms, is_persistent, is_spent: false };
         let earlier = frontend.grabs.pointer.by_surface.insert(layer_of(&surface), own);
         ensure(earlier.is_none(), Error::AlreadyConstrained, "the surface has a constraint already")
@@ -158,7 +163,7 @@ impl Object<ZwpLockedPointerV1> for LayerId {
         match (request, frontend.grabs.pointer.by_surface.get_mut(self)) {
             (locked::Request::SetRegion { region }, Some(own)) => own.pending.region = shape(region),
             (locked::Request::SetCursorPositionHint { surface_x, surface_y }, Some(own)) => {
-                own.pending.hint = Some(Point::new(surface_x, surface_y))
+                own.pending.hint = Some(Point::new(surface_x, surface_y));
             }
             _ => {}
         }

@@ -34,11 +34,17 @@ impl ShortcutInhibitors {
 
         let Self { by_surface, active } = self;
         let wanted = surface.filter(|surface| by_surface.contains_key(surface));
+
         if wanted != *active {
-            active.and_then(|old| by_surface.get(&old)).into_iter().for_each(|old| old.inactive());
-            wanted.into_iter().for_each(|new| by_surface[&new].active());
+            if let Some(old) = active.and_then(|old| by_surface.get(&old)) {
+                old.inactive();
+            }
+            if let Some(new) = wanted {
+                by_surface[&new].active();
+            }
             *active = wanted;
         }
+
         model.input.inhibit_shortcuts(wanted.is_some() || model.wm.is_locked());
     }
 }

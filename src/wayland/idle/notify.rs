@@ -64,8 +64,10 @@ impl Object<ExtIdleNotifierV1> for () {
             _ => return Ok(()),
         };
 
-        let (resource, timeout, since) =
-            (call.init.init(id, ()), Duration::from_millis(timeout.into()), frontend.clock.now());
+        let resource = call.init.init(id, ());
+        let timeout = Duration::from_millis(timeout.into());
+        let since = frontend.clock.now();
+
         frontend.idle.watches.0.push(Watch {
             resource,
             timeout,

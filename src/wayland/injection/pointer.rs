@@ -117,7 +117,9 @@ impl Unframed {
 impl Frontend {
     pub(in crate::wayland) fn end_overdue_frames(&mut self) {
         let overdue = self.unframed.0.iter().filter(|(_, (deadline, _))| *deadline <= self.clock.now());
-        overdue.map(|(device, _)| *device).collect::<Vec<_>>().into_iter().for_each(|device| self.end_frame(device));
+        for device in overdue.map(|(device, _)| *device).collect::<Vec<_>>() {
+            self.end_frame(device);
+        }
     }
 
     fn end_frame(&mut self, device: DeviceId) {
@@ -132,7 +134,8 @@ impl Frontend {
 
 impl Object<ZwlrVirtualPointerV1> for VirtualPointer {
     fn request(&self, frontend: &mut Frontend, call: Call<ZwlrVirtualPointerV1>, request: Request) -> Handled {
-        let (is_frame, event) = (matches!(request, Request::Frame), self.read(request)?);
+        let is_frame = matches!(request, Request::Frame);
+        let event = self.read(request)?;
         let is_allowed = frontend.model.wm.may(call.session, Permission::InjectInput);
 
         let (_, events) =

@@ -18,7 +18,8 @@ impl Object<FanlightActivityV1> for Option<TokenId> {
         frontend.settle();
         let live = self.filter(|activity| frontend.native.activities.get(activity) == Some(call.resource));
         let gone = || Refusal::new(ResultCode::AppExiting, "the activity is gone");
-        let (Model { wm, activities, .. }, now) = (&mut frontend.model, frontend.clock.now());
+        let Model { wm, activities, .. } = &mut frontend.model;
+        let now = frontend.clock.now();
 
         match (request, live) {
             (Request::BringToFront { reply, activation }, _) => {
@@ -32,13 +33,13 @@ impl Object<FanlightActivityV1> for Option<TokenId> {
                 frontend.answer(call.init.init(reply, ()), outcome);
             }
             (Request::Acknowledge { serial, state }, Some(activity)) => {
-                activities.acknowledge(wm, activity, serial, bundle::copy_of(state), now)
+                activities.acknowledge(wm, activity, serial, bundle::copy_of(state), now);
             }
             (Request::Finish { result_code, data }, Some(activity)) => {
-                activities.finish(wm, activity, result_code, bundle::copy_of(data).unwrap_or_default())
+                activities.finish(wm, activity, result_code, bundle::copy_of(data).unwrap_or_default());
             }
             (Request::SetHandlesBack { handles }, Some(activity)) => {
-                activities.set_handles_back(activity, handles != 0)
+                activities.set_handles_back(activity, handles != 0);
             }
             (Request::SetTitleBar { wanted }, Some(activity)) => activities.set_wants_title_bar(activity, wanted != 0),
             (Request::SetOrientation { orientation }, Some(activity)) => wm.request_orientation(
@@ -48,6 +49,7 @@ impl Object<FanlightActivityV1> for Option<TokenId> {
             (Request::Destroy, Some(activity)) => activities.remove(wm, activity, now),
             _ => {}
         }
+
         frontend.settle();
         Ok(())
     }
@@ -76,7 +78,7 @@ impl Frontend {
                 resource.saved_state();
             }
             Effect::Step { activity, step, serial } => {
-                self.native.activities.get(&activity)?.lifecycle(step as u32, serial)
+                self.native.activities.get(&activity)?.lifecycle(step as u32, serial);
             }
             Effect::NewIntent { activity, intent } => send_intent(self.native.activities.get(&activity)?, intent),
             Effect::Result { activity, request_code, result_code, data } => {
@@ -114,5 +116,7 @@ fn send_intent(resource: &FanlightActivityV1, intent: Intent) {
 }
 
 fn send_entries(resource: &FanlightActivityV1, bundle: Bundle) {
-    bundle.into_iter().for_each(|(key, value)| resource.entry(key, value));
+    for (key, value) in bundle {
+        resource.entry(key, value);
+    }
 }

@@ -21,7 +21,8 @@ impl Object<FanlightActivityManagerV1> for () {
     fn request(&self, frontend: &mut Frontend, call: Call<FanlightActivityManagerV1>, request: Request) -> Handled {
         // What may be done depends on what is in sight.
         frontend.settle();
-        let (session, invalid) = (call.session, Error::InvalidValue);
+        let session = call.session;
+        let invalid = Error::InvalidValue;
 
         match request {
             Request::CreateActivity {
@@ -39,6 +40,7 @@ impl Object<FanlightActivityManagerV1> for () {
             } => {
                 let flags = known("activity flags", flags, ActivityFlags::from_bits, invalid)?;
                 let user = frontend.model.wm.session(session).map(|session| session.user).unwrap_or_default();
+
                 let task = TaskRequest {
                     activity_type: known("an activity type", activity_type, ActivityType::from_wire, invalid)?,
                     mode: optional_mode(windowing_mode)?,
@@ -52,13 +54,16 @@ impl Object<FanlightActivityManagerV1> for () {
                     stays_behind: flags.contains(ActivityFlags::IN_BACKGROUND),
                     ..Newcomer::new(session, frontend.clients.since(session), app_id, task)
                 };
+
                 match frontend.create_activity(newcomer, caller) {
                     Ok(activity) => frontend.introduce(activity, call.init.init(id, Some(activity))),
                     Err(refusal) => call.init.init(id, None::<TokenId>).refused(refusal.code as i32, refusal.reason),
                 }
                 frontend.settle();
             }
-            Request::CreateBundle { id } => _ = call.init.init(id, Entries::default()),
+            Request::CreateBundle { id } => {
+                call.init.init(id, Entries::default());
+            }
             Request::Attach { reply, app_id } => {
                 let outcome = frontend.attach(session, call.resource, &app_id);
                 frontend.answer(call.init.init(reply, ()), outcome);
@@ -88,6 +93,7 @@ impl Object<FanlightActivityManagerV1> for () {
                     mode: optional_mode(windowing_mode)?,
                     ..StartRequest::default()
                 };
+
                 let outcome =
                     frontend.check_start(session, &request, activation).and_then(|()| frontend.start_activity(request));
                 frontend.answer(call.init.init(reply, ()), outcome.map(|started| started.result as u32));
@@ -114,7 +120,8 @@ fn optional_mode(value: u32) -> Result<Option<WindowingMode>, Violation> {
 
 impl Frontend {
     fn create_activity(&mut self, mut newcomer: Newcomer, caller: Option<String>) -> Result<TokenId, Refusal> {
-        let (Model { wm, activities, .. }, task) = (&mut self.model, newcomer.task);
+        let Model { wm, activities, .. } = &mut self.model;
+        let task = newcomer.task;
         newcomer.caller = caller.map(|caller| wm.resolve_activity(&caller)).transpose()?;
 
         if newcomer.caller.is_none() {
@@ -124,8 +131,10 @@ impl Frontend {
                 wm.permissions(newcomer.session)
                     .require(Permission::ManageTasks, "a task that is not standard and fullscreen")?;
             }
+
             wm.check_display(task.display, newcomer.session)?;
         }
+
         activities.adopt(wm, newcomer, self.clock.now())
     }
 
@@ -146,19 +155,23 @@ impl Frontend {
         request: &StartRequest,
         activation: Option<String>,
     ) -> Result<(), Refusal> {
-        let (intent, (_, max_bytes)) = (&request.intent, BUNDLE_LIMITS);
+        let intent = &request.intent;
+        let (_, max_bytes) = BUNDLE_LIMITS;
+
         if [&intent.app_id, &intent.activity, &intent.data].iter().any(|text| text.len() > max_bytes) {
             return Err(Refusal::new(
                 ResultCode::InvalidParams,
                 format!("an intent's texts can have {max_bytes} bytes each"),
             ));
         }
+
         self.require_unless_own(session, &intent.app_id, Permission::StartApps, "starting another app")?;
 
         let Model { wm, activities, .. } = &mut self.model;
         if request.mode.is_some() {
             wm.permissions(session).require(Permission::ManageTasks, "naming a windowing mode")?;
         }
+
         request.display.map(|display| wm.check_display(display, session)).transpose()?;
         activities.check_foreground(wm, session, self.clients.since(session), activation.as_deref(), self.clock.now())
     }

@@ -20,12 +20,14 @@ pub(super) fn copy_of(resource: Option<FanlightBundleV1>) -> Option<Bundle> {
 impl Object<FanlightBundleV1> for Entries {
     fn request(&self, _: &mut Frontend, _: Call<FanlightBundleV1>, request: Request) -> Handled {
         let Request::Put { key, value } = request else { return Ok(()) };
-        let (mut entries, (count, bytes)) = (self.0.locked(), BUNDLE_LIMITS);
+        let mut entries = self.0.locked();
+        let (count, bytes) = BUNDLE_LIMITS;
 
         if key.len().max(value.len()) > bytes || (entries.len() == count && !entries.contains_key(&key)) {
             let limits = format!("a bundle can have {count} entries, and {bytes} bytes in a key or a value");
             return Err(Violation::new(Error::TooLarge, limits));
         }
+
         entries.insert(key, value);
         Ok(())
     }

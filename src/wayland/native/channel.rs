@@ -60,22 +60,30 @@ impl Native {
 impl Frontend {
     pub(super) fn watch_channel(&mut self, window: WindowId, socket: OwnedFd) {
         match self.clients.poller.watch(socket, Origin::Channel(window)) {
-            Ok(channel) => _ = self.native.channels.insert(window, channel),
+            Ok(channel) => {
+                self.native.channels.insert(window, channel);
+            }
             Err(error) => {
-                self.model.input.break_channel(window, format!("it cannot be watched: {error}"), self.clock.now())
+                self.model.input.break_channel(window, format!("it cannot be watched: {error}"), self.clock.now());
             }
         }
     }
 
     pub(in crate::wayland) fn close_channel(&mut self, window: WindowId) {
-        self.native.channels.remove(&window).into_iter().for_each(|channel| self.clients.poller.unwatch(channel));
+        if let Some(channel) = self.native.channels.remove(&window) {
+            self.clients.poller.unwatch(channel);
+        }
     }
 
     pub(in crate::wayland) fn read_channel(&mut self, window: WindowId) {
         let Some(channel) = self.native.channels.get_mut(&window) else { return };
-        let (now, mut bytes) = (self.clock.now(), [0; packet::MAX_SIZE]);
+        let now = self.clock.now();
+        let mut bytes = [0; packet::MAX_SIZE];
 
-        self.model.wm.window(window).into_iter().for_each(|window| self.frames.excuse(window.session));
+        if let Some(window) = self.model.wm.window(window) {
+            self.frames.excuse(window.session);
+        }
+
         // The next write finds out whether there is room now.
         self.clients.poller.set_full(channel, false);
 

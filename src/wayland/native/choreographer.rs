@@ -56,6 +56,7 @@ impl Object<FanlightChoreographerV1> for () {
                 session: call.session,
                 display: DisplayId(display.into()),
             };
+
             frontend.native.choreographers.0.insert(call.resource.id(), request);
         }
         Ok(())

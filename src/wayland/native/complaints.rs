@@ -21,7 +21,10 @@ impl Frontend {
     pub(in crate::wayland) fn report_not_responding(&mut self, window: WindowId, reason: String) {
         self.tasks.window_changes += 1;
         tracing::warn!("window {window} of {:?} is not responding: {reason}", self.model.wm.app_id_of(window));
-        self.organizers().for_each(|organizer| self.complain(organizer, window, &reason));
+        for organizer in self.organizers() {
+            self.complain(organizer, window, &reason);
+        }
+
         self.native.complaints.insert(window, reason);
     }
 
@@ -29,7 +32,11 @@ impl Frontend {
         if self.model.wm.window(window).is_some() {
             tracing::info!("window {window} of {:?} is responding again", self.model.wm.app_id_of(window));
         }
-        self.organizers().for_each(|organizer| organizer.responding(window.0 as u32));
+
+        for organizer in self.organizers() {
+            organizer.responding(window.0 as u32);
+        }
+
         self.native.complaints.remove(&window);
         self.tasks.window_changes += 1;
     }
@@ -47,8 +54,9 @@ impl Frontend {
 
         let task = self.model.activities.record(activity).map_or(0, |record| record.task.0 as u32);
         tracing::warn!("{app_id:?} is not responding: {reason}");
-        self.organizers()
-            .for_each(|organizer| organizer.not_responding(0, shortened(app_id), pid, reason.into(), task));
+        for organizer in self.organizers() {
+            organizer.not_responding(0, shortened(app_id), pid, reason.into(), task);
+        }
     }
 
     pub(super) fn complain(&self, organizer: &FanlightOrganizerV1, window: WindowId, reason: &str) {

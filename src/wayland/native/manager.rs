@@ -22,12 +22,18 @@ impl Object<FanlightWindowManagerV1> for () {
                 ensure(is_first, Error::SessionExists, "the client has a session already")?;
                 frontend.open_native_session(call.session, call.init.init(id, call.session));
             }
-            Request::CreateLayoutParams { id } => _ = call.init.init(id, Params::default()),
-            Request::CreateTransaction { id } => _ = call.init.init(id, Open::new()),
-            Request::CreateChoreographer { id } => _ = call.init.init(id, ()),
+            Request::CreateLayoutParams { id } => {
+                call.init.init(id, Params::default());
+            }
+            Request::CreateTransaction { id } => {
+                call.init.init(id, Open::new());
+            }
+            Request::CreateChoreographer { id } => {
+                call.init.init(id, ());
+            }
             Request::CreateSurfaceControl { id } => frontend.create_control(call.session, Ok(Tie::None), id, call.init),
             Request::ImportSurfaceControl { id, handle } => {
-                frontend.create_control(call.session, frontend.exported_layer(&handle).map(Tie::Child), id, call.init)
+                frontend.create_control(call.session, frontend.exported_layer(&handle).map(Tie::Child), id, call.init);
             }
             Request::AddWindowToken { id, window_type, display } => {
                 match frontend.model.wm.register_token(call.session, WindowType(window_type), DisplayId(display.into()))
@@ -38,7 +44,8 @@ impl Object<FanlightWindowManagerV1> for () {
             }
             Request::WatchWindowId { id, handle } => {
                 frontend.settle();
-                let (observer, window) = (call.init.init(id, ()), frontend.model.wm.resolve_window_id(&handle));
+                let observer = call.init.init(id, ());
+                let window = frontend.model.wm.resolve_window_id(&handle);
                 observer.focus((window.is_some() && window == frontend.model.focus()).into());
                 frontend.native.focus_observers.extend(window.map(|window| (window, observer)));
             }
@@ -50,7 +57,9 @@ impl Object<FanlightWindowManagerV1> for () {
 
 impl Object<FanlightTokenV1> for Option<TokenId> {
     fn destroyed(&self, frontend: &mut Frontend, _: &FanlightTokenV1, _: ClientId) {
-        self.iter().for_each(|token| frontend.model.wm.retire_token(*token, frontend.clock.now()));
+        if let Some(token) = self {
+            frontend.model.wm.retire_token(*token, frontend.clock.now());
+        }
     }
 }
 
@@ -64,7 +73,9 @@ impl Native {
     pub fn tell_focus_observers(&self, from: Option<WindowId>, to: Option<WindowId>) {
         for (window, focused) in [(from, false), (to, true)] {
             let observers = self.focus_observers.iter().filter(|(watched, _)| Some(*watched) == window);
-            observers.for_each(|(_, observer)| observer.focus(focused.into()));
+            for (_, observer) in observers {
+                observer.focus(focused.into());
+            }
         }
     }
 }

@@ -77,7 +77,9 @@ impl Native {
     }
 
     pub fn request_close(&self, window: WindowId) {
-        self.windows.get(&window).into_iter().for_each(FanlightWindowV1::close_requested);
+        if let Some(resource) = self.windows.get(&window) {
+            resource.close_requested();
+        }
     }
 }
 

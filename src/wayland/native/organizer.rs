@@ -66,12 +66,15 @@ impl Object<FanlightOrganizerV1> for () {
     fn bound(&self, frontend: &mut Frontend, organizer: FanlightOrganizerV1, session: SessionId) {
         frontend.native.organizers.0.push(Organizer { session, resource: organizer.clone(), told: None });
         frontend.publish_tasks_anew();
-        frontend.native.complaints.iter().for_each(|(window, reason)| frontend.complain(&organizer, *window, reason));
+        for (window, reason) in &frontend.native.complaints {
+            frontend.complain(&organizer, *window, reason);
+        }
     }
 
     fn request(&self, frontend: &mut Frontend, call: Call<FanlightOrganizerV1>, request: Request) -> Handled {
         frontend.settle();
-        let (task, display) = (|id: u32| TaskId(id.into()), |id: u32| DisplayId(id.into()));
+        let task = |id: u32| TaskId(id.into());
+        let display = |id: u32| DisplayId(id.into());
         let mode = |value: u32| known("a windowing mode", value, WindowingMode::from_wire, Error::InvalidValue);
 
         let (reply, command) = match request {
@@ -123,7 +126,9 @@ impl Object<FanlightOrganizerV1> for () {
 impl Frontend {
     pub fn request_recents(&self) {
         let display = self.model.wm.focused_display().0 as u32;
-        self.organizers().for_each(|organizer| organizer.recents_requested(display));
+        for organizer in self.organizers() {
+            organizer.recents_requested(display);
+        }
     }
 
     fn doom_client_of(&mut self, window: WindowId, asker: SessionId) -> Result<(), Refusal> {
@@ -152,6 +157,7 @@ impl Frontend {
                 "there is no such thing to capture, or the buffer cannot be written to",
             )
         };
+
         let permitted = self.model.wm.permissions(session).require(Permission::Capture, "a capture");
 
         match permitted.and_then(|()| buffer.data::<ShmBuffer>().ok_or_else(failure)) {
@@ -165,13 +171,17 @@ impl Frontend {
 }
 
 fn send_changes(organizer: &FanlightOrganizerV1, old: &Report, new: &Report) {
-    old.tasks.keys().filter(|id| !new.tasks.contains_key(id)).for_each(|id| organizer.task_removed(*id));
+    for id in old.tasks.keys().filter(|id| !new.tasks.contains_key(id)) {
+        organizer.task_removed(*id);
+    }
 
     for task in new.tasks.values().filter(|task| old.tasks.get(&task.id) != Some(task)) {
         let [app_id, label, title, icon] =
             [&task.app_id, &task.label, &task.title, &task.icon].map(|text| shortened(text));
-        let (Rect { left, top, right, bottom }, mode, flags) =
-            (task.bounds, task.windowing_mode as u32, task.flags.bits());
+        let Rect { left, top, right, bottom } = task.bounds;
+        let mode = task.windowing_mode as u32;
+        let flags = task.flags.bits();
+
         organizer.task(
             task.id,
             task.display,

@@ -34,10 +34,14 @@ impl Object<FanlightLayoutParamsV1> for Params {
         match request {
             Request::SetType { window_type } => params.window_type = WindowType(window_type),
             Request::SetToken { token } => params.token = token,
-            Request::SetSize { width, height } => (params.width, params.height) = (width, height),
+            Request::SetSize { width, height } => {
+                params.width = width;
+                params.height = height;
+            }
             Request::SetPosition { gravity, x, y } => {
                 params.gravity = known("gravity", gravity, Gravity::from_bits)?;
-                (params.x, params.y) = (x, y);
+                params.x = x;
+                params.y = y;
             }
             Request::SetMargins { horizontal, vertical } => {
                 params.horizontal_margin = from_millionths(horizontal);
@@ -54,7 +58,7 @@ impl Object<FanlightLayoutParamsV1> for Params {
                 params.fit_insets_ignoring_visibility = ignoring_visibility != 0;
             }
             Request::SetCutoutMode { mode } => {
-                params.cutout_mode = known("a cutout mode", mode, CutoutMode::from_wire)?
+                params.cutout_mode = known("a cutout mode", mode, CutoutMode::from_wire)?;
             }
             Request::SetAlpha { alpha, dim_amount } => {
                 params.alpha = from_millionths(alpha);
@@ -62,7 +66,7 @@ impl Object<FanlightLayoutParamsV1> for Params {
             }
             Request::SetFormat { format } => params.format = known("a format", format, Format::from_wire)?,
             Request::SetSurfaceInsets { left, top, right, bottom } => {
-                params.surface_insets = Insets::new(left, top, right, bottom)
+                params.surface_insets = Insets::new(left, top, right, bottom);
             }
             Request::ProvideInsets { types, depth } => {
                 ensure(
@@ -89,11 +93,11 @@ impl Object<FanlightLayoutParamsV1> for Params {
                 params.soft_input_adjust = known("a soft input adjustment", adjust, SoftInputAdjust::from_wire)?;
             }
             Request::SetBarsBehavior { behavior } => {
-                params.bars_behavior = known("a behavior", behavior, BarsBehavior::from_wire)?
+                params.bars_behavior = known("a behavior", behavior, BarsBehavior::from_wire)?;
             }
             Request::SetHideTimeout { milliseconds } => params.hide_timeout_ms = milliseconds,
             Request::SetAnimation { animation } => {
-                params.animation = known("an animation", animation, Animation::from_wire)?
+                params.animation = known("an animation", animation, Animation::from_wire)?;
             }
             Request::SetTitle { title } => params.title = title,
             _ => {}

@@ -42,6 +42,7 @@ impl Object<FanlightSessionV1> for SessionId {
             Ok((window, channel)) => frontend.welcome(window, call.init.init(id, Some(window)), channel),
             Err(refusal) => call.init.init(id, None::<WindowId>).refused(refusal.code as i32, refusal.reason),
         }
+
         frontend.settle();
         Ok(())
     }
@@ -70,14 +71,19 @@ impl Native {
 
 impl Frontend {
     pub(super) fn open_native_session(&mut self, session: SessionId, resource: FanlightSessionV1) {
-        self.model.wm.displays().for_each(|(display, _)| describe_display(&self.model.wm, display, session, &resource));
+        for (display, _) in self.model.wm.displays() {
+            describe_display(&self.model.wm, display, session, &resource);
+        }
+
         resource.animator_scale(to_millionths(self.model.wm.animation_scales().animator));
         self.native.sessions.insert(session, resource);
     }
 
     pub fn set_animation_scales(&mut self, scales: AnimationScales) {
         self.model.wm.set_animation_scales(scales);
-        self.native.sessions.values().for_each(|session| session.animator_scale(to_millionths(scales.animator)));
+        for session in self.native.sessions.values() {
+            session.animator_scale(to_millionths(scales.animator));
+        }
     }
 
     /// Returns the window, and the client's end of its channel.
@@ -92,18 +98,23 @@ impl Frontend {
         self.surfaces.set_role(layer, Role::Native(window));
         self.change_layer(layer, [Change::Hidden(false)]);
 
-        ours.into_iter().for_each(|socket| self.watch_channel(window, socket));
+        if let Some(socket) = ours {
+            self.watch_channel(window, socket);
+        }
         Ok((window, theirs))
     }
 
     fn welcome(&mut self, id: WindowId, resource: FanlightWindowV1, channel: Option<OwnedFd>) {
-        channel.iter().for_each(|socket| resource.input_channel(socket.as_fd()));
+        if let Some(socket) = &channel {
+            resource.input_channel(socket.as_fd());
+        }
 
         match self.model.wm.window(id) {
             Some(window) => {
                 send_configuration(&resource, &window.layout.configuration);
                 send_insets(&resource, &window.layout.insets);
-                let (token, window_id) = (window.token_handle.to_string(), window.id_handle.to_string());
+                let token = window.token_handle.to_string();
+                let window_id = window.id_handle.to_string();
                 resource.added(id.0 as u32, token, window_id, window.is_app_visible().into());
                 self.native.windows.insert(id, resource);
             }

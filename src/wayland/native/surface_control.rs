@@ -51,7 +51,7 @@ impl Frontend {
         match tie.and_then(|tie| self.create_layer(session, tie)) {
             Ok(layer) => init.init(id, Control { layer: Some(layer), session }).created(layer.0 as u32),
             Err(refusal) => {
-                init.init(id, Control { layer: None, session }).refused(refusal.code as i32, refusal.reason)
+                init.init(id, Control { layer: None, session }).refused(refusal.code as i32, refusal.reason);
             }
         }
     }
@@ -61,17 +61,23 @@ impl Frontend {
         if *count == MAX_CONTROLS {
             return Err(Refusal::new(ResultCode::LimitReached, format!("a client can have {MAX_CONTROLS} layers")));
         }
+
         *count += 1;
 
-        let (layer, mut transaction) = (self.surfaces.issue_layer_id(), Transaction::default());
+        let layer = self.surfaces.issue_layer_id();
+        let mut transaction = Transaction::default();
         transaction.create(layer, None).set(layer, Change::Confine);
+
         match tie {
             Tie::None => {}
-            Tie::Parent(parent) => _ = transaction.set(layer, Change::Parent(Some(parent))),
+            Tie::Parent(parent) => {
+                transaction.set(layer, Change::Parent(Some(parent)));
+            }
             Tie::Child(child) => {
-                _ = transaction.set(child, Change::RelativeTo(None)).set(child, Change::Parent(Some(layer)))
+                transaction.set(child, Change::RelativeTo(None)).set(child, Change::Parent(Some(layer)));
             }
         }
+
         self.model.scene.apply(transaction);
         Ok(layer)
     }
@@ -83,13 +89,15 @@ impl Object<FanlightSurfaceControlV1> for Control {
 
         match request {
             Request::Export { reply } => {
-                let (handles, wm) = (&mut frontend.native.controls.handles, &mut frontend.model.wm);
+                let handles = &mut frontend.native.controls.handles;
+                let wm = &mut frontend.model.wm;
                 let handle =
                     layer.map(|layer| handles.entry(layer).or_insert_with(|| wm.mint_handle().to_string()).clone());
                 frontend.answer(call.init.init(reply, ()), handle);
             }
             Request::Capture { reply, buffer, left, top, right, bottom } => {
-                let (reply, area) = (call.init.init(reply, ()), Some(Rect::new(left, top, right, bottom)));
+                let reply = call.init.init(reply, ());
+                let area = Some(Rect::new(left, top, right, bottom));
                 match layer {
                     Ok(id) => frontend.capture_for(call.session, Subject::Layer { id, area }, &buffer, reply),
                     Err(refusal) => frontend.answer(reply, Err::<(), _>(refusal)),
@@ -101,7 +109,8 @@ impl Object<FanlightSurfaceControlV1> for Control {
     }
 
     fn destroyed(&self, frontend: &mut Frontend, _: &FanlightSurfaceControlV1, _: ClientId) {
-        let (Some(layer), controls) = (self.layer, &mut frontend.native.controls) else { return };
+        let Some(layer) = self.layer else { return };
+        let controls = &mut frontend.native.controls;
 
         controls.handles.remove(&layer);
         if *controls.counts.entry(self.session).and_modify(|count| *count -= 1).or_default() == 0 {

@@ -75,7 +75,8 @@ impl Draft {
 
     /// Returns the buffers that this displaces.
     fn merge(&mut self, later: Self) -> Vec<BufferId> {
-        (self.present_time, self.fault) = (later.present_time.or(self.present_time), self.fault.take().or(later.fault));
+        self.present_time = later.present_time.or(self.present_time);
+        self.fault = self.fault.take().or(later.fault);
         later.edits.into_iter().filter_map(|(key, edit)| self.edits.insert(key, edit)?.buffer_id()).collect()
     }
 }
@@ -121,12 +122,15 @@ impl Object<FanlightTransactionV1> for Open {
             frontend.buffers.forget(later.buffer_ids());
             return Err(spent());
         };
+
         frontend.buffers.forget(draft.merge(later));
         ensure(draft.edits.len() <= MAX_EDITS, Error::TooLarge, "a transaction can set 65,536 properties")
     }
 
     fn destroyed(&self, frontend: &mut Frontend, _: &FanlightTransactionV1, _: ClientId) {
-        self.lock().take().iter().for_each(|draft| frontend.buffers.forget(draft.buffer_ids()));
+        if let Some(draft) = &self.lock().take() {
+            frontend.buffers.forget(draft.buffer_ids());
+        }
     }
 }
 
@@ -184,10 +188,12 @@ fn read_edit(frontend: &mut Frontend, request: Request) -> Result<Option<Entry>,
                 )),
                 None => content(Content::None),
             };
+
             (layer, Property::Content, edit)
         }
         _ => return Ok(None),
     };
+
     Ok(Some(((layer_in(&control)?, property), edit)))
 }
 
@@ -207,5 +213,6 @@ fn number(what: &str, bits: u32, range: RangeInclusive<f32>) -> Result<f32, Refu
             format!("{what} is {value}, outside {} to {}", range.start(), range.end()),
         )
     };
+
     range.contains(&value).then_some(value).ok_or_else(outside)
 }

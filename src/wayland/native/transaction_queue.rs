@@ -55,7 +55,10 @@ impl TransactionQueues {
         let Some(queue) = self.by_client.get_mut(&session) else { return false };
         let Some(last) = queue.iter().rposition(|queued| queued.companion == Some(surface)) else { return false };
 
-        queue.range_mut(..=last).for_each(|queued| (queued.companion, queued.draft.present_time) = (None, None));
+        for queued in queue.range_mut(..=last) {
+            queued.companion = None;
+            queued.draft.present_time = None;
+        }
         true
     }
 
@@ -91,6 +94,7 @@ impl TransactionQueues {
                 self.commit(head, &mut model.scene, buffers);
             }
         }
+
         self.by_client.remove(&session);
     }
 
@@ -163,10 +167,12 @@ fn check_links(scene: &Scene, draft: &Draft) -> Result<(), Refusal> {
         Some(Edit::Parent(parent)) => *parent,
         _ => scene.layer(*id)?.parent,
     };
+
     let anchor = |id: &LayerId| match draft.edits.get(&(*id, Property::Stacking)) {
         Some(Edit::Stacking { anchor, .. }) => *anchor,
         _ => scene.layer(*id)?.relative_to,
     };
+
     let stacked_under = |id: &LayerId| anchor(id).or_else(|| parent(id));
 
     let relinked = draft.edits.iter().filter(|(_, edit)| matches!(edit, Edit::Parent(Some(_)) | Edit::Stacking { .. }));
@@ -185,7 +191,8 @@ fn check_links(scene: &Scene, draft: &Draft) -> Result<(), Refusal> {
 }
 
 fn to_transaction(scene: &Scene, draft: Draft) -> Transaction {
-    let (mut transaction, mut placements) = (Transaction::default(), BTreeMap::<LayerId, Placement>::new());
+    let mut transaction = Transaction::default();
+    let mut placements = BTreeMap::<LayerId, Placement>::new();
 
     // A parent and its child can swap places only if both are loose first.
     for ((layer, _), _) in draft.edits.iter().filter(|(_, edit)| matches!(edit, Edit::Parent(_))) {
@@ -195,11 +202,15 @@ fn to_transaction(scene: &Scene, draft: Draft) -> Transaction {
     for ((layer, _), edit) in draft.edits {
         let current = || scene.layer(layer).map(|layer| layer.placement).unwrap_or_default();
         match edit {
-            Edit::Parent(parent) => _ = transaction.set(layer, Change::Parent(parent)),
-            Edit::Stacking { z, anchor } => {
-                _ = transaction.set(layer, Change::Z(z)).set(layer, Change::RelativeTo(anchor))
+            Edit::Parent(parent) => {
+                transaction.set(layer, Change::Parent(parent));
             }
-            Edit::Plain(change) => _ = transaction.set(layer, change),
+            Edit::Stacking { z, anchor } => {
+                transaction.set(layer, Change::Z(z)).set(layer, Change::RelativeTo(anchor));
+            }
+            Edit::Plain(change) => {
+                transaction.set(layer, change);
+            }
             Edit::Position(origin) => placements.entry(layer).or_insert_with(current).origin = origin,
             Edit::Scale(x, y) => {
                 let placement = placements.entry(layer).or_insert_with(current);
@@ -208,6 +219,8 @@ fn to_transaction(scene: &Scene, draft: Draft) -> Transaction {
         }
     }
 
-    placements.into_iter().for_each(|(layer, placement)| _ = transaction.set(layer, Change::Placement(placement)));
+    for (layer, placement) in placements {
+        transaction.set(layer, Change::Placement(placement));
+    }
     transaction
 }

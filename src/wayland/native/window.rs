@@ -32,16 +32,21 @@ impl Object<FanlightWindowV1> for Option<WindowId> {
         }
 
         let Some(window) = live else { return Ok(()) };
-        let (resource, now, model) = (call.resource, frontend.clock.now(), &mut frontend.model);
+        let resource = call.resource;
+        let now = frontend.clock.now();
+        let model = &mut frontend.model;
 
         match request {
             Request::Relayout { params, width, height, visibility, seq } => {
                 let visibility = known("a visibility", visibility, Visibility::from_wire, Error::InvalidValue)?;
-                let (params, size) = (params.as_ref().map(params::copy_of), Size::new(width, height));
+                let params = params.as_ref().map(params::copy_of);
+                let size = Size::new(width, height);
 
                 match model.wm.relayout(window, RelayoutRequest { params, size, visibility, seq }, now) {
                     Ok(flags) => {
-                        model.wm.window(window).into_iter().for_each(|window| send_layout(resource, &window.layout));
+                        if let Some(window) = model.wm.window(window) {
+                            send_layout(resource, &window.layout);
+                        }
                         resource.relayout_done(seq, flags.bits());
                     }
                     Err(refusal) => resource.relayout_refused(seq, refusal.code as i32, refusal.reason),
@@ -62,7 +67,7 @@ impl Object<FanlightWindowV1> for Option<WindowId> {
             }
             Request::SetTextFieldFocus { focused } => model.wm.set_text_field_focus(window, focused != 0),
             Request::SetWallpaperPosition { x, y } => {
-                model.wm.set_wallpaper_position(window, from_millionths(x), from_millionths(y))
+                model.wm.set_wallpaper_position(window, from_millionths(x), from_millionths(y));
             }
             Request::PilferPointers => resource.gesture_done(model.input.pilfer(window, now).into()),
             Request::TransferGesture { token } => {
@@ -82,18 +87,21 @@ impl Object<FanlightWindowV1> for Option<WindowId> {
     }
 
     fn destroyed(&self, frontend: &mut Frontend, _: &FanlightWindowV1, _: ClientId) {
-        self.iter().for_each(|window| {
-            frontend.model.wm.remove_window(*window, "its client disconnected", frontend.clock.now())
-        });
+        if let Some(window) = self {
+            frontend.model.wm.remove_window(*window, "its client disconnected", frontend.clock.now());
+        }
     }
 }
 
 impl Frontend {
     pub(in crate::wayland) fn tell_native_window(&mut self, window: WindowId, event: WindowEvent) {
         if let WindowEvent::Removed(reason) = event {
-            self.native.windows.remove(&window).into_iter().for_each(|resource| resource.removed(reason.into()));
+            if let Some(resource) = self.native.windows.remove(&window) {
+                resource.removed(reason.into());
+            }
             self.close_channel(window);
         }
+
         let Some(resource) = self.native.windows.get(&window) else { return };
 
         match event {
@@ -144,8 +152,11 @@ fn send_frames(resource: &FanlightWindowV1, frames: &Frames) {
 
 pub(super) fn send_configuration(resource: &FanlightWindowV1, configuration: &Configuration) {
     let Configuration { display, bounds, max_bounds, windowing_mode, activity_type, density, .. } = *configuration;
-    let (Rect { left, top, right, bottom }, Size { width, height }) = (bounds, max_bounds.size());
-    let (mode, kind) = (windowing_mode as u32, activity_type as u32);
+    let Rect { left, top, right, bottom } = bounds;
+    let Size { width, height } = max_bounds.size();
+    let mode = windowing_mode as u32;
+    let kind = activity_type as u32;
+
     resource.configuration(
         display,
         left,
@@ -165,8 +176,11 @@ pub(super) fn send_insets(resource: &FanlightWindowV1, insets: &WindowInsets) {
     resource.insets(insets.controls.bits(), insets.requested_visible.bits());
 
     for source in &insets.sources {
-        let (kind, visible, frame) = (source.insets_type.bits(), source.visible.into(), source.frame);
+        let kind = source.insets_type.bits();
+        let visible = source.visible.into();
+        let frame = source.frame;
         let Insets { left, top, right, bottom } = source.insets;
+
         resource.insets_source(
             kind,
             visible,

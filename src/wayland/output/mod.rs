@@ -79,6 +79,7 @@ impl Outputs {
         if let Some(before) = before.and_then(|before| self.get(before)) {
             before.leave(&surface.resource);
         }
+
         output.enter(&surface.resource);
         self.suggest_scale(surface, display);
     }
@@ -88,6 +89,7 @@ impl Outputs {
         if matches!(surface.role, Role::Native(_)) {
             return;
         }
+
         let Some(scale) = self.get(display).map(Output::current_scale) else { return };
 
         surface.suggest_fraction(scale.fractional_scale());
@@ -129,20 +131,26 @@ fn create(handle: &DisplayHandle, Panel { name, make, model, size_mm, .. }: Pane
 }
 
 fn describe(output: &Output, display: &DisplayContent, area: Rect) {
-    let (info, projection) = (&display.info, display.projection());
+    let info = &display.info;
+    let projection = display.projection();
     let mode =
         Mode { size: (projection.mode().width(), projection.mode().height()).into(), refresh: info.refresh_mhz as i32 };
     let transform =
         wl_output::Transform::try_from(projection.orientation.to_wire()).map_or(Transform::Normal, Into::into);
 
-    let (before, location) = (output.current_mode(), (area.left, area.top).into());
+    let before = output.current_mode();
+    let location = (area.left, area.top).into();
     let current =
         (before, output.current_transform(), output.current_scale().fractional_scale(), output.current_location());
+
     if current == (Some(mode), transform, info.scale(), location) {
         return;
     }
 
-    before.into_iter().for_each(|before| output.delete_mode(before));
+    if let Some(before) = before {
+        output.delete_mode(before);
+    }
+
     output.set_preferred(mode);
     output.change_current_state(Some(mode), Some(transform), Some(Scale::Fractional(info.scale())), Some(location));
 }

@@ -68,6 +68,7 @@ impl Object<ZwlrOutputPowerManagerV1> for () {
             (control, Some(display)) => frontend.outputs.power.controls.push((control, display, None)),
             (control, None) => control.failed(),
         }
+
         frontend.outputs.power.publish(&frontend.model);
         Ok(())
     }
@@ -86,6 +87,7 @@ impl Object<ZwlrOutputPowerV1> for Option<DisplayId> {
             frontend.outputs.power.switched_off.remove(&display);
             frontend.model.power.wake(frontend.clock.now());
         }
+
         frontend.outputs.power.publish(&frontend.model);
         Ok(())
     }

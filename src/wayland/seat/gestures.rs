@@ -52,28 +52,38 @@ impl Gestures {
                 self.engaged = self.listeners.iter().filter(|own| own.kind() == Some(gesture.kind)).cloned().collect();
 
                 let serial = next_serial();
-                self.engaged.iter().for_each(|listener| match listener {
-                    Listener::Swipe(swipe) => swipe.begin(serial, millis, surface, fingers),
-                    Listener::Pinch(pinch) => pinch.begin(serial, millis, surface, fingers),
-                    Listener::Hold(hold) => hold.begin(serial, millis, surface, fingers),
-                });
+                for listener in &self.engaged {
+                    match listener {
+                        Listener::Swipe(swipe) => swipe.begin(serial, millis, surface, fingers),
+                        Listener::Pinch(pinch) => pinch.begin(serial, millis, surface, fingers),
+                        Listener::Hold(hold) => hold.begin(serial, millis, surface, fingers),
+                    }
+                }
             }
-            GestureStep::Update { delta, scale, turn } => self.engaged.iter().for_each(|listener| match listener {
-                Listener::Swipe(swipe) => swipe.update(millis, delta.x, delta.y),
-                Listener::Pinch(pinch) => pinch.update(millis, delta.x, delta.y, scale, turn),
-                Listener::Hold(_) => {}
-            }),
+            GestureStep::Update { delta, scale, turn } => {
+                for listener in &self.engaged {
+                    match listener {
+                        Listener::Swipe(swipe) => swipe.update(millis, delta.x, delta.y),
+                        Listener::Pinch(pinch) => pinch.update(millis, delta.x, delta.y, scale, turn),
+                        Listener::Hold(_) => {}
+                    }
+                }
+            }
             GestureStep::End { is_cancelled } => self.end(is_cancelled, time),
         }
     }
 
     pub fn end(&mut self, is_cancelled: bool, time: Time) {
-        let (millis, cancelled) = (wrapping_millis(time), i32::from(is_cancelled));
-        self.engaged.drain(..).for_each(|listener| match listener {
-            Listener::Swipe(swipe) => swipe.end(next_serial(), millis, cancelled),
-            Listener::Pinch(pinch) => pinch.end(next_serial(), millis, cancelled),
-            Listener::Hold(hold) => hold.end(next_serial(), millis, cancelled),
-        });
+        let millis = wrapping_millis(time);
+        let cancelled = i32::from(is_cancelled);
+
+        for listener in self.engaged.drain(..) {
+            match listener {
+                Listener::Swipe(swipe) => swipe.end(next_serial(), millis, cancelled),
+                Listener::Pinch(pinch) => pinch.end(next_serial(), millis, cancelled),
+                Listener::Hold(hold) => hold.end(next_serial(), millis, cancelled),
+            }
+        }
     }
 }
 

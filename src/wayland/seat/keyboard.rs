@@ -57,24 +57,31 @@ impl Keyboard {
             resource.enter(next_serial(), surface, bytemuck::cast_slice(&self.keys_down).to_vec());
             send_modifiers(&resource, next_serial(), self.modifiers.unwrap_or_default());
         }
+
         self.resources.retain(Resource::is_alive);
         self.resources.push(resource);
     }
 
     pub fn tell_repeat(&self, (rate, delay): (i32, i32)) {
         let able = self.resources.iter().filter(|resource| resource.version() >= wl_keyboard::EVT_REPEAT_INFO_SINCE);
-        able.for_each(|resource| resource.repeat_info(rate, delay));
+        for resource in able {
+            resource.repeat_info(rate, delay);
+        }
     }
 
     pub fn enter(&mut self, to: Addressee<'_>, state: &XkbState, file: &mut KeymapFile) {
         if let Some((window, _)) = self.focus {
             self.leave(window);
         }
+
         let Some(surface) = to.surface else { return };
 
         self.use_keymap(&state.keymap, file);
         let serial = next_serial();
-        self.resources.iter().for_each(|resource| resource.enter(serial, surface, Vec::new()));
+        for resource in &self.resources {
+            resource.enter(serial, surface, Vec::new());
+        }
+
         self.focus = Some((to.window, surface.clone()));
         self.use_modifiers(state.after);
     }
@@ -86,7 +93,9 @@ impl Keyboard {
 
         if surface.is_alive() {
             let serial = next_serial();
-            self.resources.iter().for_each(|resource| resource.leave(serial, &surface));
+            for resource in &self.resources {
+                resource.leave(serial, &surface);
+            }
         }
     }
 
@@ -109,11 +118,17 @@ impl Keyboard {
         let code = key.event.code;
         if !key.is_modifiers_only() && self.keys_down.contains(&code) != key.is_down() {
             self.keys_down.retain(|held| *held != code);
-            self.keys_down.extend(key.is_down().then_some(code));
+            if key.is_down() {
+                self.keys_down.push(code);
+            }
 
-            let (serial, time) = (next_serial(), wrapping_millis(key.event.time));
+            let serial = next_serial();
+            let time = wrapping_millis(key.event.time);
             let state = if key.is_down() { KeyState::Pressed } else { KeyState::Released };
-            self.resources.iter().for_each(|resource| resource.key(serial, time, code, state));
+
+            for resource in &self.resources {
+                resource.key(serial, time, code, state);
+            }
         }
 
         if let Some(state) = &key.xkb {
@@ -123,7 +138,9 @@ impl Keyboard {
 
     fn use_keymap(&mut self, keymap: &Keymap, file: &mut KeymapFile) {
         if self.keymap.replace(keymap.clone()).is_none_or(|before| !is_same(&before, keymap)) {
-            self.resources.iter().for_each(|resource| file.send(keymap, resource));
+            for resource in &self.resources {
+                file.send(keymap, resource);
+            }
             self.modifiers = None;
         }
     }
@@ -131,7 +148,9 @@ impl Keyboard {
     fn use_modifiers(&mut self, modifiers: XkbModifiers) {
         if self.modifiers.replace(modifiers) != Some(modifiers) {
             let serial = next_serial();
-            self.resources.iter().for_each(|resource| send_modifiers(resource, serial, modifiers));
+            for resource in &self.resources {
+                send_modifiers(resource, serial, modifiers);
+            }
         }
     }
 }

@@ -76,7 +76,9 @@ impl Seat {
 
     pub fn set_repeat(&mut self, settings: &Settings) {
         if std::mem::replace(&mut self.repeat, repeat_of(settings)) != self.repeat {
-            self.clients.values().for_each(|client| client.keyboard.tell_repeat(self.repeat));
+            for client in self.clients.values() {
+                client.keyboard.tell_repeat(self.repeat);
+            }
         }
     }
 
@@ -129,7 +131,9 @@ impl Seat {
     }
 
     pub fn end_drag(&mut self, session: SessionId, now: Time) {
-        self.clients.entry(session).and_modify(|client| client.touch.lift_lent_fingers(now));
+        if let Some(client) = self.clients.get_mut(&session) {
+            client.touch.lift_lent_fingers(now);
+        }
     }
 
     pub fn forget_client(&mut self, session: SessionId) {

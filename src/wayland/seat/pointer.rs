@@ -49,6 +49,7 @@ impl Pointer {
             resource.enter(next_serial(), &focus.surface, focus.at.0, focus.at.1);
             end_frame(&resource);
         }
+
         self.resources.retain(Resource::is_alive);
         self.resources.push(resource);
     }
@@ -69,6 +70,7 @@ impl Pointer {
 
         self.move_to(to.window, surface, event);
         let is_pen = event.pointer().tool != Tool::Mouse;
+
         match event.action {
             MotionAction::ButtonPress => self.button(event.action_button, true, event.time),
             MotionAction::ButtonRelease => self.button(event.action_button, false, event.time),
@@ -124,7 +126,10 @@ impl Pointer {
 
     /// `wl_pointer` has no cancel, so the buttons are released first.
     fn leave(&mut self, time: Time) {
-        self.buttons.clone().into_iter().for_each(|button| self.button(button, false, time));
+        for button in self.buttons.clone() {
+            self.button(button, false, time);
+        }
+
         self.gestures.end(true, time);
 
         if let Some(focus) = self.focus.take().filter(|focus| focus.surface.is_alive()) {
@@ -137,10 +142,14 @@ impl Pointer {
         if self.buttons.contains(&button) == pressed {
             return;
         }
-        self.buttons.retain(|held| *held != button);
-        self.buttons.extend(pressed.then_some(button));
 
-        let (serial, state) = (next_serial(), if pressed { ButtonState::Pressed } else { ButtonState::Released });
+        self.buttons.retain(|held| *held != button);
+        if pressed {
+            self.buttons.push(button);
+        }
+
+        let serial = next_serial();
+        let state = if pressed { ButtonState::Pressed } else { ButtonState::Released };
         self.send(|resource| resource.button(serial, wrapping_millis(time), button, state));
     }
 
@@ -150,15 +159,22 @@ impl Pointer {
             ScrollSource::Continuous => AxisSource::Continuous,
             _ => AxisSource::Wheel,
         };
+
         let has_frames = |resource: &&WlPointer| resource.version() >= wl_pointer::EVT_FRAME_SINCE;
-        self.resources.iter().filter(has_frames).for_each(|resource| resource.axis_source(source));
+        for resource in self.resources.iter().filter(has_frames) {
+            resource.axis_source(source);
+        }
 
         let is_stop = scroll.x == 0.0 && scroll.y == 0.0;
         let axes = [(Axis::HorizontalScroll, scroll.x, scroll.x_120), (Axis::VerticalScroll, scroll.y, scroll.y_120)];
+
         for (index, (axis, distance, steps)) in axes.into_iter().enumerate() {
             if is_stop && std::mem::take(&mut self.scrolling[index]) {
-                self.resources.iter().filter(has_frames).for_each(|resource| resource.axis_stop(time, axis));
+                for resource in self.resources.iter().filter(has_frames) {
+                    resource.axis_stop(time, axis);
+                }
             }
+
             if distance == 0.0 {
                 continue;
             }
@@ -166,17 +182,20 @@ impl Pointer {
             let total = self.partial_notches[index].saturating_add(steps);
             self.partial_notches[index] = total % Scroll::NOTCH;
             self.scrolling[index] = true;
+
             for resource in &self.resources {
                 match resource.version() {
                     wl_pointer::EVT_AXIS_VALUE120_SINCE.. if steps != 0 => resource.axis_value120(axis, steps),
                     wl_pointer::EVT_AXIS_DISCRETE_SINCE..8 if total / Scroll::NOTCH != 0 => {
-                        resource.axis_discrete(axis, total / Scroll::NOTCH)
+                        resource.axis_discrete(axis, total / Scroll::NOTCH);
                     }
                     _ => {}
                 }
+
                 resource.axis(time, axis, distance.into());
             }
         }
+
         self.resources.iter().for_each(end_frame);
     }
 

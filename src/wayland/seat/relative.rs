@@ -24,7 +24,10 @@ impl Frontend {
 
         if client.pointer.is_inside() && !client.pointer.relatives.is_empty() && self.clients.claim_room(session) {
             let (high, low) = ((time.as_micros() >> 32) as u32, time.as_micros() as u32);
-            client.pointer.relatives.iter().for_each(|relative| relative.relative_motion(high, low, x, y, x, y));
+            for relative in &client.pointer.relatives {
+                relative.relative_motion(high, low, x, y, x, y);
+            }
+
             client.pointer.end_frames();
         }
     }

@@ -39,10 +39,15 @@ impl Kit {
             let tool: ZwpTabletToolV2 = client.create_resource::<_, _, Frontend>(handle, 1, ()).ok()?;
             seat.tool_added(&tool);
             tool._type(kind);
-            [Capability::Pressure, Capability::Tilt].into_iter().for_each(|capability| tool.capability(capability));
+
+            for capability in [Capability::Pressure, Capability::Tilt] {
+                tool.capability(capability);
+            }
+
             tool.done();
             Some(tool)
         });
+
         Some(Self { tablet, pen: pen?, eraser: eraser? })
     }
 }
@@ -72,7 +77,8 @@ impl Tablets {
             self.stay = surface.map(|surface| self.enter(handle, to.window, surface, event.pointer().tool));
         }
 
-        let (Some(stay), pen) = (&mut self.stay, event.pointer()) else { return };
+        let Some(stay) = &mut self.stay else { return };
+        let pen = event.pointer();
         let is_down = matches!(event.action, MotionAction::Down | MotionAction::Move);
         let was_down = std::mem::replace(&mut stay.is_down, is_down);
 
@@ -80,11 +86,13 @@ impl Tablets {
             tool.motion(pen.x.into(), pen.y.into());
             tool.pressure(if is_down { (pen.pressure.clamp(0.0, 1.0) * FULL_PRESSURE) as u32 } else { 0 });
             tool.tilt(pen.tilt_x.into(), pen.tilt_y.into());
+
             match (was_down, is_down) {
                 (false, true) => tool.down(next_serial()),
                 (true, false) => tool.up(),
                 _ => {}
             }
+
             tool.frame(wrapping_millis(event.time));
         }
     }
@@ -106,6 +114,7 @@ impl Tablets {
                 tools.push(tool.clone());
             }
         }
+
         Stay { window, surface: surface.clone(), tools, is_down: false }
     }
 
@@ -115,6 +124,7 @@ impl Tablets {
             if is_down {
                 tool.up();
             }
+
             tool.proximity_out();
             tool.frame(wrapping_millis(time));
         }

@@ -73,6 +73,7 @@ impl Touch {
         let at = (f64::from(pointer.x), f64::from(pointer.y));
         let id =
             (0..).find(|id| self.fingers.iter().chain(&self.lent).all(|finger| finger.id != *id)).unwrap_or_default();
+
         self.fingers.push(Finger {
             window: to.window,
             surface: surface.clone(),
@@ -94,11 +95,13 @@ impl Touch {
         for pointer in &event.pointers {
             let at = (f64::from(pointer.x), f64::from(pointer.y));
             let has_moved = |finger: &&mut Finger| finger.source == (event.device, pointer.id) && finger.at != at;
+
             if let Some(finger) = self.fingers.iter_mut().find(has_moved) {
-                (finger.at, any_moved) = (at, true);
-                self.resources
-                    .iter()
-                    .for_each(|resource| resource.motion(wrapping_millis(event.time), finger.id, at.0, at.1));
+                finger.at = at;
+                any_moved = true;
+                for resource in &self.resources {
+                    resource.motion(wrapping_millis(event.time), finger.id, at.0, at.1);
+                }
             }
         }
 

@@ -26,8 +26,12 @@ delegate_dispatch!(Frontend: [WlCompositor: ()] => CompositorState);
 /// An xdg surface keeps its parent's data alive, so a long line of them would be freed by a recursion as deep.
 pub(super) fn forget_parent(surface: &WlSurface) {
     compositor::with_states(surface, |states| {
-        states.data_map.get::<XdgToplevelSurfaceData>().into_iter().for_each(|data| data.locked().parent = None);
-        states.data_map.get::<XdgPopupSurfaceData>().into_iter().for_each(|data| data.locked().parent = None);
+        if let Some(data) = states.data_map.get::<XdgToplevelSurfaceData>() {
+            data.locked().parent = None;
+        }
+        if let Some(data) = states.data_map.get::<XdgPopupSurfaceData>() {
+            data.locked().parent = None;
+        }
     });
 }
 
@@ -43,7 +47,9 @@ impl Object<WlSurface> for SurfaceUserData {
                 }
                 limit_damage(call.resource);
             }
-            wl_surface::Request::Attach { buffer: Some(_), .. } => drop(frontend.check_attach(call.resource)),
+            wl_surface::Request::Attach { buffer: Some(_), .. } => {
+                frontend.check_attach(call.resource);
+            }
             wl_surface::Request::Destroy => {
                 let was_hovered =
                     frontend.seat.hovered_surface().is_some_and(|(_, layer, _)| layer == layer_of(call.resource));
@@ -57,6 +63,7 @@ impl Object<WlSurface> for SurfaceUserData {
             }
             _ => {}
         }
+
         call.pass_to::<CompositorState, _>(frontend, self, request)
     }
 
@@ -90,6 +97,7 @@ impl Object<WlRegion> for RegionUserData {
                 return Err(Violation::uncoded(format!("a region can have {MAX_REGION_RECTS} rectangles")));
             }
         }
+
         call.pass_to::<CompositorState, _>(frontend, self, request)
     }
 

@@ -68,8 +68,11 @@ impl Frontend {
             surface.buffer = take_buffer(states, surface.buffer, &mut self.buffers);
             Commit { subsurfaces, ..take_commit(states, surface.buffer) }
         });
+
         commit.conditions = std::mem::take(&mut surface.extensions.conditions);
-        commit.buffer.iter_mut().for_each(|buffer| buffer.alpha = surface.extensions.alpha.unwrap_or(1.0));
+        if let Some(buffer) = &mut commit.buffer {
+            buffer.alpha = surface.extensions.alpha.unwrap_or(1.0);
+        }
 
         if let Some(earlier) = surface.cached.take() {
             commit.supersede(earlier);
@@ -114,16 +117,21 @@ impl Frontend {
         if self.surfaces.get(layer).is_some_and(|surface| surface.size != size) {
             self.hold_if_in_sync(layer);
         }
+
         self.release_transactions(layer);
 
         let Some(surface) = self.surfaces.get_mut(layer) else { return };
         surface.size = size;
         surface.callbacks.extend(commit.callbacks);
         let surplus = surface.callbacks.len().saturating_sub(MAX_CALLBACKS);
-        surface.callbacks.drain(..surplus).for_each(|callback| callback.done(wrapping_millis(self.clock.now())));
-        std::mem::replace(&mut surface.feedback, commit.feedback)
-            .into_iter()
-            .for_each(PresentationFeedbackCallback::discarded);
+
+        for callback in surface.callbacks.drain(..surplus) {
+            callback.done(wrapping_millis(self.clock.now()));
+        }
+
+        for superseded in std::mem::replace(&mut surface.feedback, commit.feedback) {
+            superseded.discarded();
+        }
 
         let awaits_frame = !surface.callbacks.is_empty() || !surface.feedback.is_empty();
         let changes = [
@@ -141,7 +149,9 @@ impl Frontend {
             Some(Role::Popup) => self.popup_committed(layer),
             Some(&Role::Native(window)) if size.is_some() => self.check_caught_up(window),
             Some(Role::Anchored) => self.anchored_committed(layer),
-            Some(Role::X11) => drop(self.x11_surface_changed(layer, false)),
+            Some(Role::X11) => {
+                self.x11_surface_changed(layer, false);
+            }
             Some(Role::InputPopup) => self.place_input_popups(),
             Some(Role::DragIcon) => self.shift_drag_icon(layer, commit.offset),
             Some(Role::Cursor) => self.seat.move_hotspot(layer, commit.offset),
@@ -191,7 +201,8 @@ fn take_commit(states: &SurfaceData, attached: Option<Attached>) -> Commit {
 /// How a buffer fills its surface, through its transform, its scale and the viewport.
 fn describe(attached: Attached, attributes: &SurfaceAttributes, states: &SurfaceData) -> Buffer {
     let orientation = Orientation::from_wire(attributes.buffer_transform.into());
-    let (upright, scale) = (orientation.turn_size(attached.size), attributes.buffer_scale);
+    let upright = orientation.turn_size(attached.size);
+    let scale = attributes.buffer_scale;
     let natural = Size::new((upright.width / scale).max(1), (upright.height / scale).max(1));
 
     let is_valid = ensure_viewport_valid(states, (natural.width, natural.height).into());
@@ -202,10 +213,12 @@ fn describe(attached: Attached, attributes: &SurfaceAttributes, states: &Surface
         let in_pixels = |x: f64, y: f64| Point::new(x * f64::from(scale), y * f64::from(scale));
         RectF { min: in_pixels(src.loc.x, src.loc.y), max: in_pixels(src.loc.x + src.size.w, src.loc.y + src.size.h) }
     });
+
     let layer_size = viewport.size().map_or(natural, |size| Size::new(size.w.max(1), size.h.max(1)));
 
     let promised = attributes.opaque_region.as_ref().map(|region| shape_of(region).clipped(layer_size.into()));
     let opaque: Region = promised.and_then(|shape| shape.to_simple_region()).unwrap_or_default();
+
     Buffer {
         id: attached.id,
         size: attached.size,

@@ -71,7 +71,8 @@ fn claim(is_taken: &mut bool, code: impl Into<u32>) -> Handled {
 impl Object<WpFifoManagerV1> for () {
     fn request(&self, frontend: &mut Frontend, call: Call<WpFifoManagerV1>, request: fifo_manager::Request) -> Handled {
         let fifo_manager::Request::GetFifo { id, surface } = request else { return Ok(()) };
-        let (layer, code) = (layer_of(&surface), fifo_manager::Error::AlreadyExists);
+        let layer = layer_of(&surface);
+        let code = fifo_manager::Error::AlreadyExists;
         call.init.init(id, layer);
         claim(&mut frontend.extensions(layer, code)?.has_fifo, code)
     }
@@ -83,7 +84,11 @@ impl Object<WpFifoV1> for LayerId {
         match request {
             fifo::Request::SetBarrier => extensions?.conditions.sets_barrier = true,
             fifo::Request::WaitBarrier => extensions?.conditions.awaits_barrier = true,
-            _ => extensions.into_iter().for_each(|extensions| extensions.has_fifo = false),
+            _ => {
+                if let Ok(extensions) = extensions {
+                    extensions.has_fifo = false;
+                }
+            }
         }
         Ok(())
     }
@@ -97,7 +102,8 @@ impl Object<WpCommitTimingManagerV1> for () {
         request: timer_manager::Request,
     ) -> Handled {
         let timer_manager::Request::GetTimer { id, surface } = request else { return Ok(()) };
-        let (layer, code) = (layer_of(&surface), timer_manager::Error::CommitTimerExists);
+        let layer = layer_of(&surface);
+        let code = timer_manager::Error::CommitTimerExists;
         call.init.init(id, layer);
         claim(&mut frontend.extensions(layer, code)?.has_timer, code)
     }
@@ -107,11 +113,14 @@ impl Object<WpCommitTimerV1> for LayerId {
     fn request(&self, frontend: &mut Frontend, _: Call<WpCommitTimerV1>, request: timer::Request) -> Handled {
         let extensions = frontend.extensions(*self, timer::Error::SurfaceDestroyed);
         let timer::Request::SetTimestamp { tv_sec_hi, tv_sec_lo, tv_nsec } = request else {
-            extensions.into_iter().for_each(|extensions| extensions.has_timer = false);
+            if let Ok(extensions) = extensions {
+                extensions.has_timer = false;
+            }
             return Ok(());
         };
 
         ensure(tv_nsec < 1_000_000_000, timer::Error::InvalidTimestamp, "a second has 1,000,000,000 nanoseconds")?;
+
         // Over a century is as good as never, and keeps the arithmetic in range.
         let time = Time::new(if tv_sec_hi == 0 { tv_sec_lo } else { u32::MAX }.into(), tv_nsec);
         ensure(
@@ -130,7 +139,8 @@ impl Object<WpAlphaModifierV1> for () {
         request: alpha_manager::Request,
     ) -> Handled {
         let alpha_manager::Request::GetSurface { id, surface } = request else { return Ok(()) };
-        let (layer, code) = (layer_of(&surface), alpha_manager::Error::AlreadyConstructed);
+        let layer = layer_of(&surface);
+        let code = alpha_manager::Error::AlreadyConstructed;
         call.init.init(id, layer);
         claim(&mut frontend.extensions(layer, code)?.has_alpha_modifier, code)
     }
@@ -141,11 +151,14 @@ impl Object<WpAlphaModifierSurfaceV1> for LayerId {
         let extensions = frontend.extensions(*self, alpha::Error::NoSurface);
         match request {
             alpha::Request::SetMultiplier { factor } => {
-                extensions?.alpha = Some((f64::from(factor) / f64::from(u32::MAX)) as f32)
+                extensions?.alpha = Some((f64::from(factor) / f64::from(u32::MAX)) as f32);
             }
-            _ => extensions
-                .into_iter()
-                .for_each(|extensions| (extensions.alpha, extensions.has_alpha_modifier) = (None, false)),
+            _ => {
+                if let Ok(extensions) = extensions {
+                    extensions.alpha = None;
+                    extensions.has_alpha_modifier = false;
+                }
+            }
         }
         Ok(())
     }
@@ -159,7 +172,8 @@ impl Object<WpFractionalScaleManagerV1> for () {
         request: scale_manager::Request,
     ) -> Handled {
         let scale_manager::Request::GetFractionalScale { id, surface } = request else { return Ok(()) };
-        let (layer, code) = (layer_of(&surface), scale_manager::Error::FractionalScaleExists);
+        let layer = layer_of(&surface);
+        let code = scale_manager::Error::FractionalScaleExists;
 
         let before = frontend.extensions(layer, code)?.fraction.replace((call.init.init(id, ()), 0));
         let display = frontend.model.scene.display_of(layer).unwrap_or(frontend.model.wm.focused_display());

@@ -89,6 +89,7 @@ impl Surfaces {
     pub fn new(handle: &DisplayHandle) -> Self {
         ViewporterState::new::<Frontend>(handle);
         extensions::offer(handle);
+
         Self {
             smithay: CompositorState::new_v6::<Frontend>(handle),
             by_layer: FxHashMap::default(),
@@ -118,7 +119,11 @@ impl Surfaces {
         let is_free = |surface: &&mut Surface| {
             matches!(surface.role, Role::None) && compositor::give_role(resource, name).is_ok()
         };
-        self.get_mut(layer_of(resource)).filter(is_free).map(|surface| surface.role = role).is_some()
+
+        let Some(surface) = self.get_mut(layer_of(resource)).filter(is_free) else { return false };
+
+        surface.role = role;
+        true
     }
 
     /// Whether one is attached or committed.
@@ -129,6 +134,7 @@ impl Surfaces {
                 Some(BufferAssignment::NewBuffer(_))
             )
         });
+
         is_attached || self.get(layer_of(resource)).is_some_and(|surface| surface.buffer.is_some())
     }
 
@@ -181,6 +187,7 @@ impl CompositorHandler for Frontend {
             submitted: None,
             stack: vec![layer],
         };
+
         self.surfaces.by_layer.insert(layer, surface);
         self.change_layer(layer, [Change::Create, Change::Hidden(true)]);
         self.x11_surface_created(Peer::of(&client).session, resource.id().protocol_id(), layer);
@@ -200,10 +207,12 @@ impl CompositorHandler for Frontend {
             Some(Role::Toplevel) => self.forget_toplevel(layer),
             Some(Role::Popup) => self.forget_popup(layer),
             Some(&Role::Native(window)) => {
-                self.model.wm.remove_window(window, "its surface was destroyed", self.clock.now())
+                self.model.wm.remove_window(window, "its surface was destroyed", self.clock.now());
             }
             Some(Role::Anchored) => self.forget_anchored(layer),
-            Some(Role::X11) => drop(self.x11_surface_changed(layer, true)),
+            Some(Role::X11) => {
+                self.x11_surface_changed(layer, true);
+            }
             Some(Role::InputPopup) => self.forget_input_popup(layer),
             Some(Role::Cursor | Role::DragIcon) => self.change_layer(layer, [Change::Parent(None)]),
             Some(Role::None) | None => {}

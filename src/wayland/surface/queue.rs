@@ -48,7 +48,9 @@ impl Frontend {
     pub(in crate::wayland) fn lift_barriers(&mut self, display: DisplayId) {
         for layer in self.surfaces.waiting.clone() {
             if self.model.scene.pacing_display(layer) == display {
-                self.surfaces.get_mut(layer).into_iter().for_each(|surface| surface.has_barrier = false);
+                if let Some(surface) = self.surfaces.get_mut(layer) {
+                    surface.has_barrier = false;
+                }
                 self.drain(layer, None);
             }
         }

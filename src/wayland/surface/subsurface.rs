@@ -91,6 +91,7 @@ impl Frontend {
         let moves = |Position { layer, at: (x, y), .. }: &Position| {
             self.model.scene.layer(*layer).is_some_and(|own| own.placement != Placement::at(*x, *y))
         };
+
         self.surfaces.has_moved_under_mouse |=
             positions.iter().any(moves) && self.model.scene.window_showing(parent).is_some_and(is_hovered);
 
@@ -140,7 +141,9 @@ impl Object<WlSubcompositor> for () {
         use wl_subcompositor::Error::{BadParent, BadSurface};
 
         let wl_subcompositor::Request::GetSubsurface { id, surface, parent } = request else { return Ok(()) };
-        let (layer, parent, surfaces) = (layer_of(&surface), layer_of(&parent), &mut frontend.surfaces);
+        let layer = layer_of(&surface);
+        let parent = layer_of(&parent);
+        let surfaces = &mut frontend.surfaces;
 
         let is_free = surfaces.subsurface(layer).is_none() && compositor::give_role(&surface, SUBSURFACE_ROLE).is_ok();
         ensure(is_free, BadSurface, "the surface has a role already")?;
@@ -149,6 +152,7 @@ impl Object<WlSubcompositor> for () {
             BadParent,
             "a surface cannot be its own ancestor",
         )?;
+
         if surfaces.lineage(parent).count() + surfaces.height(layer) > MAX_DEPTH {
             return Err(Violation::new(BadParent, format!("surfaces can be nested {MAX_DEPTH} deep")));
         }
@@ -157,7 +161,10 @@ impl Object<WlSubcompositor> for () {
         }
 
         surfaces.set_role(layer, Role::Subsurface(Subsurface { parent, synchronized: true, position: (0, 0) }));
-        surfaces.get_mut(parent).into_iter().for_each(|parent| parent.stack.push(layer));
+        if let Some(parent) = surfaces.get_mut(parent) {
+            parent.stack.push(layer);
+        }
+
         call.init.init(id, layer);
         Ok(())
     }

@@ -63,6 +63,8 @@ impl Frontend {
     pub(in crate::wayland) fn end_sync(&mut self, laggards: Vec<WindowId>) {
         self.surfaces.held.clear();
         self.apply_waiting(None);
-        laggards.into_iter().for_each(|window| self.frames.note_laggard(&self.model.wm, window));
+        for window in laggards {
+            self.frames.note_laggard(&self.model.wm, window);
+        }
     }
 }

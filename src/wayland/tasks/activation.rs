@@ -17,7 +17,9 @@ pub(in crate::wayland) fn offer(handle: &DisplayHandle) {
 impl Object<XdgActivationV1> for () {
     fn request(&self, frontend: &mut Frontend, call: Call<XdgActivationV1>, request: Request) -> Handled {
         match request {
-            Request::GetActivationToken { id } => _ = call.init.init(id, IsCommitted::default()),
+            Request::GetActivationToken { id } => {
+                call.init.init(id, IsCommitted::default());
+            }
             Request::Activate { token, surface } => frontend.activate_toplevel(layer_of(&surface), token),
             _ => {}
         }

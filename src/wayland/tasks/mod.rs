@@ -88,7 +88,8 @@ impl Frontend {
     }
 
     pub(super) fn issue_activation(&mut self, session: SessionId) -> Result<String, Refusal> {
-        let (Model { wm, activities, .. }, now) = (&mut self.model, self.clock.now());
+        let Model { wm, activities, .. } = &mut self.model;
+        let now = self.clock.now();
 
         // Being new to the compositor is no right to hand on.
         activities.check_foreground(wm, session, Time::ZERO, None, now)?;
@@ -124,6 +125,7 @@ impl Frontend {
                 return;
             }
         };
+
         self.notices.push(Notice::Launching(launching));
     }
 
@@ -135,6 +137,8 @@ impl Frontend {
             |id: &&_| wm.window(**id).is_some_and(|window| window.params.window_type == WindowType::BASE_APPLICATION);
         let has_main = windows.iter().any(|id| is_main(&id));
 
-        windows.iter().filter(|id| !has_main || is_main(id)).for_each(|window| self.request_close(*window));
+        for window in windows.iter().filter(|id| !has_main || is_main(id)) {
+            self.request_close(*window);
+        }
     }
 }

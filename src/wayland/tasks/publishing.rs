@@ -30,6 +30,7 @@ impl Frontend {
         let Tasks { taskbars, toplevel_lists, window_changes, published } = &self.tasks;
         let version = (self.model.activities.generation(), *window_changes);
         let is_unwatched = taskbars.is_empty() && toplevel_lists.is_empty() && self.native.organizers.is_empty();
+
         if is_unwatched || *published == Some(version) {
             return;
         }

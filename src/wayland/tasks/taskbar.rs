@@ -81,6 +81,7 @@ impl Entry {
             (State::Fullscreen, is_fullscreen),
         ];
         let states = candidates.into_iter().filter(|(_, holds)| *holds).map(|(state, _)| state).collect();
+
         Self {
             app_id: shortened(&task.app_id),
             title: shortened(&task.title),
@@ -111,10 +112,16 @@ impl Taskbar {
 
         let (handle, told) = handles.get_mut(&task).filter(|(_, told)| told.as_ref() != Some(entry))?;
         let left = told.replace(entry.clone()).map(|before| before.display);
+
         if left != Some(entry.display) {
             let bound = |display| outputs.get(display).into_iter().flat_map(|output| output.client_outputs(&client));
-            left.into_iter().flat_map(bound).for_each(|output| handle.output_leave(&output));
-            bound(entry.display).for_each(|output| handle.output_enter(&output));
+            for output in left.into_iter().flat_map(bound) {
+                handle.output_leave(&output);
+            }
+
+            for output in bound(entry.display) {
+                handle.output_enter(&output);
+            }
         }
 
         let is_known =
@@ -149,20 +156,32 @@ impl Object<ZwlrForeignToplevelHandleV1> for TaskId {
             return Ok(());
         }
 
-        let (task, toplevel) = (*self, frontend.shell.toplevel_of(&frontend.model.wm, *self).map(|(layer, _)| layer));
+        let task = *self;
+        let toplevel = frontend.shell.toplevel_of(&frontend.model.wm, *self).map(|(layer, _)| layer);
+
         match (request, toplevel) {
-            (Request::Activate { .. } | Request::UnsetMinimized, _) => _ = frontend.command_tasks(Command::Focus(task)),
-            (Request::SetMinimized, _) => _ = frontend.command_tasks(Command::Minimize(task)),
+            (Request::Activate { .. } | Request::UnsetMinimized, _) => {
+                _ = frontend.command_tasks(Command::Focus(task));
+            }
+            (Request::SetMinimized, _) => {
+                _ = frontend.command_tasks(Command::Minimize(task));
+            }
             (Request::SetMaximized, Some(toplevel)) => {
                 _ = frontend.command_tasks(Command::Focus(task));
                 frontend.settle();
                 frontend.set_maximized(toplevel, true);
             }
             (Request::UnsetMaximized, Some(toplevel)) => frontend.set_maximized(toplevel, false),
-            (Request::SetMaximized, _) => _ = frontend.command_tasks(Command::Maximize(task, true)),
-            (Request::UnsetMaximized, _) => _ = frontend.command_tasks(Command::Maximize(task, false)),
+            (Request::SetMaximized, _) => {
+                _ = frontend.command_tasks(Command::Maximize(task, true));
+            }
+            (Request::UnsetMaximized, _) => {
+                _ = frontend.command_tasks(Command::Maximize(task, false));
+            }
             (Request::Close, Some(toplevel)) => frontend.shell.request_close(toplevel),
-            (Request::Close, None) => _ = frontend.command_tasks(Command::Close(task)),
+            (Request::Close, None) => {
+                _ = frontend.command_tasks(Command::Close(task));
+            }
             (Request::SetFullscreen { output }, Some(toplevel)) => {
                 _ = frontend.command_tasks(Command::Focus(task));
                 frontend.set_fullscreen(toplevel, true, output.and_then(|output| frontend.outputs.display_of(&output)));
@@ -170,6 +189,7 @@ impl Object<ZwlrForeignToplevelHandleV1> for TaskId {
             (Request::UnsetFullscreen, Some(toplevel)) => frontend.set_fullscreen(toplevel, false, None),
             _ => {}
         }
+
         frontend.settle();
         Ok(())
     }

@@ -65,12 +65,10 @@ impl Object<ExtForeignToplevelListV1> for () {
 
     fn request(&self, frontend: &mut Frontend, call: Call<ExtForeignToplevelListV1>, request: Request) -> Handled {
         if let Request::Stop = request {
-            frontend
-                .tasks
-                .toplevel_lists
-                .lists
-                .extract_if(.., |list| list.resource == *call.resource)
-                .for_each(|list| list.resource.finished());
+            let lists = &mut frontend.tasks.toplevel_lists.lists;
+            for list in lists.extract_if(.., |list| list.resource == *call.resource) {
+                list.resource.finished();
+            }
         }
         Ok(())
     }
@@ -90,8 +88,9 @@ impl List {
             self.handles.insert(task.id, (handle, None));
         }
 
-        let ((handle, told), names) =
-            (self.handles.get_mut(&task.id)?, [&task.app_id, &task.title].map(|name| shortened(name)));
+        let (handle, told) = self.handles.get_mut(&task.id)?;
+        let names = [&task.app_id, &task.title].map(|name| shortened(name));
+
         if told.replace(names.clone()).as_ref() != Some(&names) {
             let [app_id, title] = names;
             handle.app_id(app_id);

@@ -53,12 +53,9 @@ impl Object<ZwpTextInputManagerV3> for () {
     ) -> Handled {
         let manager::Request::GetTextInput { id, .. } = request else { return Ok(()) };
         let resource = call.init.init(id, call.session);
-        frontend
-            .text
-            .focus
-            .iter()
-            .filter(|(_, session, _)| *session == call.session)
-            .for_each(|(.., surface)| resource.enter(surface));
+        for (.., surface) in frontend.text.focus.iter().filter(|(_, session, _)| *session == call.session) {
+            resource.enter(surface);
+        }
 
         let field =
             Field { resource, pending: State::default(), current: State::default(), is_restarted: false, commits: 0 };
@@ -78,7 +75,8 @@ impl Object<ZwpTextInputV3> for SessionId {
 
         match request {
             Request::Enable => {
-                (field.pending, field.is_restarted) = (State { is_enabled: true, ..State::default() }, true)
+                field.pending = State { is_enabled: true, ..State::default() };
+                field.is_restarted = true;
             }
             Request::Disable => field.pending.is_enabled = false,
             Request::SetSurroundingText { text, cursor, anchor } => {
@@ -114,7 +112,9 @@ impl Object<ZwpTextInputV3> for SessionId {
         let mut fields = frontend.text.fields.remove(self).unwrap_or_default();
         let was_enabled =
             fields.extract_if(.., |field| field.resource == *resource).any(|field| field.current.is_enabled);
-        frontend.text.fields.extend((!fields.is_empty()).then_some((*self, fields)));
+        if !fields.is_empty() {
+            frontend.text.fields.insert(*self, fields);
+        }
 
         if let Some((window, ..)) = frontend.text.focus.clone().filter(|_| was_enabled) {
             frontend.relay_field(false);

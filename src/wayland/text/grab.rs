@@ -32,21 +32,27 @@ impl Grab {
 
     /// Returns whether it took the key. A release goes where its press went, and a change of modifiers to both.
     fn offer(&mut self, key: &Key, takes_presses: bool) -> bool {
-        let (code, was_down) = (key.event.code, self.keys_down.contains(&key.event.code));
+        let code = key.event.code;
+        let was_down = self.keys_down.contains(&key.event.code);
         let is_taken = !key.is_modifiers_only() && (was_down || (key.is_down() && takes_presses));
 
         if is_taken && was_down != key.is_down() {
-            key.xkb.iter().for_each(|state| self.use_state(&state.keymap, state.before));
+            if let Some(state) = &key.xkb {
+                self.use_state(&state.keymap, state.before);
+            }
+
             self.keys_down.retain(|held| *held != code);
-            self.keys_down.extend(key.is_down().then_some(code));
+            if key.is_down() {
+                self.keys_down.push(code);
+            }
 
             let state = if key.is_down() { KeyState::Pressed } else { KeyState::Released };
             self.resource.key(next_serial(), wrapping_millis(key.event.time), code, state);
         }
-        key.xkb
-            .iter()
-            .filter(|_| is_taken || takes_presses)
-            .for_each(|state| self.use_state(&state.keymap, state.after));
+
+        for state in key.xkb.iter().filter(|_| is_taken || takes_presses) {
+            self.use_state(&state.keymap, state.after);
+        }
         is_taken
     }
 

@@ -121,17 +121,22 @@ impl Object<ZwpInputMethodV2> for () {
                 frontend.edit_field(edit);
             }
             (Request::GrabKeyboard { keyboard }, method) => {
-                let (resource, state) = (call.init.init(keyboard, ()), frontend.devices.keyboards.initial_state());
-                method
-                    .into_iter()
-                    .for_each(|method| method.grab = Some(Grab::new(resource.clone(), &state, frontend.seat.repeat)));
+                let resource = call.init.init(keyboard, ());
+                let state = frontend.devices.keyboards.initial_state();
+                if let Some(method) = method {
+                    method.grab = Some(Grab::new(resource.clone(), &state, frontend.seat.repeat));
+                }
             }
             (Request::GetInputPopupSurface { id, surface }, method) => {
-                let (resource, is_served) = (call.init.init(id, layer_of(&surface)), method.is_some());
+                let resource = call.init.init(id, layer_of(&surface));
+                let is_served = method.is_some();
                 if !frontend.surfaces.claim(&surface, "input_popup", Role::InputPopup) {
                     return Err(Violation::uncoded("the surface has a role"));
                 }
-                frontend.text.popups.extend(is_served.then(|| (layer_of(&surface), Popup::new(resource))));
+
+                if is_served {
+                    frontend.text.popups.insert(layer_of(&surface), Popup::new(resource));
+                }
                 frontend.place_input_popups();
             }
             _ => {}
@@ -158,13 +163,9 @@ impl Frontend {
     fn drop_input_method_if(&mut self, is_it: impl FnOnce(&mut Method) -> bool) {
         if self.text.method.take_if(is_it).is_some() {
             self.edit_field(Edit::default());
-            self.text
-                .popups
-                .keys()
-                .copied()
-                .collect::<Vec<_>>()
-                .into_iter()
-                .for_each(|layer| self.forget_input_popup(layer));
+            for layer in self.text.popups.keys().copied().collect::<Vec<_>>() {
+                self.forget_input_popup(layer);
+            }
         }
     }
 }

@@ -31,6 +31,7 @@ impl Text {
     pub fn new(handle: &DisplayHandle) -> Self {
         field::offer(handle);
         method::offer(handle);
+
         Self {
             fields: BTreeMap::new(),
             focus: None,
@@ -55,11 +56,13 @@ impl Frontend {
     pub(super) fn leave_text_focus(&mut self) {
         if let Some((window, session, surface)) = self.text.focus.take() {
             for field in self.text.fields.get_mut(&session).into_iter().flatten() {
-                (field.pending, field.current) = Default::default();
+                field.pending = Default::default();
+                field.current = Default::default();
                 if surface.is_alive() {
                     field.resource.leave(&surface);
                 }
             }
+
             self.tell_wm_of_field(window);
             self.relay_field(false);
         }
@@ -76,13 +79,16 @@ impl Frontend {
         for field in self.text.fields.get(&surface.session).into_iter().flatten() {
             field.resource.enter(&surface.resource);
         }
+
         self.text.focus = Some((id, surface.session, surface.resource.clone()));
     }
 
     /// Brings the input method up to date. A field that has just been enabled starts it afresh.
     fn relay_field(&mut self, is_new: bool) {
         let state = self.text.active_field().map(|field| field.current.clone());
-        self.text.method.iter_mut().for_each(|method| method.follow(state.as_ref(), is_new));
+        if let Some(method) = &mut self.text.method {
+            method.follow(state.as_ref(), is_new);
+        }
         self.place_input_popups();
     }
 

@@ -48,8 +48,8 @@ impl Setting {
 impl Frontend {
     pub(in crate::wayland) fn place_input_popups(&mut self) {
         for layer in self.text.popups.keys().copied().collect::<Vec<_>>() {
-            let (size, before) =
-                (self.surfaces.get(layer).and_then(|surface| surface.size), self.text.popups[&layer].window);
+            let size = self.surfaces.get(layer).and_then(|surface| surface.size);
+            let before = self.text.popups[&layer].window;
             let Some(setting) = self.caret_setting() else {
                 self.hide_input_popup(layer);
                 continue;
@@ -57,8 +57,11 @@ impl Frontend {
 
             let (x, y) = setting.corner_for(size.unwrap_or_default());
             let params = panel_params(WindowType::APPLICATION_ABOVE_SUB_PANEL, (x, y), false);
+
             match size.and_then(|size| self.show_panel(layer, before, setting.main, params, size)) {
-                Some(window) => _ = self.text.popups.entry(layer).and_modify(|popup| popup.window = Some(window)),
+                Some(window) => {
+                    self.text.popups.entry(layer).and_modify(|popup| popup.window = Some(window));
+                }
                 None => self.hide_input_popup(layer),
             }
 
@@ -82,18 +85,22 @@ impl Frontend {
     }
 
     fn caret_setting(&self) -> Option<Setting> {
-        let (wm, id, caret) = (&self.model.wm, self.text.focus.as_ref()?.0, self.text.active_field()?.current.caret);
-        let (window, main) = (wm.window(id)?, wm.main_window(id));
-        let (frames, scale) = (wm.window(main)?.layout.frames, window.layout.configuration.scale());
+        let wm = &self.model.wm;
+        let id = self.text.focus.as_ref()?.0;
+        let caret = self.text.active_field()?.current.caret;
+        let window = wm.window(id)?;
+        let main = wm.main_window(id);
+        let frames = wm.window(main)?.layout.frames;
+        let scale = window.layout.configuration.scale();
 
-        let (frame, own_scale) =
-            (window.layout.frames.frame, if window.kind == WindowKind::Native { 1.0 } else { scale });
+        let frame = window.layout.frames.frame;
+        let own_scale = if window.kind == WindowKind::Native { 1.0 } else { scale };
         let of_window = Placement::at(frame.left, frame.top).scaled(own_scale, own_scale);
         let on_display = self.model.scene.layer(window.content)?.placement.within(of_window).rect_to_outer(caret);
 
         let of_main = Placement::at(frames.frame.left, frames.frame.top).scaled(scale, scale);
-        let (caret, room) =
-            (of_main.rect_to_inner(on_display).round(), of_main.rect_to_inner(frames.display_frame).round());
+        let caret = of_main.rect_to_inner(on_display).round();
+        let room = of_main.rect_to_inner(frames.display_frame).round();
         Some(Setting { main, caret, room })
     }
 }

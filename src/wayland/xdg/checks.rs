@@ -2,6 +2,7 @@
 //! negative, and adds a positioner's numbers without a thought for overflow.
 
 use smithay::wayland::compositor;
+use smithay::wayland::compositor::SurfaceData;
 use smithay::wayland::shell::xdg::{
     XDG_POPUP_ROLE, XDG_TOPLEVEL_ROLE, XdgPositionerUserData, XdgShellState, XdgShellSurfaceUserData,
     XdgSurfaceUserData, XdgWmBaseUserData,
@@ -11,7 +12,7 @@ use wayland_protocols::xdg::shell::server::xdg_positioner::{self, XdgPositioner}
 use wayland_protocols::xdg::shell::server::xdg_surface::{self, XdgSurface};
 use wayland_protocols::xdg::shell::server::xdg_toplevel::{self, XdgToplevel};
 use wayland_protocols::xdg::shell::server::xdg_wm_base::{self, XdgWmBase};
-use wayland_server::backend::ClientId;
+use wayland_server::backend::{ClientId, ObjectId};
 use wayland_server::protocol::wl_surface::WlSurface;
 use wayland_server::{Dispatch, Resource, WEnum, delegate_global_dispatch};
 
@@ -32,6 +33,7 @@ impl Object<XdgPopup> for XdgShellSurfaceUserData {
                 "the popup is mapped already",
             )?;
         }
+
         call.pass_to::<XdgShellState, _>(frontend, self, request)
     }
 
@@ -56,6 +58,7 @@ impl Object<XdgWmBase> for XdgWmBaseUserData {
             )?;
             compositor::with_states(surface, |states| states.data_map.insert_if_missing_threadsafe(|| Claimed));
         }
+
         call.pass_to::<XdgShellState, _>(frontend, self, request)
     }
 
@@ -66,24 +69,26 @@ impl Object<XdgWmBase> for XdgWmBaseUserData {
 
 impl Frontend {
     /// Ends a client that attaches a buffer to an `xdg_surface` with no role. smithay does not say which that is.
-    pub(in crate::wayland) fn check_attach(&self, surface: &WlSurface) -> Option<()> {
-        compositor::with_states(surface, |states| {
-            states.data_map.get::<Claimed>().filter(|_| states.role.is_none()).map(drop)
-        })?;
+    pub(in crate::wayland) fn check_attach(&self, surface: &WlSurface) {
+        let lacks_role = |states: &SurfaceData| states.data_map.get::<Claimed>().is_some() && states.role.is_none();
 
+        if compositor::with_states(surface, lacks_role)
+            && let Some(xdg_surface) = self.newest_xdg_surface_beside(surface)
+        {
+            xdg_surface.post_error(xdg_surface::Error::UnconfiguredBuffer, "a buffer came before the surface's role");
+        }
+    }
+
+    fn newest_xdg_surface_beside(&self, surface: &WlSurface) -> Option<XdgSurface> {
         let mut newest = None;
-        let is_xdg_surface =
-            |id: &wayland_server::backend::ObjectId| id.interface().name == XdgSurface::interface().name;
-        self.handle
-            .backend_handle()
-            .with_all_objects_for(surface.client()?.id(), |id| {
-                newest = Some(id).filter(is_xdg_surface).or(newest.take())
-            })
-            .ok()?;
-        XdgSurface::from_id(&self.handle, newest?)
-            .ok()?
-            .post_error(xdg_surface::Error::UnconfiguredBuffer, "a buffer came before the surface's role");
-        Some(())
+        let note = |id: ObjectId| {
+            if id.interface().name == XdgSurface::interface().name {
+                newest = Some(id);
+            }
+        };
+
+        self.handle.backend_handle().with_all_objects_for(surface.client()?.id(), note).ok()?;
+        XdgSurface::from_id(&self.handle, newest?).ok()
     }
 }
 
@@ -103,6 +108,7 @@ impl Object<XdgToplevel> for XdgShellSurfaceUserData {
         if let SetMinSize { width, height } | SetMaxSize { width, height } = request {
             ensure(width >= 0 && height >= 0, xdg_toplevel::Error::InvalidSize, "a size cannot be negative")?;
         }
+
         let is_unknown = matches!(request, xdg_toplevel::Request::Resize { edges: WEnum::Unknown(_), .. });
         ensure(!is_unknown, xdg_toplevel::Error::InvalidResizeEdge, "there is no such edge")?;
         call.pass_to::<XdgShellState, _>(frontend, self, request)
@@ -119,6 +125,7 @@ impl Object<XdgPositioner> for XdgPositionerUserData {
 
         let offset = |value: i32| value.clamp(-MAX_OFFSET, MAX_OFFSET);
         let length = |value: i32| value.min(MAX_LENGTH);
+
         // The protocol allows an anchor with no area, but smithay does not.
         let anchor_length = |value: i32| if value == 0 { 1 } else { length(value) };
 
@@ -131,6 +138,7 @@ impl Object<XdgPositioner> for XdgPositionerUserData {
             SetParentSize { .. } => return Ok(()),
             other => other,
         };
+
         call.pass_to::<XdgShellState, _>(frontend, self, request)
     }
 }

@@ -45,14 +45,17 @@ impl Frontend {
         {
             surface.send_configure();
         }
+
         self.send_configure(layer, !was_configured);
     }
 
     pub(super) fn send_configure(&mut self, layer: LayerId, even_if_unchanged: bool) {
-        let (toplevel, wm) = (&self.shell.toplevels[&layer], &self.model.wm);
+        let toplevel = &self.shell.toplevels[&layer];
+        let wm = &self.model.wm;
         let window = toplevel.window.and_then(|window| wm.window(window));
         let (holder, new_task) = self.home_for(toplevel);
-        let (display, scale) = (wm.display_of(holder), wm.configuration(holder).scale());
+        let display = wm.display_of(holder);
+        let scale = wm.configuration(holder).scale();
 
         let frames =
             window.map_or_else(|| wm.preview_frames(holder, &toplevel.params(false)), |window| window.layout.frames);
@@ -67,7 +70,8 @@ impl Frontend {
 
         let (is_freeform, is_maximized) = self.freedom_in(holder, new_task);
         let is_maximized = is_maximized || (window.is_none() && toplevel.wishes.is_maximized);
-        let (is_fullscreen, is_free) = (toplevel.wishes.is_fullscreen, is_freeform && !is_maximized);
+        let is_fullscreen = toplevel.wishes.is_fullscreen;
+        let is_free = is_freeform && !is_maximized;
         let has_focus = window.is_none() || self.model.focus().map(|focus| wm.main_window(focus)) == toplevel.window;
 
         let mut states = ToplevelStateSet::default();
@@ -77,21 +81,29 @@ impl Frontend {
             (State::Activated, has_focus),
             (State::Suspended, window.is_some_and(|window| !window.is_app_visible())),
         ];
-        candidates.into_iter().filter(|(_, holds)| *holds).for_each(|(state, _)| _ = states.set(state));
+        for (state, _) in candidates.into_iter().filter(|(_, holds)| *holds) {
+            states.set(state);
+        }
 
         // Claiming to draw the decorations is how an app that has no use for any is told to leave its own off.
         let decoration = toplevel.wishes.decoration.filter(|_| is_freeform).unwrap_or(Mode::ServerSide);
         let fits = window.is_none_or(|window| {
             !toplevel.wishes.was_sized && room == (window.requested_size.width, window.requested_size.height).into()
         });
+
         let picks_its_size = !is_fullscreen && (is_dialog || (is_free && fits && prescribed.is_none()));
 
         let surface = toplevel.surface.clone();
         surface.with_pending_state(|pending| {
             pending.size = (!picks_its_size).then_some(room);
-            (pending.bounds, pending.states, pending.decoration_mode) = (Some(room), states, Some(decoration));
+            pending.bounds = Some(room);
+            pending.states = states;
+            pending.decoration_mode = Some(decoration);
         });
-        self.shell.toplevels.entry(layer).and_modify(|toplevel| toplevel.wishes.was_sized = !picks_its_size);
+
+        if let Some(toplevel) = self.shell.toplevels.get_mut(&layer) {
+            toplevel.wishes.was_sized = !picks_its_size;
+        }
         if let Some(own) = self.surfaces.get_mut(layer) {
             self.outputs.suggest_scale(own, display);
         }

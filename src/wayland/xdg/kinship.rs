@@ -34,10 +34,9 @@ impl Exports {
     }
 
     pub fn withdraw(&mut self, is_chosen: impl Fn(&Export) -> bool) {
-        self.0
-            .extract_if(|_, export| is_chosen(export))
-            .flat_map(|(_, export)| export.imports)
-            .for_each(|import| import.destroyed());
+        for import in self.0.extract_if(|_, export| is_chosen(export)).flat_map(|(_, export)| export.imports) {
+            import.destroyed();
+        }
     }
 }
 
@@ -66,7 +65,9 @@ impl Object<XdgDialogV1> for Option<LayerId> {
 impl Object<ZxdgExporterV2> for () {
     fn request(&self, frontend: &mut Frontend, call: Call<ZxdgExporterV2>, request: exporter::Request) -> Handled {
         let exporter::Request::ExportToplevel { id, surface } = request else { return Ok(()) };
-        let (resource, toplevel) = (call.init.init(id, ()), layer_of(&surface));
+        let resource = call.init.init(id, ());
+        let toplevel = layer_of(&surface);
+
         ensure(
             frontend.shell.toplevels.contains_key(&toplevel),
             exporter::Error::InvalidSurface,

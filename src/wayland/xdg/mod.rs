@@ -65,7 +65,9 @@ impl Shell {
     }
 
     pub fn request_close(&self, layer: LayerId) {
-        self.toplevels.get(&layer).into_iter().for_each(|toplevel| toplevel.surface.send_close());
+        if let Some(toplevel) = self.toplevels.get(&layer) {
+            toplevel.surface.send_close();
+        }
     }
 }
 

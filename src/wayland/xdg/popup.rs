@@ -56,7 +56,9 @@ impl Shell {
     }
 
     pub(super) fn grab_for_popup(&mut self, layer: LayerId) {
-        self.popups.entry(layer).and_modify(|popup| popup.grabs = true);
+        if let Some(popup) = self.popups.get_mut(&layer) {
+            popup.grabs = true;
+        }
     }
 
     pub(super) fn reposition_popup(&self, wm: &WindowManager, layer: LayerId, positioner: PositionerState, token: u32) {
@@ -78,13 +80,17 @@ impl Shell {
 
         let Some(Attachment { parent, main }) = popup.attachment else { return };
         let Some(layout) = wm.window(main).map(|main| &main.layout) else { return };
-        let (frames, scale, (x, y)) = (layout.frames, layout.configuration.scale(), self.origin_of(parent));
+        let frames = layout.frames;
+        let scale = layout.configuration.scale();
+        let (x, y) = self.origin_of(parent);
 
         let to_display = Placement::at(frames.frame.left, frames.frame.top).scaled(scale, scale);
         let room = to_display.rect_to_inner(frames.display_frame).round().offset(-x, -y);
         let room = Rectangle::new((room.left, room.top).into(), (room.width().max(1), room.height().max(1)).into());
+
         popup.surface.with_pending_state(|pending| {
-            (pending.positioner, pending.geometry) = (positioner, positioner.get_unconstrained_geometry(room));
+            pending.positioner = positioner;
+            pending.geometry = positioner.get_unconstrained_geometry(room);
         });
     }
 
@@ -102,6 +108,7 @@ impl Frontend {
                 .xdg_popup()
                 .post_error(xdg_surface::Error::AlreadyConstructed, "the surface is a popup already");
         }
+
         state.role = Role::Popup;
 
         let parent = surface.get_parent_surface();
@@ -109,7 +116,10 @@ impl Frontend {
         self.shell
             .popups
             .insert(layer, Popup { surface, attachment: None, window: None, origin: (0, 0), grabs: false });
-        parent.iter().for_each(|parent| self.attach_popup(layer, layer_of(parent)));
+
+        if let Some(parent) = &parent {
+            self.attach_popup(layer, layer_of(parent));
+        }
     }
 
     /// For a popup that was made without a parent.
@@ -123,6 +133,7 @@ impl Frontend {
                 data.parent = self.surfaces.get(parent).map(|parent| parent.resource.clone());
             }
         });
+
         self.attach_popup(layer, parent);
     }
 
@@ -135,6 +146,7 @@ impl Frontend {
         if main.is_none() {
             popup.surface.send_popup_done();
         }
+
         let positioner = popup.surface.with_pending_state(|pending| pending.positioner);
         self.shell.position_popup(&self.model.wm, layer, positioner);
     }
@@ -158,7 +170,9 @@ impl Frontend {
         if !popup.surface.is_initial_configure_sent() {
             _ = popup.surface.send_configure();
         }
-        size.into_iter().for_each(|size| self.show_popup(layer, attachment, size));
+        if let Some(size) = size {
+            self.show_popup(layer, attachment, size);
+        }
     }
 
     fn show_popup(&mut self, layer: LayerId, Attachment { parent, main }: Attachment, size: Size) {
@@ -170,13 +184,17 @@ impl Frontend {
 
         let within_reach = |offset: i32| offset.clamp(-MAX_OFFSET, MAX_OFFSET);
         popup.origin = (within_reach(left + x), within_reach(top + y));
-        let (params, before) = (panel_params(WindowType::APPLICATION_PANEL, popup.origin, popup.grabs), popup.window);
+        let params = panel_params(WindowType::APPLICATION_PANEL, popup.origin, popup.grabs);
+        let before = popup.window;
 
         let Some(window) = self.show_panel(layer, before, main, params, size) else {
             return self.dismiss().popup(layer);
         };
+
         if before.is_none() {
-            self.shell.popups.entry(layer).and_modify(|popup| popup.window = Some(window));
+            if let Some(popup) = self.shell.popups.get_mut(&layer) {
+                popup.window = Some(window);
+            }
             self.settle();
         }
     }

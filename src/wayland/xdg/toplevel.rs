@@ -36,6 +36,7 @@ impl Toplevel {
             params.flags = WindowFlags::DIM_BEHIND;
             params.dim_amount = MODAL_DIM;
         }
+
         params.title(self.names().1)
     }
 
@@ -94,6 +95,7 @@ impl Frontend {
                     tracing::warn!("an app's window was refused: {refusal}");
                     self.evict_toplevel(layer);
                 }
+
                 self.dismiss().anchored_menus();
                 self.settle();
 
@@ -115,13 +117,15 @@ impl Frontend {
 
     fn map_toplevel(&mut self, layer: LayerId, size: Size) -> Result<(), Refusal> {
         let toplevel = &self.shell.toplevels[&layer];
-        let (insets, parent) = (toplevel.wanted_insets(), self.parent_window(toplevel));
+        let insets = toplevel.wanted_insets();
+        let parent = self.parent_window(toplevel);
         let window = self.add_app_window(layer, toplevel.params(parent.is_some()), parent, self.newcomer(toplevel))?;
 
-        self.shell
-            .toplevels
-            .entry(layer)
-            .and_modify(|toplevel| (toplevel.window, toplevel.activation) = (Some(window), None));
+        if let Some(toplevel) = self.shell.toplevels.get_mut(&layer) {
+            toplevel.window = Some(window);
+            toplevel.activation = None;
+        }
+
         self.name_toplevel(layer);
         self.model.wm.set_requested_visible(window, insets);
         self.apply_wishes(layer, size);
@@ -131,7 +135,8 @@ impl Frontend {
 
     /// What the activity manager would be told of a toplevel that was mapped now.
     pub(super) fn newcomer(&self, toplevel: &Toplevel) -> Newcomer {
-        let (wm, session) = (&self.model.wm, toplevel.session);
+        let wm = &self.model.wm;
+        let session = toplevel.session;
         let (identity, user) =
             wm.session(session).map(|session| (session.app.name.to_string(), session.user)).unwrap_or_default();
 
@@ -159,7 +164,8 @@ impl Frontend {
 
     fn evict_toplevel(&mut self, layer: LayerId) {
         if let Some(toplevel) = self.shell.toplevels.get_mut(&layer) {
-            (toplevel.window, toplevel.is_evicted) = (None, true);
+            toplevel.window = None;
+            toplevel.is_evicted = true;
             toplevel.surface.send_close();
         }
     }

@@ -53,7 +53,10 @@ impl Frontend {
         let Wishes { is_fullscreen, decoration, is_maximized, place, .. } = self.shell.toplevels[&layer].wishes;
 
         self.set_title_bar(activity, task, decoration == Some(Mode::ServerSide));
-        place.into_iter().for_each(|place| self.model.wm.drag_task_to(task, place));
+        if let Some(place) = place {
+            self.model.wm.drag_task_to(task, place);
+        }
+
         self.fit_task(task, size);
         if is_maximized {
             self.arrange_own_task(layer, |task| Command::Maximize(task, true));
@@ -80,33 +83,40 @@ impl Frontend {
     ) {
         let Some(toplevel) = self.shell.toplevels.get_mut(&layer) else { return };
         let Wishes { is_fullscreen: was_fullscreen, is_maximized, .. } = toplevel.wishes;
-        (toplevel.wishes.is_fullscreen, toplevel.wishes.display) = (is_fullscreen, display);
+        toplevel.wishes.is_fullscreen = is_fullscreen;
+        toplevel.wishes.display = display;
 
         if let Some(window) = toplevel.window
             && let Some(state) = self.model.wm.window(window)
         {
-            let (params, size) =
-                (toplevel.params(state.params.window_type == WindowType::APPLICATION), state.requested_size);
+            let params = toplevel.params(state.params.window_type == WindowType::APPLICATION);
+            let size = state.requested_size;
             let is_elsewhere = |display: &DisplayId| *display != self.model.wm.display_of(Container::Window(window));
             let target =
                 display.filter(is_elsewhere).filter(|id| self.model.wm.check_display(*id, state.session).is_ok());
 
             self.model.wm.set_requested_visible(window, toplevel.wanted_insets());
-            target.into_iter().for_each(|display| self.arrange_own_task(layer, |task| Command::Move(task, display)));
-            self.shell
-                .owned_by(&self.model.wm, layer)
-                .into_iter()
-                .for_each(|(_, task)| self.model.wm.set_filling(task, is_fullscreen));
+            if let Some(display) = target {
+                self.arrange_own_task(layer, |task| Command::Move(task, display));
+            }
+            if let Some((_, task)) = self.shell.owned_by(&self.model.wm, layer) {
+                self.model.wm.set_filling(task, is_fullscreen);
+            }
+
             if !is_fullscreen && was_fullscreen && is_maximized {
                 self.arrange_own_task(layer, |task| Command::Maximize(task, true));
             }
             self.lay_out(window, Some(params), size);
         }
+
         self.configure_toplevel(layer, true);
     }
 
     pub(in crate::wayland) fn set_maximized(&mut self, layer: LayerId, is_maximized: bool) {
-        self.shell.toplevels.entry(layer).and_modify(|toplevel| toplevel.wishes.is_maximized = is_maximized);
+        if let Some(toplevel) = self.shell.toplevels.get_mut(&layer) {
+            toplevel.wishes.is_maximized = is_maximized;
+        }
+
         self.arrange_own_task(layer, |task| Command::Maximize(task, is_maximized));
         self.settle();
         self.configure_toplevel(layer, true);
@@ -131,7 +141,9 @@ impl Frontend {
     }
 
     pub(super) fn set_decoration(&mut self, layer: LayerId, mode: Mode) {
-        self.shell.toplevels.entry(layer).and_modify(|toplevel| toplevel.wishes.decoration = Some(mode));
+        if let Some(toplevel) = self.shell.toplevels.get_mut(&layer) {
+            toplevel.wishes.decoration = Some(mode);
+        }
         if let Some((activity, task)) = self.shell.owned_by(&self.model.wm, layer) {
             self.set_title_bar(activity, task, mode == Mode::ServerSide);
         }
@@ -174,7 +186,10 @@ impl Frontend {
         let floats = |task: &TaskId| self.model.wm.task(*task).is_some_and(|own| own.floats() && !own.is_maximized);
         let task = self.shell.owned_by(&self.model.wm, layer).map(|(_, task)| task).filter(floats);
         let place = task.map(|task| self.model.wm.configuration(Container::Task(task)).bounds);
-        self.shell.toplevels.entry(layer).and_modify(|toplevel| toplevel.wishes.place = place);
+
+        if let Some(toplevel) = self.shell.toplevels.get_mut(&layer) {
+            toplevel.wishes.place = place;
+        }
     }
 
     pub(in crate::wayland) fn fit_task(&mut self, task: TaskId, size: Size) {

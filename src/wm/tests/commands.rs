@@ -102,7 +102,8 @@ fn params() -> impl Strategy<Value = LayoutParams> {
 }
 
 pub fn command() -> impl Strategy<Value = Command> {
-    let (index, display) = (|| 0..64_usize, || 0..2_u64);
+    let index = || 0..64_usize;
+    let display = || 0..2_u64;
     let visibility = prop_oneof![4 => Just(Visibility::Visible), 1 => select(Visibility::ALL)];
     let mode = prop_oneof![3 => Just(WindowingMode::Fullscreen), 1 => select(WindowingMode::ALL)];
     let kind = prop_oneof![5 => Just(ActivityType::Standard), 1 => select(ActivityType::ALL)];
@@ -160,6 +161,7 @@ impl World {
             contents: Vec::new(),
             layer_ids: Counter::new(2, 2),
         };
+
         world.sessions = (0..3).map(|index| world.connect(index)).collect();
         world.settle();
         world
@@ -170,7 +172,8 @@ impl World {
     }
 
     pub fn add(&mut self, session: usize, params: LayoutParams) -> Option<WindowId> {
-        let (session, content) = (pick(&self.sessions, session)?, self.layer_ids.issue());
+        let session = pick(&self.sessions, session)?;
+        let content = self.layer_ids.issue();
         let mut transaction = Transaction::default();
         transaction.create(content, None);
         self.model.scene.apply(transaction);
@@ -178,7 +181,9 @@ impl World {
 
         let size = |wm: &WindowManager| (wm.windows.iter().count(), wm.tokens.iter().count(), wm.handles.all().count());
         let before = size(&self.model.wm);
-        let (visibility, display) = (Visibility::Visible, DisplayId::DEFAULT);
+        let visibility = Visibility::Visible;
+        let display = DisplayId::DEFAULT;
+
         let request = AddRequest {
             kind: WindowKind::Native,
             session,
@@ -210,7 +215,9 @@ impl World {
         caller: Option<TokenId>,
         translucent: bool,
     ) -> Option<String> {
-        let (session, Model { wm, activities, .. }) = (pick(&self.sessions, session)?, &mut self.model);
+        let session = pick(&self.sessions, session)?;
+        let Model { wm, activities, .. } = &mut self.model;
+
         let newcomer = Newcomer {
             session,
             since: self.now,
@@ -235,13 +242,21 @@ impl World {
 
     /// Ends every client and extra display, and lets all animations finish.
     pub fn clear(&mut self) {
-        std::mem::take(&mut self.sessions).into_iter().for_each(|session| self.disconnect(session));
+        for session in std::mem::take(&mut self.sessions) {
+            self.disconnect(session);
+        }
+
         self.model.wm.remove_display(DisplayId(1));
         self.settle();
-        (0..2).for_each(|_| self.perform(Command::Wait(6000)));
+        for _ in 0..2 {
+            self.perform(Command::Wait(6000));
+        }
 
         let mut transaction = Transaction::default();
-        self.contents.drain(..).for_each(|content| _ = transaction.remove(content));
+        for content in self.contents.drain(..) {
+            transaction.remove(content);
+        }
+
         self.model.scene.apply(transaction);
     }
 
@@ -267,7 +282,8 @@ impl World {
     }
 
     fn attempt(&mut self, command: Command) -> Option<()> {
-        let (wm, now) = (&mut self.model.wm, self.now);
+        let wm = &mut self.model.wm;
+        let now = self.now;
 
         match command {
             Command::Add { session, mut params, token, then_draw } => {
@@ -294,9 +310,11 @@ impl World {
                     is_always_on_top: flags.contains(ActivityFlags::ALWAYS_ON_TOP),
                     ..TaskRequest::new(DisplayId(display), wm.current_user())
                 };
+
                 let caller = caller.and_then(|caller| {
                     self.model.wm.resolve_activity(&self.token_for(WindowType::APPLICATION, caller)?).ok()
                 });
+
                 self.create_activity(session, task, caller, flags.contains(ActivityFlags::TRANSLUCENT))?;
             }
             Command::RegisterToken { session, window_type, display } => {
@@ -316,11 +334,11 @@ impl World {
             Command::SwitchUser(user) => wm.switch_user(UserId(user)),
             Command::SetDisplay(id, width) => {
                 let info = crate::testing::display("test", Size::new(width, 1000));
-                wm.set_display(DisplayId(id), DisplayInfo { user_rotation: (width % 4) as u8, ..info })
+                wm.set_display(DisplayId(id), DisplayInfo { user_rotation: (width % 4) as u8, ..info });
             }
             Command::RemoveDisplay(id) => wm.remove_display(DisplayId(id)),
             Command::MoveToDisplay(window, display) => {
-                wm.move_task(wm.activity_of(pick(&self.windows, window)?)?.task, DisplayId(display))
+                wm.move_task(wm.activity_of(pick(&self.windows, window)?)?.task, DisplayId(display));
             }
             Command::Touch(window) => wm.touched(DisplayId(window as u64 % 2), pick(&self.windows, window)),
             Command::CycleTasks => self.model.activities.command(wm, activity::Command::NextTask).ok()?,

@@ -14,6 +14,7 @@ pub fn check(world: &mut World) {
     check_stacking(wm);
     check_focus(wm);
     check_showing(wm);
+
     if !wm.is_syncing() {
         check_scene(world);
     }
@@ -40,6 +41,7 @@ fn check_ownership(wm: &WindowManager) {
             && token.owner.is_none_or(|owner| wm.session(owner).is_some());
         assert!(!is_empty || may_be_empty, "token {id} has outlived its use");
     }
+
     assert!(wm.tasks.iter().all(|(id, _)| !wm.children(Container::Task(id)).is_empty()), "a task is empty");
 
     for named in wm.handles.all() {
@@ -58,6 +60,7 @@ fn check_stacking(wm: &WindowManager) {
         let status_bars = stack.iter().filter(|id| {
             wm.live_window(**id).is_some_and(|window| window.params.window_type == WindowType::STATUS_BAR)
         });
+
         assert!(status_bars.count() <= 1);
     }
 }
@@ -101,6 +104,7 @@ fn check_scene(world: &World) {
         let is_no_dim = |window: &InputWindow| wm.windows[window.id()].surface == Some(window.layer);
         world.model.scene.input_windows(display, world.now).into_iter().filter(is_no_dim).map(|window| window.id())
     };
+
     let drawn: Vec<WindowId> = wm.displays().flat_map(|(display, _)| on_display(display)).collect();
 
     let is_shown = |id: &WindowId| wm.windows[*id].is_visible() && wm.windows[*id].wants_to_show();
@@ -117,7 +121,10 @@ fn check_nothing_is_stale(world: &mut World) {
     let wm = &mut world.model.wm;
     let before = outcome(wm);
     wm.dirty = true;
-    wm.tasks.iter().map(|(task, _)| task).collect::<Vec<_>>().into_iter().for_each(|task| wm.stir_task(task));
+
+    for task in wm.tasks.iter().map(|(task, _)| task).collect::<Vec<_>>() {
+        wm.stir_task(task);
+    }
 
     world.settle();
     assert_eq!(before, outcome(&world.model.wm));

@@ -49,6 +49,7 @@ fn scenario_19_draw_states_advance_and_only_the_last_shows() {
         world.relayout(id);
         id
     });
+
     world.model.wm.finish_drawing(base);
     world.settle();
     assert_eq!(state(&world, base), Some((DrawState::ReadyToShow, false)));

@@ -18,7 +18,8 @@ const EXCESSES: [Excess; 20] = [
         own.kept = toplevel;
     }),
     ("256 of xdg_popup", |own| {
-        let (role, positioner) = (own.xdg_surface(), own.wire.create(own.shell, 1, &[]));
+        let role = own.xdg_surface();
+        let positioner = own.wire.create(own.shell, 1, &[]);
         own.wire.send(positioner, 1, &[1, 1]);
         own.wire.send(positioner, 2, &[0, 0, 1, 1]);
         own.wire.create(role, 2, &[own.kept, positioner]);
@@ -55,6 +56,7 @@ const EXCESSES: [Excess; 20] = [
             let manager = own.wire.bind("wl_data_device_manager", 3);
             own.wire.create(manager, 0, &[])
         });
+
         own.wire.send(source, 0, &text("text/plain"));
     }),
     ("256 commits waiting", |own| {
@@ -62,13 +64,16 @@ const EXCESSES: [Excess; 20] = [
             let manager = own.wire.bind("wp_commit_timing_manager_v1", 1);
             own.wire.create(manager, 1, &[own.surface])
         });
+
         own.wire.send(timer, 0, &[1, 0, 0]);
         own.wire.send(own.surface, 6, &[]);
     }),
     ("256 MiB of memory", |own| {
         let region = own.grow_region(if own.kept == 0 { 4000 } else { 0 });
         let surface = own.wire.create(own.compositor, 0, &[]);
-        [4, 5].into_iter().for_each(|set_region| own.wire.send(surface, set_region, &[region]));
+        for set_region in [4, 5] {
+            own.wire.send(surface, set_region, &[region]);
+        }
     }),
     ("9000 descriptors", |own| {
         own.wire.send(own.surface, 2, &[0; 4]);
@@ -76,7 +81,9 @@ const EXCESSES: [Excess; 20] = [
     }),
     // It never reads, so it cannot be told why.
     ("Connection", |own| {
-        (0..100_000).for_each(|_| _ = own.wire.create(DISPLAY, 0, &[]));
+        for _ in 0..100_000 {
+            own.wire.create(DISPLAY, 0, &[]);
+        }
         _ = own.wire.flush();
     }),
 ];
@@ -86,7 +93,8 @@ const EXCESSES: [Excess; 20] = [
 fn a_client_that_passes_a_limit_is_told_which_and_ended() {
     beside_a_bystander(&[], |fanlight| {
         for (limit, step) in EXCESSES {
-            let (mut glutton, started) = (Glutton::new(fanlight), Instant::now());
+            let mut glutton = Glutton::new(fanlight);
+            let started = Instant::now();
             let refusal = glutton.until_ended(limit, started, |own| (0..50).for_each(|_| step(own)));
 
             let has_hung_up = limit == "Connection" && refusal == "UnexpectedEof";

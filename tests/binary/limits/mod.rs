@@ -31,7 +31,8 @@ impl Glutton {
         let mut wire = Wire::new(fanlight.connect()).unwrap();
         let [compositor, subcompositor, shm, shell] =
             ["wl_compositor", "wl_subcompositor", "wl_shm", "xdg_wm_base"].map(|name| wire.bind(name, 1));
-        let (surface, pool) = (wire.create(compositor, 0, &[]), wire.pool(shm, 4096));
+        let surface = wire.create(compositor, 0, &[]);
+        let pool = wire.pool(shm, 4096);
         Self { wire, compositor, subcompositor, shm, shell, surface, pool, kept: 0 }
     }
 
@@ -79,7 +80,10 @@ impl Glutton {
         let role = self.wire.create(self.shell, 2, &[surface]);
         let toplevel = self.wire.create(role, 1, &[]);
 
-        parent.into_iter().for_each(|parent| self.wire.send(toplevel, 1, &[parent]));
+        if let Some(parent) = parent {
+            self.wire.send(toplevel, 1, &[parent]);
+        }
+
         self.wire.send(surface, 1, &[buffer, 0, 0]);
         self.wire.send(surface, 6, &[]);
         toplevel
@@ -87,7 +91,9 @@ impl Glutton {
 
     fn grow_region(&mut self, rects: u32) -> u32 {
         let region = self.kept_or(|own| own.wire.create(own.compositor, 1, &[]));
-        (0..rects).for_each(|index| self.wire.send(region, 1, &[index * 2, 0, 1, 1]));
+        for index in 0..rects {
+            self.wire.send(region, 1, &[index * 2, 0, 1, 1]);
+        }
         region
     }
 }

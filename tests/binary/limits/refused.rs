@@ -20,7 +20,9 @@ fn await_refused_transaction(session: &Session, reason: &str, mut apply: impl Fn
 
 #[track_caller]
 fn count_until_refused<T>(mut make: impl FnMut() -> Result<T, Error>) -> usize {
-    let (mut made, started) = (Vec::new(), Instant::now());
+    let mut made = Vec::new();
+    let started = Instant::now();
+
     loop {
         assert!(started.elapsed() < TIME_CAP, "only {} were made in time", made.len());
         match make() {
@@ -62,7 +64,10 @@ fn a_native_client_that_passes_a_limit_is_refused_and_carries_on() {
         let layers = Vec::from_iter((0..50).map(|_| session.create_layer().unwrap()));
         await_refused_transaction(&session, "a chain of over 48", || {
             let mut chain = Transaction::new();
-            layers.windows(2).for_each(|pair| _ = chain.edit(&pair[1]).parent(Some(&pair[0])));
+            for pair in layers.windows(2) {
+                chain.edit(&pair[1]).parent(Some(&pair[0]));
+            }
+
             session.apply(chain).unwrap();
         });
 
@@ -71,7 +76,10 @@ fn a_native_client_that_passes_a_limit_is_refused_and_carries_on() {
             let mut late = Transaction::new();
             late.present_at(Duration::try_from(now).unwrap() + Duration::from_millis(900));
             session.apply(late).unwrap();
-            (0..256).for_each(|_| _ = session.apply(Transaction::new()).unwrap());
+
+            for _ in 0..256 {
+                session.apply(Transaction::new()).unwrap();
+            }
         });
     });
 }
@@ -93,7 +101,8 @@ fn one_app_can_have_only_so_many_connections() {
 #[ignore = "needs the release build; scripts/test --all runs it"]
 fn an_ordinary_client_can_have_only_so_many_windows() {
     beside_a_bystander(&[], |fanlight| {
-        let (mut glutton, started) = (Glutton::new(fanlight), Instant::now());
+        let mut glutton = Glutton::new(fanlight);
+        let started = Instant::now();
         for _ in 0..4097 {
             glutton.map(None);
             glutton.wire.sync().unwrap();

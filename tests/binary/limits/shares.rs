@@ -35,7 +35,8 @@ fn without_descriptors_newcomers_wait_and_nothing_spins() {
 
 /// Writes faster than anything could be served, and reads all that comes back.
 fn flood(stream: &UnixStream, bytes: &[u8], is_over: &AtomicBool) {
-    let (mut stream, mut sink) = (stream, vec![0; 1 << 16]);
+    let mut stream = stream;
+    let mut sink = vec![0; 1 << 16];
     stream.set_write_timeout(Some(Duration::from_secs(60))).unwrap();
 
     std::thread::scope(|scope| {
@@ -48,8 +49,10 @@ fn flood(stream: &UnixStream, bytes: &[u8], is_over: &AtomicBool) {
 #[test]
 fn floods_of_requests_commands_and_connections_do_not_keep_an_app_from_its_input() {
     let fanlight = Running::headless(&[]);
-    let (_terminal, is_over) = (fanlight.terminal(), AtomicBool::new(false));
-    let (syncs, control) = (fanlight.connect(), UnixStream::connect(fanlight.place.file("control-wayland-1")).unwrap());
+    let _terminal = fanlight.terminal();
+    let is_over = AtomicBool::new(false);
+    let syncs = fanlight.connect();
+    let control = UnixStream::connect(fanlight.place.file("control-wayland-1")).unwrap();
     let socket = fanlight.place.file("wayland-1");
 
     std::thread::scope(|scope| {
@@ -64,6 +67,7 @@ fn floods_of_requests_commands_and_connections_do_not_keep_an_app_from_its_input
             wait_until("a green screen", || fanlight.screenshot("flooded").is_mostly(0x00_ff00));
             assert!(!syncing.is_finished(), "the flooding client was ended, rather than slowed");
         }));
+
         is_over.store(true, Relaxed);
         outcome.unwrap();
     });
@@ -94,6 +98,7 @@ fn a_crowd_of_windows_in_sight_is_resized_at_once_and_ended_once_its_requests_ta
                 own.wire.send(parent, UNSET_FULLSCREEN, &[]);
             }
         });
+
         assert!(refusal.contains("1 s for each 4 KiB"), "{refusal}");
     });
 }

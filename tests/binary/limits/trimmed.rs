@@ -27,8 +27,9 @@ fn frame_callbacks_layers_and_fingers_do_not_pile_up() {
         let window = black_window(fanlight, &session);
 
         let fingers = Vec::from_iter((0..17).map(|finger| format!("{finger}={finger},9"))).join("+");
-        _ = output_of(fanlight.place.command(FANLIGHT).args(["input", "touch", &fingers]));
+        output_of(fanlight.place.command(FANLIGHT).args(["input", "touch", &fingers]));
         let events = std::iter::repeat_with(|| session.next_event_within(TIME_CAP).unwrap().expect("a touch in time"));
+
         let counts = events.filter_map(|event| match event {
             Event::Input(input) => match input.event() {
                 InputEvent::Motion(motion) => Some((motion.action, motion.pointers.len())),
@@ -36,6 +37,7 @@ fn frame_callbacks_layers_and_fingers_do_not_pile_up() {
             },
             _ => None,
         });
+
         let held = counts.take_while(|(action, _)| ![MotionAction::Up, MotionAction::Cancel].contains(action));
         assert_eq!(held.map(|(_, count)| count).max(), Some(16));
 
@@ -45,6 +47,7 @@ fn frame_callbacks_layers_and_fingers_do_not_pile_up() {
         for (layer, z) in layers.iter().zip(0..) {
             stack.edit(layer).z(z).crop(Some(Rect::new(0, 0, 640, 480))).color(0).alpha(0.004).visible(true);
         }
+
         stack.edit(&layers[0]).color(0xff_0000).alpha(1.0);
         stack.edit(&layers[3999]).crop(Some(Rect::new(0, 0, 8, 8))).color(0x00_ff00).alpha(1.0);
         session.apply(stack).unwrap();
@@ -64,7 +67,7 @@ fn the_input_of_a_window_that_never_reads_is_cancelled() {
         let _window = black_window(fanlight, &session);
 
         wait_until("a full queue", || {
-            _ = output_of(fanlight.place.command(FANLIGHT).args(["input", "text", &"a".repeat(1000)]));
+            output_of(fanlight.place.command(FANLIGHT).args(["input", "text", &"a".repeat(1000)]));
             let queues = fanlight.dump("input")["queues"].as_array().unwrap().clone();
             assert!(queues.iter().all(|queue| queue["outbound"].as_u64().unwrap() <= 4096 + 16));
             queues.iter().any(|queue| queue["cancelled_as_full"] == true)

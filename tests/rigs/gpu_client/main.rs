@@ -30,12 +30,14 @@ fn fence(card: &DrmDeviceFd) -> Result<()> {
     for (color, point) in [(0xff_0000, 1), (0x00_ff00, 2)] {
         stage.show(&stage.buffer(&Image::new(card, (800, 600), color)?), point);
     }
+
     stage.queue.roundtrip(&mut App)?;
     card.syncobj_timeline_signal(&stage.handles[..1], &[1])?;
 
     while !std::fs::exists("/tmp/go")? {
         std::thread::sleep(Duration::from_millis(50));
     }
+
     card.syncobj_timeline_signal(&stage.handles[..1], &[2])?;
     card.syncobj_timeline_wait(&stage.handles[1..], &[1], i64::MAX, true, true, false)?;
     println!("red is released");

@@ -38,6 +38,7 @@ pub fn run(card: &DrmDeviceFd) -> Result<()> {
     for format in NUMBERS {
         expect_refusal(card, &image, 64, format as u32)?;
     }
+
     expect_refusal(card, &image, 16_384, DrmFourcc::Xrgb8888 as u32)?;
 
     fuzz(60, |seed| {
@@ -87,7 +88,9 @@ impl Monkey<'_> {
                 self.point += 1;
                 stage.show(dice.pick(&self.buffers), alter(dice, self.point));
             }
-            10..16 => _ = self.card.syncobj_timeline_signal(&[*dice.pick(handles)], &[self.point.into()]),
+            10..16 => {
+                _ = self.card.syncobj_timeline_signal(&[*dice.pick(handles)], &[self.point.into()]);
+            }
             16..25 => self.make_buffer(),
             25 => sync.set_acquire_point(dice.pick(timelines), alter(dice, 0), alter(dice, self.point)),
             26 => sync.set_release_point(dice.pick(timelines), alter(dice, 0), alter(dice, self.point)),
@@ -99,9 +102,13 @@ impl Monkey<'_> {
             33 => surface.attach(Some(dice.pick(&self.buffers)).filter(|_| dice.one_in(2)), 0, 0),
             34 => surface.commit(),
             35 => surface.set_buffer_scale(alter(dice, 2) as i32),
-            36 => _ = dmabufs.get_surface_feedback(surface, events, ()),
+            36 => {
+                dmabufs.get_surface_feedback(surface, events, ());
+            }
             37 => dmabufs.get_surface_feedback(surface, events, ()).destroy(),
-            38 => _ = dmabufs.get_default_feedback(events, ()),
+            38 => {
+                dmabufs.get_default_feedback(events, ());
+            }
             _ => surface.destroy(),
         }
     }
@@ -114,6 +121,7 @@ impl Monkey<'_> {
             let file = if dice.one_in(8) { dice.pick(self.files) } else { &image.file };
             image.add_to(&params, file, |number| alter(dice, number));
         }
+
         for _ in 0..alter(dice, 1).min(2) {
             let (width, height, format, flags) = image.shape(|number| alter(dice, number));
             let format = if dice.one_in(4) { *dice.pick(&FORMATS) as u32 } else { format };

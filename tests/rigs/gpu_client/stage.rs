@@ -74,7 +74,8 @@ impl Stage {
         let [acquire, release] = handles.map(|handle| card.syncobj_to_fd(handle, false));
         let timelines = [acquire?, release?].map(|file| syncs.import_timeline(file.as_fd(), &events, ()));
 
-        let (dmabufs, sync) = (globals.bind(&events, 4..=4, ())?, syncs.get_surface(&surface, &events, ()));
+        let dmabufs = globals.bind(&events, 4..=4, ())?;
+        let sync = syncs.get_surface(&surface, &events, ());
         Ok(Self { queue, events, surface, dmabufs, syncs, sync, timelines, handles })
     }
 

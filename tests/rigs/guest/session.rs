@@ -15,7 +15,8 @@ fn with_gles() {
 }
 
 fn live_through_a_session(renderer: &str) {
-    let (guest, name) = (Guest::start(&[]), &format!("tty-{renderer}"));
+    let guest = Guest::start(&[]);
+    let name = &format!("tty-{renderer}");
     guest.run_typed_command_in_foot(renderer, name);
     assert_eq!(guest.dump("screens")[0]["renderer"], renderer);
     assert_ne!(guest.dump("clients")[0]["uid"], 0);
@@ -76,6 +77,7 @@ fn point_and_touch(guest: &Guest, name: &str) {
         let screenshot = guest.screenshot(&format!("{name}-touch"));
         [screenshot.at(200, 300), screenshot.at(500, 400)] == [MARK; 2]
     });
+
     guest.ttyvm(&["touch", "0=up+1=up"]);
     guest.await_file("touches", "pointer_up");
     wait_until("the cursor to go", || guest.planes().len() == 1);
@@ -86,6 +88,7 @@ fn plug_and_unplug(guest: &Guest, name: &str) {
         guest.ttyvm(&["device", "keyboard", if is_plugged { "on" } else { "off" }]);
         guest.await_device("Keyboard", is_plugged);
     }
+
     guest.ttyvm(&["key", "caps_lock"]);
     wait_until("the lamp", || guest.shell("cat /sys/class/leds/*capslock/brightness").contains('1'));
 
@@ -98,6 +101,7 @@ fn plug_and_unplug(guest: &Guest, name: &str) {
         guest.ttyvm(&["output", output, state, "--size", "800x600"]);
         guest.await_displays(&[expected]);
     }
+
     wait_until("the windows' return", || guest.screenshot(&format!("{name}-replugged")).is_mostly(SLATE));
 }
 

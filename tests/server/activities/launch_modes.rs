@@ -114,6 +114,7 @@ fn new_document_makes_a_task_for_each_data() {
     let rig = Rig::new();
     let app = rig.host("app");
     let results = ["one", "two", "one"].map(|data| app.launch(&app.intent("a").data(data).flags(F::NEW_DOCUMENT)));
+
     assert_eq!(
         (results, rig.tasks().len()),
         ([StartResult::Success, StartResult::Success, StartResult::TaskToFront], 2)

@@ -66,10 +66,15 @@ fn scenario_24_clear_top_and_single_top_bring_the_same_instance_back() {
 #[test]
 fn scenario_25_the_launcher_only_raises_a_task() {
     let rig = Rig::with("launch.home = 'home'", &["1000x1000"]);
-    let (app, home) = (rig.host("app"), rig.host("home"));
+    let app = rig.host("app");
+    let home = rig.host("home");
     app.stack(&["a", "b"]);
     home.session.organize().unwrap().go_home().unwrap();
-    [&app, &home, &app].into_iter().for_each(|host| drop(host.log()));
+
+    for host in [&app, &home, &app] {
+        drop(host.log());
+    }
+
     assert_eq!(json!([rig.activity("home")["activity_type"], rig.activity("b")["state"]]), json!(["home", "stopped"]));
 
     assert_eq!(
@@ -108,6 +113,7 @@ fn back_finishes_the_top_keeps_the_last_and_can_be_handled() {
     let app = rig.host("app");
     let organizer = app.session.organize().unwrap();
     let back = || organizer.go_back().map(|()| app.log()).unwrap();
+
     app.stack(&["a"]);
     app.with("a", |a| a.start_for_result(&app.intent("b"), 1).unwrap());
     app.with("b", |b| b.set_handles_back(true));
@@ -125,10 +131,12 @@ fn steps_that_are_never_answered_end_at_their_deadlines() {
     let app = rig.host("app");
     app.ignores.set(Some(Lifecycle::Stop));
     app.stack(&["a", "b"]);
+
     let state_after = |milliseconds, name| {
         rig.advance(milliseconds);
         rig.activity(name)["state"].clone()
     };
+
     assert_eq!([state_after(10_999, "a"), state_after(1, "a")], ["stopping", "stopped"]);
 
     app.ignores.set(Some(Lifecycle::Destroy));
@@ -139,13 +147,19 @@ fn steps_that_are_never_answered_end_at_their_deadlines() {
 #[test]
 fn a_stopped_activity_outlives_its_process_with_its_state_and_its_picture() {
     let rig = Rig::new();
-    let (app, other) = (rig.host("app"), rig.host("other"));
+    let app = rig.host("app");
+    let other = rig.host("other");
     app.stack(&["a", "b"]);
     other.session.start_activity(&other.intent("c")).unwrap();
-    [&app, &other, &app].into_iter().for_each(|host| host.settle());
+
+    for host in [&app, &other, &app] {
+        host.settle();
+    }
+
     app.die();
 
-    let (organizer, task) = (other.session.organize().unwrap(), rig.task_of("b"));
+    let organizer = other.session.organize().unwrap();
+    let task = rig.task_of("b");
     assert_eq!((rig.tasks(), &rig.activity("b")["state"]), (vec!["a b".into(), "c".into()], &json!("destroyed")));
     assert!(organizer.tasks()[1].flags.contains(TaskFlags::HAS_PICTURE));
     rig.frame();
@@ -160,7 +174,9 @@ fn a_stopped_activity_outlives_its_process_with_its_state_and_its_picture() {
 #[test]
 fn an_activity_that_dies_in_front_goes_and_its_caller_hears_of_it() {
     let rig = Rig::new();
-    let (app, other) = (rig.host("app"), rig.host("other"));
+    let app = rig.host("app");
+    let other = rig.host("other");
+
     app.stack(&["a"]);
     app.with("a", |a| a.start_for_result(&other.intent("b"), 3).unwrap());
     other.settle();
@@ -173,7 +189,9 @@ fn an_activity_that_dies_in_front_goes_and_its_caller_hears_of_it() {
 #[test]
 fn a_launch_that_draws_nothing_is_given_up_and_the_previous_activity_returns() {
     let rig = Rig::new();
-    let (app, other) = (rig.host("app"), rig.host("other"));
+    let app = rig.host("app");
+    let other = rig.host("other");
+
     app.stack(&["a"]);
     other.draws.set(false);
     app.launch(&other.intent("b"));
@@ -182,6 +200,7 @@ fn a_launch_that_draws_nothing_is_given_up_and_the_previous_activity_returns() {
     rig.advance(10_000);
     app.settle();
     assert_eq!((rig.tasks(), &rig.activity("a")["state"]), (vec!["a".into()], &json!("resumed")));
+
     assert_eq!(
         app.session.start_activity(&Intent::new("absent")).unwrap_err().code(),
         Some(fanlight_client::ResultCode::CannotLaunch)

@@ -12,12 +12,17 @@ fn code<T>(outcome: Result<T, Error>) -> Option<ResultCode> {
 #[test]
 fn from_the_background_it_takes_a_fresh_token_and_that_works_once() {
     let rig = Rig::new();
-    let (untrusted, other) = (rig.host("untrusted"), rig.host("other"));
+    let untrusted = rig.host("untrusted");
+    let other = rig.host("other");
     untrusted.stack(&["a"]);
+
     let cover = || {
         other.launch(&other.intent("b"));
-        [&untrusted, &other, &untrusted].into_iter().for_each(|host| host.settle());
+        for host in [&untrusted, &other, &untrusted] {
+            host.settle();
+        }
     };
+
     cover();
 
     let raise = |token: Option<&str>| code(untrusted.with("a", |a| a.bring_to_front(token)));
@@ -41,8 +46,10 @@ fn from_the_background_it_takes_a_fresh_token_and_that_works_once() {
 #[test]
 fn an_ordinary_app_comes_to_the_front_only_with_the_token_of_one_in_front() {
     let rig = Rig::new();
-    let (back, front) = (rig.client("untrusted"), rig.client("permitted"));
-    let (window, _cover) = (back.window("back", 0), front.window("front", 0));
+    let back = rig.client("untrusted");
+    let front = rig.client("permitted");
+    let window = back.window("back", 0);
+    let _cover = front.window("front", 0);
 
     for (giver, focus) in [(&back, "front"), (&front, "back")] {
         giver.forget();
@@ -56,11 +63,13 @@ fn an_ordinary_app_comes_to_the_front_only_with_the_token_of_one_in_front() {
 #[test]
 fn without_permissions_an_app_can_start_and_run_only_its_own() {
     let rig = Rig::new();
-    let (untrusted, other) = (rig.host("untrusted"), rig.host("other"));
+    let untrusted = rig.host("untrusted");
+    let other = rig.host("other");
     untrusted.stack(&["a", "b"]);
 
     let mut floating = StartOptions::default();
     floating.windowing_mode = Some(fanlight_client::WindowingMode::Pinned);
+
     let refusals = [
         code(untrusted.session.start_activity(&other.intent("a"))),
         code(untrusted.session.attach("other")),
@@ -73,7 +82,8 @@ fn without_permissions_an_app_can_start_and_run_only_its_own() {
 #[test]
 fn a_locked_task_cannot_be_left_or_covered_until_it_is_unlocked() {
     let rig = Rig::new();
-    let (app, client) = (rig.host("app"), rig.client("other"));
+    let app = rig.host("app");
+    let client = rig.client("other");
     let organizer = app.session.organize().unwrap();
     app.stack(&["a"]);
     organizer.lock(rig.task_of("a")).unwrap();
@@ -95,7 +105,8 @@ fn a_locked_task_cannot_be_left_or_covered_until_it_is_unlocked() {
 #[test]
 fn an_empty_screen_is_no_invitation_to_an_app_that_the_user_has_left() {
     let rig = Rig::new();
-    let (untrusted, system) = (rig.host("untrusted"), rig.app("system"));
+    let untrusted = rig.host("untrusted");
+    let system = rig.app("system");
     untrusted.stack(&["a"]);
     system.session.organize().unwrap().go_home().unwrap();
 
@@ -109,6 +120,7 @@ fn a_locked_task_keeps_the_keys_when_another_display_is_touched() {
     let rig = Rig::with("", &["1000x1000", "500x500"]);
     let app = rig.host("app");
     let organizer = app.session.organize().unwrap();
+
     app.stack(&["a"]);
     app.launch(&app.intent("elsewhere"));
     organizer.move_task(rig.task_of("a"), 1).unwrap();

@@ -10,7 +10,8 @@ use crate::rig::*;
 #[test]
 fn a_split_follows_its_ratio_and_ends_when_one_half_does() {
     let rig = Rig::new();
-    let (app, client) = (rig.host("app"), rig.client("ordinary"));
+    let app = rig.host("app");
+    let client = rig.client("ordinary");
     let organizer = app.session.organize().unwrap();
     let _window = client.window("ordinary", 0);
     app.stack(&["a"]);
@@ -35,7 +36,8 @@ fn a_split_follows_its_ratio_and_ends_when_one_half_does() {
 #[test]
 fn a_freeform_toplevel_picks_its_size_and_moves_resizes_maximises_and_minimises_itself() {
     let rig = Rig::new();
-    let (system, client) = (rig.app("system"), rig.client("untrusted"));
+    let system = rig.app("system");
+    let client = rig.client("untrusted");
     let organizer = system.session.organize().unwrap();
     organizer.set_display_mode(0, WindowingMode::Freeform).unwrap();
 
@@ -56,6 +58,7 @@ fn a_freeform_toplevel_picks_its_size_and_moves_resizes_maximises_and_minimises_
         rig.up(0);
         rig.slide(0, 0, 0);
     };
+
     drag(&|| toplevel.role._move(&client.seat, 0));
     assert_eq!(bounds(), start.offset(40, 30));
     drag(&|| toplevel.role.resize(&client.seat, 0, ResizeEdge::BottomRight));
@@ -65,6 +68,7 @@ fn a_freeform_toplevel_picks_its_size_and_moves_resizes_maximises_and_minimises_
         request();
         client.log().pop().unwrap()
     };
+
     assert_eq!(after(&|| toplevel.role.set_maximized()), "app 1000x1000 [Maximized, Activated]");
     assert_eq!(after(&|| toplevel.role.unset_maximized()), "app 340x230 [Activated]");
     assert_eq!(after(&|| toplevel.role.set_fullscreen(None)), "app 1000x1000 [Fullscreen, Activated]");
@@ -100,6 +104,7 @@ fn a_task_is_launched_on_a_display_moved_and_kept_when_that_goes() {
     let rig = Rig::with("", &["1000x1000", "600x400"]);
     let app = rig.host("app");
     let organizer = app.session.organize().unwrap();
+
     let place = || {
         app.settle();
         json!([rig.activity("a")["display"], rig.activity("a")["state"], rig.window("a")["frame"][2]])
@@ -121,8 +126,10 @@ fn a_task_is_launched_on_a_display_moved_and_kept_when_that_goes() {
 #[test]
 fn an_organizer_hears_of_titles_and_can_ask_an_ordinary_app_to_close() {
     let rig = Rig::new();
-    let (system, client) = (rig.app("system"), rig.client("app"));
-    let (organizer, window) = (system.session.organize().unwrap(), client.window("app", 0));
+    let system = rig.app("system");
+    let client = rig.client("app");
+    let organizer = system.session.organize().unwrap();
+    let window = client.window("app", 0);
 
     window.role.set_title("é".repeat(1000));
     client.settle();

@@ -87,12 +87,15 @@ fn an_ordinary_app_that_dies_is_seen_out() {
 #[test]
 fn a_dialog_zooms_and_its_dim_fades_both_ways() {
     let rig = animated_rig();
-    let (app, film) = (rig.app("app"), rig.film());
+    let app = rig.app("app");
+    let film = rig.film();
     let (activity, _base) = app.start("base", WHITE);
+
     let shades = || {
         rig.advance(300);
         film.take([(1, 1)]).iter().map(|[color]| *color as usize & 0xff).collect::<Vec<_>>()
     };
+
     shades();
 
     let dialog = app.show(activity.dialog(100, 100).dim_behind(1.0).animation(Animation::Zoom));
@@ -107,9 +110,11 @@ fn a_dialog_zooms_and_its_dim_fades_both_ways() {
 #[test]
 fn the_keyboard_slides_up_and_down() {
     let rig = animated_rig();
-    let (app, system) = (rig.app("app"), rig.app("system"));
+    let app = rig.app("app");
+    let system = rig.app("system");
     let (_activity, window) = app.start("base", WHITE);
     let token = system.session.register_token(WindowType::INPUT_METHOD, 0).unwrap();
+
     let _keyboard = system.show_in(
         token.window().size(-1, 80).place(Gravity::BOTTOM, 0, 0).flags(fanlight_client::WindowFlags::NOT_FOCUSABLE),
         BLUE,
@@ -118,10 +123,11 @@ fn the_keyboard_slides_up_and_down() {
 
     for (is_shown, height) in [(true, 80), (false, 0)] {
         if is_shown {
-            window.show_insets(InsetsTypes::IME)
+            window.show_insets(InsetsTypes::IME);
         } else {
-            window.hide_insets(InsetsTypes::IME)
+            window.hide_insets(InsetsTypes::IME);
         }
+
         system.pump();
         rig.advance(300);
         assert_gradual(&extents(&rig, BLUE, |y| (100, y)), height);
@@ -140,11 +146,13 @@ fn a_rotation_swings_for_as_long_as_the_scale_says_and_zero_turns_that_off() {
             animator: scale,
             window: 1.0,
         })));
+
         rig.film().take([]);
         rig.command(Request::ChangeDisplay {
             display: DisplayId::DEFAULT,
             setting: DisplaySetting::Rotation { quarter_turns, is_fixed: false },
         });
+
         stage.app.pump();
         rig.advance(1000);
 

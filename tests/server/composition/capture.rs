@@ -31,8 +31,8 @@ fn open(client: &Client, source: &ExtImageCaptureSourceV1) -> ExtImageCopyCaptur
 }
 
 fn capture(client: &Client, session: &ExtImageCopyCaptureSessionV1, side: usize) -> (ExtImageCopyCaptureFrameV1, File) {
-    let (frame, (buffer, file)) =
-        (session.create_frame(&client.events, ()), client.buffer_of("", side as i32, &vec![0; side * side]));
+    let frame = session.create_frame(&client.events, ());
+    let (buffer, file) = client.buffer_of("", side as i32, &vec![0; side * side]);
     frame.attach_buffer(&buffer);
     frame.capture();
     client.settle();
@@ -48,7 +48,9 @@ fn pixel(file: &File, x: u64, y: u64) -> u32 {
 #[test]
 fn an_outputs_session_waits_for_damage_and_says_where_it_is() {
     let rig = small_rig();
-    let (stage, client) = (Stage::new(&rig), rig.client("recorder"));
+    let stage = Stage::new(&rig);
+    let client = rig.client("recorder");
+
     let source = client.bind::<ExtOutputImageCaptureSourceManagerV1>(1).create_source(
         &client.bind::<WlOutput>(4),
         &client.events,
@@ -72,7 +74,8 @@ fn an_outputs_session_waits_for_damage_and_says_where_it_is() {
 #[test]
 fn a_covered_task_is_captured_by_itself_until_it_ends() {
     let rig = small_rig();
-    let (stage, client) = (Stage::new(&rig), rig.client("recorder"));
+    let stage = Stage::new(&rig);
+    let client = rig.client("recorder");
     let _cover = stage.app.start("cover", BLUE);
     let _list = client.bind::<ExtForeignToplevelListV1>(1);
     assert_eq!(client.log(), ["toplevel stage", "toplevel cover"]);
@@ -93,7 +96,8 @@ fn a_covered_task_is_captured_by_itself_until_it_ends() {
 fn a_secure_layer_is_on_the_panel_and_black_in_every_kind_of_capture() {
     let rig = small_rig();
     let stage = Stage::new(&rig);
-    let (group, secret) = (stage.window.create_layer().unwrap(), stage.square(RED, 0.0, 0.0));
+    let group = stage.window.create_layer().unwrap();
+    let secret = stage.square(RED, 0.0, 0.0);
     stage.edit(&secret, |edit| edit.parent(Some(&group)));
 
     let mirror = rig.command(Request::AddDisplay {
@@ -102,7 +106,10 @@ fn a_secure_layer_is_on_the_panel_and_black_in_every_kind_of_capture() {
         name: None,
         mirror_of: Some(DisplayId::DEFAULT),
     });
-    let (task, mirror) = (TaskId(rig.task_of("stage").into()), DisplayId(mirror.as_u64().unwrap()));
+
+    let task = TaskId(rig.task_of("stage").into());
+    let mirror = DisplayId(mirror.as_u64().unwrap());
+
     let sources = [
         Source::Display(DisplayId::DEFAULT),
         Source::Display(mirror),
@@ -132,7 +139,9 @@ fn a_virtual_display_has_tasks_of_its_own_and_a_mirror_has_none() {
             .as_u64()
             .unwrap()
     };
-    let (own, mirror) = (add(None), add(Some(DisplayId::DEFAULT)));
+
+    let own = add(None);
+    let mirror = add(Some(DisplayId::DEFAULT));
 
     let mut options = ActivityOptions::default();
     options.display = mirror as u32;

@@ -10,8 +10,10 @@ use super::*;
 fn position_scale_and_crop_place_a_layer_and_its_children() {
     let rig = Rig::new();
     let stage = Stage::new(&rig);
-    let (parent, child) = (stage.square(RED, 100.0, 200.0), stage.square(BLUE, 80.0, 80.0));
+    let parent = stage.square(RED, 100.0, 200.0);
+    let child = stage.square(BLUE, 80.0, 80.0);
     stage.edit(&child, |edit| edit.parent(Some(&parent)));
+
     assert_eq!(
         rig.colors([(99, 200), (100, 200), (179, 279), (180, 280), (199, 299), (200, 299)]),
         [WHITE, RED, RED, BLUE, BLUE, WHITE]
@@ -25,8 +27,8 @@ fn position_scale_and_crop_place_a_layer_and_its_children() {
 fn a_buffer_is_shown_blended_and_given_back_once_replaced() {
     let rig = Rig::new();
     let stage = Stage::new(&rig);
-    let (layer, mut image) =
-        (stage.window.create_layer().unwrap(), stage.app.session.create_image(Size::new(2, 1)).unwrap());
+    let layer = stage.window.create_layer().unwrap();
+    let mut image = stage.app.session.create_image(Size::new(2, 1)).unwrap();
     image.canvas().pixels().copy_from_slice(&[0xff00_00ff, 0x8080_0000]);
 
     stage.edit(&layer, |edit| edit.image(Some(&image)));
@@ -39,7 +41,9 @@ fn a_buffer_is_shown_blended_and_given_back_once_replaced() {
 fn alpha_multiplies_down_the_tree_and_hiding_takes_the_children_too() {
     let rig = Rig::new();
     let stage = Stage::new(&rig);
-    let (group, square) = (stage.window.create_layer().unwrap(), stage.square(0, 0.0, 0.0));
+    let group = stage.window.create_layer().unwrap();
+    let square = stage.square(0, 0.0, 0.0);
+
     stage.edit(&square, |edit| edit.parent(Some(&group)).alpha(0.5));
     stage.edit(&group, |edit| edit.alpha(0.5));
     assert_eq!(rig.colors([(5, 5)]), [0xbf_bfbf]);
@@ -52,8 +56,9 @@ fn alpha_multiplies_down_the_tree_and_hiding_takes_the_children_too() {
 fn z_orders_siblings_and_relative_z_keeps_the_parents_place() {
     let rig = Rig::new();
     let stage = Stage::new(&rig);
-    let (red, green, blue) =
-        (stage.square(RED, 10.0, 0.0), stage.square(GREEN, 0.0, 0.0), stage.square(BLUE, 50.0, 0.0));
+    let red = stage.square(RED, 10.0, 0.0);
+    let green = stage.square(GREEN, 0.0, 0.0);
+    let blue = stage.square(BLUE, 50.0, 0.0);
     stage.edit(&blue, |edit| edit.parent(Some(&red)));
     assert_eq!(rig.colors([(20, 5), (70, 5)]), [GREEN, GREEN]);
 
@@ -68,7 +73,8 @@ fn relative_z_cannot_lift_a_layer_into_another_window() {
     let rig = Rig::new();
     let stage = Stage::new(&rig);
     let pane = stage.app.show(crate::rig::app::pane("pane", Rect::new(900, 900, 910, 910)));
-    let (square, anchor) = (stage.square(RED, 0.0, 0.0), pane.create_layer().unwrap());
+    let square = stage.square(RED, 0.0, 0.0);
+    let anchor = pane.create_layer().unwrap();
 
     stage.edit(&square, |edit| edit.relative_z(&anchor, 1));
     assert_eq!(rig.colors([(5, 5)]), [WHITE]);
@@ -78,7 +84,8 @@ fn relative_z_cannot_lift_a_layer_into_another_window() {
 fn corners_are_rounded_smoothly_for_children_too() {
     let rig = Rig::new();
     let stage = Stage::new(&rig);
-    let (card, child) = (stage.square(0, 0.0, 0.0), stage.square(BLUE, 50.0, 50.0));
+    let card = stage.square(0, 0.0, 0.0);
+    let child = stage.square(BLUE, 50.0, 50.0);
     stage.edit(&child, |edit| edit.parent(Some(&card)));
     stage.edit(&card, |edit| edit.corner_radius(40.0));
 
@@ -102,7 +109,8 @@ fn a_shadow_fades_out_within_its_length_and_lies_lower() {
 fn a_blur_mixes_what_is_behind_it_and_follows_a_change_beside_it() {
     let rig = Rig::new();
     let stage = Stage::new(&rig);
-    let (square, glass) = (stage.square(0, 100.0, 100.0), stage.window.create_layer().unwrap());
+    let square = stage.square(0, 100.0, 100.0);
+    let glass = stage.window.create_layer().unwrap();
     stage.edit(&glass, |edit| edit.crop(Some(Rect::new(0, 140, 400, 160))).background_blur(16.0));
 
     let [deep, edge, clear, beside] = rig.colors([(150, 150), (200, 150), (300, 150), (200, 139)]);
@@ -117,8 +125,10 @@ fn a_blur_mixes_what_is_behind_it_and_follows_a_change_beside_it() {
 fn a_mirror_is_live_and_as_secret_as_its_source() {
     let rig = Rig::new();
     let stage = Stage::new(&rig);
-    let (group, source, mirror) =
-        (stage.window.create_layer().unwrap(), stage.square(RED, 20.0, 20.0), stage.window.create_layer().unwrap());
+    let group = stage.window.create_layer().unwrap();
+    let source = stage.square(RED, 20.0, 20.0);
+    let mirror = stage.window.create_layer().unwrap();
+
     stage.edit(&source, |edit| edit.parent(Some(&group)));
     stage.edit(&mirror, |edit| edit.mirror(&source).position(500.0, 0.0).scale(0.5, 0.5));
     assert_eq!(rig.colors([(500, 0), (549, 49), (550, 49)]), [RED, RED, WHITE]);
@@ -137,8 +147,11 @@ fn a_mirror_is_live_and_as_secret_as_its_source() {
 #[test]
 fn another_process_embeds_a_layer_by_its_handle_and_the_owner_keeps_drawing() {
     let rig = Rig::new();
-    let (stage, guest) = (Stage::new(&rig), rig.app("untrusted"));
-    let (root, content) = (stage.window.create_layer().unwrap(), guest.session.create_layer().unwrap());
+    let stage = Stage::new(&rig);
+    let guest = rig.app("untrusted");
+    let root = stage.window.create_layer().unwrap();
+    let content = guest.session.create_layer().unwrap();
+
     let paint = |color| {
         let mut transaction = Transaction::new();
         transaction.edit(&content).color(color);
@@ -169,7 +182,8 @@ fn the_dump_says_why_a_layer_is_not_visible() {
 
     let rig = Rig::new();
     let stage = Stage::new(&rig);
-    let (layer, cover) = (stage.square(RED, 0.0, 0.0), stage.square(BLUE, 0.0, 0.0));
+    let layer = stage.square(RED, 0.0, 0.0);
+    let cover = stage.square(BLUE, 0.0, 0.0);
     let reason = || find(&rig.dump(Subject::Layers), layer.number()).unwrap()["invisible_reason"].clone();
 
     assert_eq!(reason(), "it is covered");
@@ -186,12 +200,16 @@ fn the_dump_says_why_a_layer_is_not_visible() {
 #[test]
 fn an_app_that_asks_for_too_much_drawing_loses_its_hindmost_layers_and_no_other_apps() {
     let rig = Rig::with("", &["100x100"]);
-    let (_stage, greedy) = (Stage::new(&rig), rig.app("greedy"));
+    let _stage = Stage::new(&rig);
+    let greedy = rig.app("greedy");
     let window = greedy.show_in(crate::rig::app::pane("greedy", Rect::new(0, 0, 100, 100)).translucent(), 0);
 
-    let (layers, mut transaction) =
-        (Vec::from_iter((0..100).map(|_| window.create_layer().unwrap())), Transaction::new());
-    layers.iter().for_each(|layer| _ = transaction.edit(layer).color(BLUE).alpha(0.004));
+    let layers = Vec::from_iter((0..100).map(|_| window.create_layer().unwrap()));
+    let mut transaction = Transaction::new();
+    for layer in &layers {
+        transaction.edit(layer).color(BLUE).alpha(0.004);
+    }
+
     transaction.edit(&layers[0]).color(RED).alpha(0.9);
     greedy.session.apply(transaction).unwrap();
     greedy.settle();

@@ -95,6 +95,7 @@ fn a_cutout_stays_where_it_is_on_the_panel_and_a_touch_under_way_is_cancelled() 
     rotate(&rig, 1, false);
     stage.app.settle();
     assert_eq!(rig.film().take([(150, 29), (150, 30)]).pop(), Some([0, WHITE]));
+
     assert_eq!(
         (stage.window.configuration().rotation, stage.window.insets().of(InsetsTypes::DISPLAY_CUTOUT).top),
         (1, 0)

@@ -19,9 +19,11 @@ struct Split<'a> {
 impl<'a> Split<'a> {
     /// Red on the left and green on the right, on a display of 812 by 400.
     fn new(rig: &'a Rig) -> Self {
-        let (quick, slow) = (rig.app("quick"), rig.client("slow"));
-        let (window, toplevel, organizer) =
-            (quick.start("quick", RED), slow.window("slow", GREEN), quick.session.organize().unwrap());
+        let quick = rig.app("quick");
+        let slow = rig.client("slow");
+        let window = quick.start("quick", RED);
+        let toplevel = slow.window("slow", GREEN);
+        let organizer = quick.session.organize().unwrap();
         organizer.split(rig.task_of("quick"), rig.task_of("slow")).unwrap();
 
         let split = Self { quick, slow, toplevel, organizer, _window: window };
@@ -75,6 +77,7 @@ fn after_200_ms_it_goes_ahead_without_the_laggard_who_is_blamed_and_not_waited_f
     assert!(film.take(ROW).iter().all(|frame| *frame == HALVES));
     rig.advance(20);
     assert_eq!(film.take([(0, 5), (205, 5)]), [[RED, 0]]);
+
     assert_eq!(
         rig.dump(Subject::Frames)[0]["frames"].as_array().unwrap().last().unwrap()["late_apps"][0]["app_id"],
         "slow"
@@ -92,19 +95,25 @@ fn the_steps_of_a_drag_are_taken_one_at_a_time_and_the_last_is_kept() {
     let split = Split::new(&rig);
     film.take(ROW);
 
-    [0.25, 0.7, 0.5].into_iter().for_each(|ratio| split.organizer.set_split_ratio(0, ratio).unwrap());
+    for ratio in [0.25, 0.7, 0.5] {
+        split.organizer.set_split_ratio(0, ratio).unwrap();
+    }
+
     for width in [600, 400] {
         split.quick.pump();
         split.draw_slow(width, 400);
     }
+
     assert_eq!(film.take(ROW), [QUARTER, HALVES]);
 }
 
 #[test]
 fn a_rotation_waits_for_a_slow_app_whose_old_frames_still_show() {
     let rig = wide_rig();
-    let (film, slow) = (rig.film(), rig.client("slow"));
+    let film = rig.film();
+    let slow = rig.client("slow");
     let toplevel = slow.toplevel("slow");
+
     slow.map(&toplevel.surface, 812, 400, GREEN);
     let corners = [(0, 0), (811, 0), (0, 399), (811, 399)];
     film.take(corners);

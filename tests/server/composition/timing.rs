@@ -62,6 +62,7 @@ fn fifo_shows_each_commit_for_a_frame_and_never_stalls_a_hidden_surface() {
     let client = rig.client("app");
     let window = client.window("app", WHITE);
     let fifo = client.bind::<WpFifoManagerV1>(1).get_fifo(&window.surface, &client.events, ());
+
     let queue_three = || {
         for (name, color) in [("red", RED), ("green", GREEN), ("blue", BLUE)] {
             fifo.wait_barrier();
@@ -89,6 +90,7 @@ fn a_timed_commit_is_not_shown_early_and_one_far_ahead_costs_nothing() {
     let client = rig.client("app");
     let window = client.window("app", WHITE);
     let timer = client.bind::<WpCommitTimingManagerV1>(1).get_timer(&window.surface, &client.events, ());
+
     let commit_in = |delay: Duration, color: u32| {
         let time = rig.call(|compositor| compositor.server.now()) + delay;
         timer.set_timestamp(0, time.as_secs() as u32, time.subsec_nanos());

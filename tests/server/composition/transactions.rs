@@ -13,9 +13,11 @@ fn a_transaction_is_committed_then_presented_and_the_later_of_a_merge_wins() {
     let rig = Rig::new();
     let stage = Stage::new(&rig);
     let pane = stage.app.show(pane("pane", Rect::new(500, 500, 600, 600)));
-    let (here, there) = (stage.square(0, 0.0, 0.0), pane.create_layer().unwrap());
+    let here = stage.square(0, 0.0, 0.0);
+    let there = pane.create_layer().unwrap();
 
-    let (mut first, mut second) = (Transaction::new(), Transaction::new());
+    let mut first = Transaction::new();
+    let mut second = Transaction::new();
     first.edit(&here).color(RED).position(200.0, 0.0);
     second.edit(&here).color(GREEN);
     second.edit(&there).color(BLUE);
@@ -30,7 +32,8 @@ fn a_transaction_is_committed_then_presented_and_the_later_of_a_merge_wins() {
 #[test]
 fn a_bad_transaction_is_refused_whole() {
     let rig = Rig::new();
-    let (stage, stranger) = (Stage::new(&rig), rig.app("stranger"));
+    let stage = Stage::new(&rig);
+    let stranger = rig.app("stranger");
     let [a, b, foreign] =
         [stage.square(RED, 0.0, 0.0), stage.square(RED, 0.0, 0.0), stranger.session.create_layer().unwrap()];
     let image = stage.app.session.create_image(Size::new(200, 200)).unwrap();
@@ -56,8 +59,9 @@ fn a_bad_transaction_is_refused_whole() {
 fn a_parent_and_its_child_can_swap_places() {
     let rig = Rig::new();
     let stage = Stage::new(&rig);
-    let (root, a, b) =
-        (stage.window.create_layer().unwrap(), stage.square(RED, 0.0, 0.0), stage.square(BLUE, 0.0, 0.0));
+    let root = stage.window.create_layer().unwrap();
+    let a = stage.square(RED, 0.0, 0.0);
+    let b = stage.square(BLUE, 0.0, 0.0);
     stage.edit(&b, |edit| edit.parent(Some(&a)));
 
     let mut swap = Transaction::new();
@@ -70,14 +74,20 @@ fn a_parent_and_its_child_can_swap_places() {
 #[test]
 fn a_present_time_holds_up_only_its_own_clients_later_transactions() {
     let rig = Rig::new();
-    let (stage, other) = (Stage::new(&rig), rig.app("other"));
-    let (pane, square) = (other.show(pane("pane", Rect::new(500, 500, 600, 600))), stage.square(RED, 0.0, 0.0));
+    let stage = Stage::new(&rig);
+    let other = rig.app("other");
+    let pane = other.show(pane("pane", Rect::new(500, 500, 600, 600)));
+    let square = stage.square(RED, 0.0, 0.0);
     let theirs = pane.create_layer().unwrap();
+
     let apply = |app: &App, layer, color, delay: Option<u64>| {
         let mut transaction = Transaction::new();
         transaction.edit(layer).color(color);
         let now = rig.call(|compositor| compositor.server.now());
-        delay.into_iter().for_each(|delay| transaction.present_at(now + Duration::from_millis(delay)));
+
+        if let Some(delay) = delay {
+            transaction.present_at(now + Duration::from_millis(delay));
+        }
         app.session.apply(transaction).unwrap();
     };
 
@@ -121,6 +131,7 @@ fn a_transaction_can_go_with_the_windows_next_buffer() {
         assert_eq!(rig.colors([(5, 5)]), [RED]);
         canvas.fill(0xff00_0000 | BLUE);
     };
+
     stage.window.draw_with(transaction, paint).unwrap();
     assert_eq!(rig.colors([(5, 5), (500, 500)]), [GREEN, BLUE]);
 }
@@ -130,7 +141,8 @@ fn a_client_that_dies_leaves_no_layer_or_buffer() {
     let rig = Rig::new();
     let before = rig.dump(Subject::Layers);
     let stage = Stage::new(&rig);
-    let (layer, image) = (stage.square(RED, 0.0, 0.0), stage.app.session.create_image(Size::new(5, 5)).unwrap());
+    let layer = stage.square(RED, 0.0, 0.0);
+    let image = stage.app.session.create_image(Size::new(5, 5)).unwrap();
 
     let mut waiting = Transaction::new();
     waiting.edit(&layer).image(Some(&image));

@@ -37,7 +37,9 @@ const VALUES: [&str; 26] = [
 fn distorted(original: &str, dice: &mut Dice) -> Vec<u8> {
     let mut lines = Vec::from_iter(original.lines().map(String::from));
     for _ in 0..=dice.below(3) {
-        let (place, other) = (dice.below(lines.len()), dice.below(lines.len()));
+        let place = dice.below(lines.len());
+        let other = dice.below(lines.len());
+
         match (dice.below(8), lines[place].split_once('=')) {
             (0, _) => lines.swap(place, other),
             (1, _) => lines[place] = lines[place].to_uppercase(),
@@ -69,7 +71,9 @@ fn no_config_harms_the_server_and_each_fault_has_its_line() {
     let inert = inert.replace("private_to = \"cluster\"", "").replace("1920x1080", "96x54");
 
     fuzz(12, |seed| {
-        let (mut dice, mut runnable) = (Dice::new(seed), None);
+        let mut dice = Dice::new(seed);
+        let mut runnable = None;
+
         for original in [every_key, &inert].repeat(25) {
             match Config::from_bytes(&distorted(original, &mut dice), "file".as_ref()) {
                 Ok(config) if original == inert && config.autostart.is_empty() => runnable = Some(config),

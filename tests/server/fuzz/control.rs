@@ -50,8 +50,16 @@ fn commands() -> Vec<Value> {
 fn distort(value: &mut Value, dice: &mut Dice) {
     let numbers = json!([0, 1, 2, 3, 17, 255, -1, 0.5, 1e300, -1e300, 100_000, i32::MAX, i32::MIN, u32::MAX, u64::MAX]);
     match value {
-        Value::Object(fields) => fields.values_mut().for_each(|field| distort(field, dice)),
-        Value::Array(items) => items.iter_mut().for_each(|item| distort(item, dice)),
+        Value::Object(fields) => {
+            for field in fields.values_mut() {
+                distort(field, dice);
+            }
+        }
+        Value::Array(items) => {
+            for item in items.iter_mut() {
+                distort(item, dice);
+            }
+        }
         _ if !dice.one_in(4) => {}
         Value::Number(_) => *value = dice.pick(numbers.as_array().unwrap()).clone(),
         Value::Bool(flag) => *flag = !*flag,
@@ -62,12 +70,13 @@ fn distort(value: &mut Value, dice: &mut Dice) {
 #[test]
 fn no_command_harms_the_server() {
     let commands = commands();
-    commands
-        .iter()
-        .for_each(|command| assert!(serde_json::from_value::<Request>(command.clone()).is_ok(), "{command}"));
+    for command in &commands {
+        assert!(serde_json::from_value::<Request>(command.clone()).is_ok(), "{command}");
+    }
 
     fuzz(12, |seed| {
-        let (rig, mut dice) = (Rig::with("[animation]", &["100x100"]), Dice::new(seed));
+        let rig = Rig::with("[animation]", &["100x100"]);
+        let mut dice = Dice::new(seed);
         let client = rig.client("app");
         let _windows = ["first", "second"].map(|name| client.window(name, 0xff));
         let mut callers = Vec::new();
@@ -76,6 +85,7 @@ fn no_command_harms_the_server() {
             let mut command = dice.pick(&commands).clone();
             distort(&mut command, &mut dice);
             let mut line = command.to_string().into_bytes();
+
             if dice.one_in(12) {
                 dice.mangle(&mut line);
             }
@@ -84,8 +94,12 @@ fn no_command_harms_the_server() {
             let mut caller = UnixStream::connect(control_path(&rig.socket())).unwrap();
             caller.write_all(&[&line[..], b"\n"].concat()).unwrap();
             rig.advance(*dice.pick(&[0, 20, 300]));
-            callers.extend(dice.one_in(6).then_some(caller));
+
+            if dice.one_in(6) {
+                callers.push(caller);
+            }
         }
+
         assert!(rig.command(Request::Dump { subject: Subject::Displays, with_keys: false })[0].is_object());
     });
 }

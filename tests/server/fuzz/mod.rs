@@ -13,11 +13,17 @@ impl Dice {
     /// Changes, adds or cuts off a few bytes.
     fn mangle(&mut self, bytes: &mut Vec<u8>) {
         for _ in 0..=self.below(3) {
-            let (place, byte) = (self.below(bytes.len()), self.below(256) as u8);
+            let place = self.below(bytes.len());
+            let byte = self.below(256) as u8;
+
             match self.below(8) {
                 0 => bytes.truncate(place),
                 1 | 2 => bytes.insert(place, byte),
-                _ => bytes.get_mut(place).into_iter().for_each(|old| *old = byte),
+                _ => {
+                    if let Some(old) = bytes.get_mut(place) {
+                        *old = byte;
+                    }
+                }
             }
         }
     }

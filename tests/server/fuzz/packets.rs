@@ -13,7 +13,8 @@ fn no_packet_harms_the_server_or_the_client_crate() {
     let rig = Rig::with("", &["100x100"]);
 
     fuzz(30, |seed| {
-        let (client, mut dice) = (rig.client("app"), Dice::new(seed));
+        let client = rig.client("app");
+        let mut dice = Dice::new(seed);
         let channel = show(&client);
 
         for round in 0..20 {
@@ -25,10 +26,14 @@ fn no_packet_harms_the_server_or_the_client_crate() {
                 let (seq, _) = packet::decode_event(&received[..length]).unwrap();
                 let seq = *dice.pick(&[seq, seq, seq, seq, seq, seq.wrapping_sub(1), seq + 1, 0, u32::MAX]);
                 let mut answer = Finished { seq, handled: dice.one_in(2) }.encode().to_vec();
+
                 if dice.one_in(30) {
                     dice.mangle(&mut answer);
                 }
-                (0..dice.below(3)).for_each(|_| _ = send(&channel, &answer, SendFlags::DONTWAIT | SendFlags::NOSIGNAL));
+
+                for _ in 0..dice.below(3) {
+                    _ = send(&channel, &answer, SendFlags::DONTWAIT | SendFlags::NOSIGNAL);
+                }
 
                 for _ in 0..50 {
                     let mut event = received[..length].to_vec();
@@ -36,6 +41,7 @@ fn no_packet_harms_the_server_or_the_client_crate() {
                     _ = packet::decode_event(&event);
                 }
             }
+
             rig.advance(*dice.pick(&[1, 20, 6000]));
         }
 

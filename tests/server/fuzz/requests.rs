@@ -19,6 +19,7 @@ use crate::rig::{KEY_A, Rig};
 fn globals() -> [&'static Interface; 49] {
     use ext::image_capture_source::v1::client as sources;
     use fanlight_protocol::client as native;
+
     [
         wl_compositor::WlCompositor::interface(),
         wl_subcompositor::WlSubcompositor::interface(),
@@ -79,7 +80,8 @@ struct Listener(Mutex<Vec<std::ffi::CString>>);
 impl ObjectData for Listener {
     fn event(self: Arc<Self>, backend: &Backend, message: Message<ObjectId, OwnedFd>) -> Option<Arc<dyn ObjectData>> {
         if let ("xdg_surface", [Argument::Uint(serial)]) = (message.sender_id.interface().name, &message.args[..]) {
-            let (opcode, args) = (xdg::shell::client::xdg_surface::REQ_ACK_CONFIGURE_OPCODE, [Argument::Uint(*serial)]);
+            let opcode = xdg::shell::client::xdg_surface::REQ_ACK_CONFIGURE_OPCODE;
+            let args = [Argument::Uint(*serial)];
             _ = backend.send_request(
                 Message { sender_id: message.sender_id.clone(), opcode, args: args.into_iter().collect() },
                 None,
@@ -91,6 +93,7 @@ impl ObjectData for Listener {
             .args
             .iter()
             .filter_map(|argument| if let Argument::Str(text) = argument { text.as_deref().cloned() } else { None });
+
         self.0.lock().unwrap().extend(texts);
         message
             .args
@@ -144,6 +147,7 @@ impl Monkey {
             neglected: Vec::new(),
             file: tempfile::tempfile().unwrap(),
         };
+
         monkey.file.set_len(4096).unwrap();
         monkey.bind_all(client);
         if monkey.dice.one_in(2) {
@@ -165,6 +169,7 @@ impl Monkey {
             let args = [Argument::Uint(global.name), name, Argument::Uint(version), Argument::NewId(ObjectId::null())];
             let message =
                 Message { sender_id: client.globals.registry().id(), opcode: 0, args: args.into_iter().collect() };
+
             self.objects.push(
                 self.backend.send_request(message, Some(self.listener.clone()), Some((interface, version))).unwrap(),
             );
@@ -181,6 +186,7 @@ impl Monkey {
             Some(interface) => interface.name == object.interface().name,
             None => !self.neglected.contains(object),
         };
+
         let candidates: Vec<ObjectId> = self.objects.iter().filter(fits).cloned().collect();
         candidates.get(self.below(candidates.len()).max(self.below(candidates.len()))).cloned()
     }
@@ -190,6 +196,7 @@ impl Monkey {
         let sender = self.object(None)?;
         let opcode = self.below(sender.interface().requests.len());
         let request = sender.interface().requests.get(opcode)?;
+
         if request.since > self.backend.info(sender.clone()).ok()?.version
             || (request.is_destructor && self.below(4) > 0)
         {
@@ -197,8 +204,9 @@ impl Monkey {
         }
 
         // Wild numbers end a client so soon that it would never get far.
-        let (mut interfaces, choices) =
-            (request.arg_interfaces.iter(), if self.below(4) == 0 { NUMBERS.len() } else { 6 });
+        let mut interfaces = request.arg_interfaces.iter();
+        let choices = if self.below(4) == 0 { NUMBERS.len() } else { 6 };
+
         let mut argument = |kind: &ArgumentType| {
             let number = NUMBERS[self.below(choices)];
             Some(match kind {
@@ -228,6 +236,7 @@ impl Monkey {
             opcode: opcode as u16,
             args: request.signature.iter().map(&mut argument).collect::<Option<_>>()?,
         };
+
         let listener = request.child_interface.map(|_| self.listener.clone() as Arc<dyn ObjectData>);
         let child = self.backend.send_request(message, listener, None).ok()?;
 
@@ -243,12 +252,14 @@ fn no_sequence_of_requests_harms_the_server_or_leaves_a_trace() {
     let state = || [Subject::Tree, Subject::Layers, Subject::Clients].map(|subject| rig.dump(subject));
     rig.mouse_to(1, 1);
     rig.frame();
-    let (before, mut tried) = (state(), BTreeSet::new());
+    let before = state();
+    let mut tried = BTreeSet::new();
 
     fuzz(100, |seed| {
         // Two at once, with the same texts, can use each other's handles.
         let clients = ["monkey", "ape"].map(|name| rig.client(name));
-        let (mut first, mut second) = (Monkey::new(&clients[0], seed), Monkey::new(&clients[1], !seed));
+        let mut first = Monkey::new(&clients[0], seed);
+        let mut second = Monkey::new(&clients[1], !seed);
         second.listener = first.listener.clone();
         let mut living = Vec::from_iter(clients.iter().zip([&mut first, &mut second]));
 
@@ -257,6 +268,7 @@ fn no_sequence_of_requests_harms_the_server_or_leaves_a_trace() {
                 tried.extend((0..12).filter_map(|_| monkey.send_one()));
                 client.sync().is_ok()
             });
+
             if living.is_empty() {
                 break;
             }
@@ -264,10 +276,11 @@ fn no_sequence_of_requests_harms_the_server_or_leaves_a_trace() {
             rig.advance(20);
             rig.mouse_to(50 + round, 60);
             if round % 3 == 0 {
-                rig.down(0, 60, 60)
+                rig.down(0, 60, 60);
             } else {
-                rig.up(0)
+                rig.up(0);
             }
+
             rig.key(KEY_A, round % 2 == 0);
         }
 
@@ -275,10 +288,12 @@ fn no_sequence_of_requests_harms_the_server_or_leaves_a_trace() {
         drop(clients);
         rig.up(0);
         rig.mouse_to(1, 1);
+
         // A lock is meant to outlast its client.
         crate::ordinary::anchored::unlock(&rig);
         rig.advance(400);
         assert_eq!(state(), before);
     });
+
     assert!(tried.len() > 120, "only {} kinds of request were tried", tried.len());
 }

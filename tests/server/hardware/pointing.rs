@@ -11,7 +11,8 @@ const GREEN: u32 = 0x00_ff00;
 /// Whether anything is drawn above and to the left of the pointer, and below and to the right.
 fn cursor_reaches(rig: &Rig) -> [bool; 2] {
     rig.frame();
-    let (before, after) = (std::array::from_fn::<_, 8, _>(|step| (500, 497 - step)), [(502, 506)]);
+    let before = std::array::from_fn::<_, 8, _>(|step| (500, 497 - step));
+    let after = [(502, 506)];
     let frame = rig.film().take::<9>([&before[..], &after].concat().try_into().unwrap()).pop().unwrap();
     [frame[1..8].iter().any(|color| *color != GREEN), frame[8] != GREEN]
 }
@@ -50,6 +51,7 @@ fn a_pinch_goes_to_the_hovered_window_and_is_cancelled_when_the_touchpad_goes() 
         send(kind, GestureStep::Begin { fingers: 2 });
         send(kind, GestureStep::Update { delta: Point::new(1, 2), scale: 1.5, turn: 0.0 });
     }
+
     rig.unplug(MOUSE);
     assert_eq!(client.input(), ["pinch of 2", "pinch to 1.5", "pinch cancelled 1"]);
 }

@@ -93,5 +93,6 @@ fn the_key_that_turns_the_screen_off_turns_it_on_again() {
         press(code);
         assert_eq!(is_on(&rig), expected);
     }
+
     assert_eq!(client.input(), ["a down", "a up"]);
 }

@@ -29,7 +29,8 @@ impl Rig {
         let modes: Vec<Mode> = ["800x600", "1600x900@50", "640x480@75"].map(|mode| mode.parse().unwrap()).into();
         let panel = Panel { modes: modes.clone(), is_built_in: name.starts_with("DSI"), ..Panel::named(name) };
 
-        let (info, screen) = (ScreenInfo::new(panel, modes[0], Pacing::Timer), Picky(widest, MemoryScreen::default()));
+        let info = ScreenInfo::new(panel, modes[0], Pacing::Timer);
+        let screen = Picky(widest, MemoryScreen::default());
         let screen = self.call(move |compositor| compositor.server.add_screen(info, Box::new(screen)).unwrap());
         self.advance(200);
         screen
@@ -50,6 +51,7 @@ impl Rig {
             assert!(std::time::Instant::now() < deadline, "wlr-randr gets no answer");
             self.frame();
         }
+
         output.join().unwrap().status.success()
     }
 }
@@ -85,6 +87,7 @@ fn wlr_randr_changes_what_it_names_and_a_refusal_undoes_all_of_it() {
     assert!(rig.randr("--output HEADLESS-1 --off"));
     assert_eq!((rig.displays("id"), rig.displays("name")), (json!([0]), json!(["DP-1"])));
     assert!(rig.randr("--output HEADLESS-1 --on --custom-mode 500x200@30"));
+
     assert_eq!(
         (rig.displays("size"), rig.displays("mirror_of")),
         (json!([[480, 640], [500, 200]]), json!([null, null]))

@@ -21,6 +21,7 @@ fn scenario_08_a_token_serves_only_its_own_type() {
     let rig = Rig::new();
     let app = rig.app("app");
     let token = app.session.register_token(WindowType::WALLPAPER, 0).unwrap();
+
     assert_eq!(
         app.refusal(LayoutParams::new(WindowType::APPLICATION).token(token.token())),
         Some(ResultCode::NotAppToken)
@@ -47,7 +48,8 @@ fn scenario_09_a_sub_window_cannot_be_a_parent() {
 #[test]
 fn scenario_10_a_display_has_one_status_bar() {
     let rig = Rig::new();
-    let (system, status) = (rig.app("system"), bar(WindowType::STATUS_BAR, "status", Gravity::TOP, 20));
+    let system = rig.app("system");
+    let status = bar(WindowType::STATUS_BAR, "status", Gravity::TOP, 20);
     let _bar = system.show(status.clone());
     assert_eq!(rig.app("other").refusal(status.clone()), Some(ResultCode::MultipleSingleton));
     assert_eq!(rig.app("untrusted").refusal(status), Some(ResultCode::PermissionDenied));
@@ -81,7 +83,11 @@ fn scenario_20_a_client_that_dies_leaves_nothing() {
     let base = session.add_window(activity.base_window()).unwrap();
     let others = [sub_window(WindowType::APPLICATION_PANEL, "", &base), pane("overlay", Rect::new(0, 0, 9, 9))];
     let others = others.map(|params| session.add_window(params).unwrap());
-    others.iter().chain([&base]).for_each(|window| window.draw(|canvas| canvas.fill(0xffff_0000)).unwrap());
+
+    for window in others.iter().chain([&base]) {
+        window.draw(|canvas| canvas.fill(0xffff_0000)).unwrap();
+    }
+
     assert_eq!((rig.colors([(500, 500)]), rig.focus().as_deref()), ([0xff_0000], Some("overlay")));
 
     socket.shutdown(std::net::Shutdown::Both).unwrap();
@@ -100,10 +106,12 @@ fn scenario_20_a_client_that_dies_leaves_nothing() {
 #[test]
 fn tokens_work_in_another_process_until_their_owner_lets_go() {
     let rig = Rig::new();
-    let (owner, guest) = (rig.app("system"), rig.app("untrusted"));
+    let owner = rig.app("system");
+    let guest = rig.app("untrusted");
     let (activity, _base) = owner.start("base", 0);
     let token = owner.session.register_token(WindowType::TOAST, 0).unwrap();
-    let (dialog, toast) = (activity.dialog(10, 10).title("dialog"), token.window().title("toast"));
+    let dialog = activity.dialog(10, 10).title("dialog");
+    let toast = token.window().title("toast");
 
     let _windows = [guest.show(dialog.clone()), guest.show(toast.clone())];
     assert_eq!(rig.stack(), ["base", "dialog", "toast"]);
@@ -121,6 +129,7 @@ fn an_untrusted_app_can_add_no_system_window_and_take_no_privilege() {
     for (name, window_type) in WindowType::NAMED.iter().filter(|(_, named)| named.is_system()) {
         assert!(app.refusal(LayoutParams::new(*window_type)).is_some(), "{name}");
     }
+
     assert_eq!(
         app.session.register_token(WindowType::WALLPAPER, 0).err().unwrap().code(),
         Some(ResultCode::PermissionDenied)
@@ -133,6 +142,7 @@ fn an_untrusted_app_can_add_no_system_window_and_take_no_privilege() {
         |params| params.private_flags = PrivateFlags::HIDE_NON_SYSTEM_OVERLAY_WINDOWS,
         |params| params.input_features = InputFeatures::SPY,
     ];
+
     for change in changes {
         let mut params = window.params();
         change(&mut params);
@@ -166,6 +176,7 @@ fn numbers_out_of_range_are_refused_and_change_nothing() {
             assert_eq!(app.refusal(params.clone()), Some(ResultCode::InvalidParams));
             assert_eq!(window.set_params(params).unwrap_err().code(), Some(ResultCode::InvalidParams));
         }
+
         assert_eq!(
             window.relayout(None, Some(Size::new(number, 1)), None).unwrap_err().code(),
             Some(ResultCode::InvalidParams)

@@ -45,7 +45,8 @@ pub fn show(client: &Client<'_>) -> OwnedFd {
 fn scenario_12_a_surface_can_be_only_one_window_at_a_time() {
     let rig = Rig::new();
     let client = rig.client("app");
-    let (session, surface) = (open_session(&client), client.surface("raw"));
+    let session = open_session(&client);
+    let surface = client.surface("raw");
     let first = add(&client, &session, &surface);
     client.log();
     let before = rig.windows();
@@ -63,6 +64,7 @@ fn closing_the_session_removes_its_windows_and_allows_another() {
     let rig = Rig::new();
     let client = rig.client("app");
     let session = open_session(&client);
+
     add(&client, &session, &client.surface("raw"));
     session.1.destroy();
     client.sync().unwrap();
@@ -86,6 +88,7 @@ fn a_value_that_the_protocol_does_not_have_ends_the_client() {
 fn scenario_33_a_bad_packet_or_a_closed_channel_breaks_that_channel_alone() {
     let unknown = [[9, 0, 0, 0], [1, 0, 0, 0], [0; 4], [0; 4]].concat();
     let oversized = [&2_u32.to_ne_bytes()[..], &[1; 5000]].concat();
+
     let faults = [
         (Some(vec![2, 0]), "too short"),
         (Some(unknown), "unknown kind"),
@@ -95,7 +98,8 @@ fn scenario_33_a_bad_packet_or_a_closed_channel_breaks_that_channel_alone() {
 
     for (packet, complaint) in faults {
         let rig = Rig::new();
-        let (client, bystander) = (rig.client("app"), rig.app("app"));
+        let client = rig.client("app");
+        let bystander = rig.app("app");
         let channel = show(&client);
         let _window = bystander.show(pane("B", Rect::new(0, 0, 50, 50)));
         bystander.input();

@@ -49,7 +49,8 @@ fn a_change_of_density_flows_down_to_windows() {
 #[test]
 fn a_private_display_is_only_for_its_app() {
     let rig = Rig::with("[[display]]\nname = 'HEADLESS-2'\nprivate_to = 'permitted'", &["400x300", "400x300"]);
-    let (owner, other) = (rig.app("permitted"), rig.app("untrusted"));
+    let owner = rig.app("permitted");
+    let other = rig.app("untrusted");
     assert_eq!((owner.session.displays().len(), other.session.displays().len()), (2, 1));
 
     assert!(add_on(&owner, WindowType::PRIVATE_PRESENTATION, 1).is_ok());

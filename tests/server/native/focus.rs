@@ -59,7 +59,8 @@ fn scenario_16_a_dialog_loses_focus_at_once_and_then_fades() {
 #[test]
 fn another_process_can_observe_a_windows_focus() {
     let rig = Rig::new();
-    let (app, watcher) = (rig.app("app"), rig.app("untrusted"));
+    let app = rig.app("app");
+    let watcher = rig.app("untrusted");
     let (activity, base) = app.start("base", 0);
 
     let _observer = watcher.session.observe_focus(&base.focus_handle()).unwrap();

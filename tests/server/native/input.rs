@@ -24,7 +24,8 @@ fn show<const N: usize>(app: &App<'_>, windows: [LayoutParams; N]) -> [Rc<Window
 
 fn spy(frame: Rect) -> LayoutParams {
     let mut params = pane("S", frame).flags(WindowFlags::NOT_FOCUSABLE);
-    (params.private_flags, params.input_features) = (PrivateFlags::TRUSTED_OVERLAY, InputFeatures::SPY);
+    params.private_flags = PrivateFlags::TRUSTED_OVERLAY;
+    params.input_features = InputFeatures::SPY;
     params
 }
 
@@ -56,7 +57,8 @@ fn scenario_05_a_modal_dialog_takes_its_whole_task() {
 #[test]
 fn scenario_06_another_apps_watcher_learns_no_position() {
     let rig = Rig::new();
-    let (app, other) = (rig.app("app"), rig.app("other"));
+    let app = rig.app("app");
+    let other = rig.app("other");
     let _below = show(&app, [pane("F", FULL)]);
     let _watcher = show(&other, [pane("A", Rect::new(100, 100, 200, 200)).flags(WindowFlags::WATCH_OUTSIDE_TOUCH)]);
     rig.tap(600, 600);
@@ -92,6 +94,7 @@ fn scenario_11_the_wallpapers_copy_ends_with_its_window() {
     let rig = Rig::new();
     let app = rig.app("app");
     let token = app.session.register_token(WindowType::WALLPAPER, 0).unwrap();
+
     let [_wallpaper, window] = show(
         &app,
         [
@@ -125,7 +128,8 @@ fn scenario_13_14_gestures_are_pilfered_and_transferred() {
 #[test]
 fn scenario_15_17_overlays_taint_or_block_by_their_opacity() {
     let rig = Rig::new();
-    let (app, other) = (rig.app("app"), rig.app("permitted"));
+    let app = rig.app("app");
+    let other = rig.app("permitted");
     let _below = show(&app, [pane("F", FULL)]);
     let mut veil = pane("O", Rect::new(0, 0, 200, 200)).flags(WindowFlags::NOT_TOUCHABLE | WindowFlags::NOT_FOCUSABLE);
     veil.alpha = 0.7;
@@ -145,6 +149,7 @@ fn scenario_18_19_a_mouse_hovers_and_drags() {
     let rig = Rig::new();
     let app = rig.app("app");
     let _windows = show(&app, [pane("L", LEFT), pane("R", RIGHT)]);
+
     rig.mouse_to(300, 400);
     rig.button(true);
     rig.mouse_to(700, 400);
@@ -183,6 +188,7 @@ fn scenario_22_24_keys_repeat_and_fall_back() {
     let rig = Rig::new();
     let app = rig.app("app");
     let _window = show(&app, [pane("F", FULL)]);
+
     rig.key(KEY_A, true);
     rig.advance(460);
     rig.key(KEY_A, false);
@@ -198,7 +204,11 @@ fn scenario_23_a_shortcut_acts_and_its_key_is_not_delivered() {
     let rig = Rig::new();
     let app = rig.app("app");
     let _window = show(&app, [pane("F", FULL)]);
-    [(KEY_SUPER, true), (KEY_Q, true), (KEY_Q, false)].into_iter().for_each(|(code, pressed)| rig.key(code, pressed));
+
+    for (code, pressed) in [(KEY_SUPER, true), (KEY_Q, true), (KEY_Q, false)] {
+        rig.key(code, pressed);
+    }
+
     assert_eq!(app.news(), ["F close"]);
     assert!(app.input().iter().all(|event| event.contains("Super_L")));
 }
@@ -209,13 +219,16 @@ fn keys_carry_the_text_of_the_configured_layout_with_dead_keys_applied() {
     let app = rig.app("app");
     let _window = show(&app, [pane("F", FULL)]);
 
-    let (acute, o_umlaut) = (13, 39);
+    let acute = 13;
+    let o_umlaut = 39;
+
     for (code, pressed) in
         [(acute, true), (acute, false), (KEY_A, true), (KEY_A, false), (KEY_SHIFT, true), (o_umlaut, true)]
     {
         rig.key(code, pressed);
         app.pump();
     }
+
     let presses: Vec<String> = app.input().into_iter().filter(|event| event.contains("down")).collect();
     assert_eq!(
         presses,
@@ -240,7 +253,8 @@ fn unplugging_a_keyboard_releases_its_keys() {
 #[test]
 fn scenario_26_27_a_silent_window_is_reported_to_the_system_ui_and_recovers() {
     let rig = Rig::with("[input]\nnot_responding_ms = 2000", &["1000x1000"]);
-    let (app, system) = (rig.app("slow"), rig.app("system"));
+    let app = rig.app("slow");
+    let system = rig.app("system");
     let _organizer = system.session.organize().unwrap();
     let _window = show(&app, [pane("F", FULL)]);
     app.stop_answering();
@@ -255,6 +269,7 @@ fn scenario_26_27_a_silent_window_is_reported_to_the_system_ui_and_recovers() {
     rig.up(0);
     rig.tap(30, 30);
     app.resume_answering();
+
     assert_eq!(
         (app.input(), system.news()),
         (vec!["F down 20,20".into(), "F cancel 20,20".into()], vec!["responding".into()])
@@ -264,9 +279,11 @@ fn scenario_26_27_a_silent_window_is_reported_to_the_system_ui_and_recovers() {
 #[test]
 fn scenario_28_an_app_with_no_window_for_a_key_is_reported() {
     let rig = Rig::new();
-    let (app, system) = (rig.app("app"), rig.app("system"));
+    let app = rig.app("app");
+    let system = rig.app("system");
     let _organizer = system.session.organize().unwrap();
     let _activity = app.session.create_activity("empty").unwrap();
+
     rig.key(KEY_A, true);
     rig.advance(5000);
     assert_eq!(system.news(), ["empty not responding: waited 5000 ms for a focused window to take a key"]);
@@ -277,6 +294,7 @@ fn scenario_30_injection_can_be_confined_to_an_app() {
     let rig = Rig::new();
     let app = rig.app("eleven");
     let _window = show(&app, [pane("F", FULL)]);
+
     let tap = |target: &str| {
         rig.command(Request::Point {
             steps: vec![Step::FingerDown(0, [100.0, 200.0]), Step::FingerUp(0)],
@@ -305,12 +323,16 @@ fn the_dump_leaves_out_what_was_typed_unless_asked() {
 #[test]
 fn scenario_31_a_window_that_does_not_read_delays_nobody_and_loses_only_moves() {
     let rig = Rig::new();
-    let (slow, quick) = (rig.app("app"), rig.app("app"));
+    let slow = rig.app("app");
+    let quick = rig.app("app");
     let _windows = (show(&slow, [pane("L", LEFT)]), show(&quick, [pane("R", RIGHT)]));
     slow.input();
 
     rig.down(0, 100, 100);
-    (1..=1000).for_each(|y| rig.slide(0, 100, y));
+    for y in 1..=1000 {
+        rig.slide(0, 100, y);
+    }
+
     rig.up(0);
     rig.tap(600, 100);
     assert_eq!(quick.input(), ["R down 100,100", "R up 100,100"]);
@@ -334,11 +356,15 @@ fn moves_wait_for_the_next_frame_while_the_window_is_drawing() {
     app.input();
 
     window.draw(|canvas| canvas.fill(0)).unwrap();
-    (2..=4).for_each(|x| rig.mouse_to(x, 1));
+    for x in 2..=4 {
+        rig.mouse_to(x, 1);
+    }
+
     rig.frame();
     let Some(fanlight_client::Event::Input(input)) = app.session.next_event_within(PATIENCE).unwrap() else {
         panic!("no input")
     };
+
     assert_eq!(input.history().iter().map(|sample| sample.pointer().x).collect::<Vec<_>>(), [2.0, 3.0]);
 
     drop(input);
@@ -348,7 +374,8 @@ fn moves_wait_for_the_next_frame_while_the_window_is_drawing() {
 #[test]
 fn an_invisible_overlays_dim_blocks_touches_as_an_opaque_overlay_would() {
     let rig = Rig::new();
-    let (app, other) = (rig.app("app"), rig.app("permitted"));
+    let app = rig.app("app");
+    let other = rig.app("permitted");
     let _below = show(&app, [pane("F", FULL)]);
     let speck = pane("O", Rect::new(0, 0, 1, 1)).flags(WindowFlags::NOT_TOUCHABLE | WindowFlags::NOT_FOCUSABLE);
 
@@ -383,8 +410,11 @@ fn input_that_is_confined_to_an_app_has_no_other_effect() {
 #[test]
 fn a_window_that_holds_focus_without_drawing_is_the_one_blamed() {
     let rig = Rig::new();
-    let (app, hog, system) = (rig.app("app"), rig.app("permitted"), rig.app("system"));
+    let app = rig.app("app");
+    let hog = rig.app("permitted");
+    let system = rig.app("system");
     let _held = (system.session.organize().unwrap(), app.start("healthy", 0), hog.add(pane("undrawn", FULL)));
+
     rig.key(KEY_A, true);
     app.pump();
     rig.advance(5000);
@@ -397,6 +427,7 @@ fn a_spy_sees_nothing_once_its_permission_is_withdrawn() {
     let app = rig.app("watcher");
     let _spy = show(&app, [spy(FULL)]);
     let permission = fanlight::permission::Permission::MonitorInput;
+
     rig.command(Request::ChangePermission { app: "watcher".into(), permission, granted: false });
     rig.frame();
     rig.tap(5, 5);

@@ -30,7 +30,8 @@ fn swipe_from_top(rig: &Rig) {
 #[test]
 fn bars_shrink_a_fitted_window_and_are_insets_to_one_that_lies_under_them() {
     let rig = Rig::new();
-    let (system, app) = (rig.app("system"), rig.app("untrusted"));
+    let system = rig.app("system");
+    let app = rig.app("untrusted");
     let (_activity, window) = app.start("app", 0);
 
     let _bars = bars(&system);
@@ -56,7 +57,8 @@ fn a_dialog_stays_centred_between_the_bars() {
 #[test]
 fn an_immersive_window_gets_its_bars_back_for_a_moment_or_for_good() {
     let rig = Rig::new();
-    let (system, app) = (rig.app("system"), rig.app("untrusted"));
+    let system = rig.app("system");
+    let app = rig.app("untrusted");
     let _bars = bars(&system);
     let (_activity, window) = app.start("app", 0);
     let mut params = window.params().edge_to_edge();
@@ -67,6 +69,7 @@ fn an_immersive_window_gets_its_bars_back_for_a_moment_or_for_good() {
         app.settle();
         (rig.colors([(5, 5)])[0], window.insets().of(InsetsTypes::STATUS_BARS).top)
     };
+
     window.hide_insets(InsetsTypes::SYSTEM_BARS);
     assert_eq!(look(), (0, 0));
     swipe_from_top(&rig);
@@ -97,7 +100,8 @@ fn a_window_keeps_clear_of_a_cutout_unless_it_asks_for_it() {
 #[test]
 fn the_keyboard_shows_on_request_and_the_window_resizes_or_pans() {
     let rig = Rig::new();
-    let (system, app) = (rig.app("system"), rig.app("untrusted"));
+    let system = rig.app("system");
+    let app = rig.app("untrusted");
     let _keyboard = keyboard(&system);
     let (_activity, window) = app.start("app", 0);
     assert_eq!(rig.window("keyboard")["visible"], false);
@@ -133,6 +137,7 @@ fn soft_input_state_decides_what_the_keyboard_does_as_a_window_gets_focus() {
         dialog.relayout(None, None, None).unwrap();
         (app.adopt(dialog, 0), rig.window("keyboard")["visible"] == true)
     };
+
     let opened = [SoftInputState::Visible, SoftInputState::Unchanged, SoftInputState::AlwaysHidden].map(open);
     assert_eq!(opened.map(|(_, is_showing)| is_showing), [true, true, false]);
 }
@@ -140,8 +145,12 @@ fn soft_input_state_decides_what_the_keyboard_does_as_a_window_gets_focus() {
 #[test]
 fn only_a_keyboard_that_is_there_keeps_the_navigation_bar_on() {
     let rig = Rig::new();
-    let (system, app) = (rig.app("system"), rig.app("untrusted"));
-    let (_bars, (_token, keyboard), (_activity, window)) = (bars(&system), keyboard(&system), app.start("app", 0));
+    let system = rig.app("system");
+    let app = rig.app("untrusted");
+    let _bars = bars(&system);
+    let (_token, keyboard) = keyboard(&system);
+    let (_activity, window) = app.start("app", 0);
+
     window.hide_insets(InsetsTypes::NAVIGATION_BARS);
     window.show_insets(InsetsTypes::IME);
     app.settle();

@@ -46,8 +46,10 @@ fn scenario_19_a_window_shows_only_once_it_has_reported_drawing() {
 #[test]
 fn a_starting_window_stands_in_until_the_app_has_drawn() {
     let rig = Rig::new();
-    let (app, system) = (rig.app("untrusted"), rig.app("system"));
+    let app = rig.app("untrusted");
+    let system = rig.app("system");
     let activity = app.session.create_activity("app").unwrap();
+
     let _starting = system.show_in(
         LayoutParams::new(WindowType::APPLICATION_STARTING).token(activity.token()).title("splash"),
         0xff_ffff,
@@ -137,6 +139,7 @@ fn a_wide_wallpaper_scrolls_with_its_target() {
     let rig = Rig::new();
     let app = rig.app("app");
     let token = app.session.register_token(WindowType::WALLPAPER, 0).unwrap();
+
     let params = token
         .window()
         .title("wallpaper")
@@ -170,6 +173,7 @@ fn a_toast_hides_by_itself() {
     let app = rig.app("app");
     let token = app.session.register_token(WindowType::TOAST, 0).unwrap();
     let _toast = app.show(token.window());
+
     rig.advance(3300);
     assert_eq!(rig.colors([(5, 5)]), [GREY]);
     rig.advance(200);
@@ -179,8 +183,10 @@ fn a_toast_hides_by_itself() {
 #[test]
 fn an_overlay_hides_while_its_permission_is_withdrawn_or_a_window_forbids_overlays() {
     let rig = Rig::new();
-    let (app, bank) = (rig.app("permitted"), rig.app("bank"));
+    let app = rig.app("permitted");
+    let bank = rig.app("bank");
     let _overlay = app.show(pane("overlay", CORNER));
+
     let set = |granted| {
         rig.command(Request::ChangePermission { app: "permitted".into(), permission: Permission::Overlays, granted })
     };

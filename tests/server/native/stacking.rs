@@ -10,7 +10,8 @@ fn titled(window_type: WindowType, title: &str) -> LayoutParams {
 #[test]
 fn scenario_01_an_overlay_lies_between_apps_and_bars() {
     let rig = Rig::new();
-    let (system, app) = (rig.app("system"), rig.app("permitted"));
+    let system = rig.app("system");
+    let app = rig.app("permitted");
     let _navigation = system.show(bar(WindowType::NAVIGATION_BAR, "navigation", Gravity::BOTTOM, 50));
     let _status = system.show(bar(WindowType::STATUS_BAR, "status", Gravity::TOP, 20));
     let _activity = app.start("activity", 0);
@@ -67,13 +68,16 @@ fn scenario_05_a_pinned_task_stays_on_top_without_focus() {
     let app = rig.app("app");
     let _first = app.start("T", 0);
     let mut options = ActivityOptions::default();
-    (options.windowing_mode, options.bounds) = (Some(WindowingMode::Pinned), Some(Rect::new(0, 0, 200, 200)));
+
+    options.windowing_mode = Some(WindowingMode::Pinned);
+    options.bounds = Some(Rect::new(0, 0, 200, 200));
     let pinned = app.session.create_activity_with("P", &options).unwrap();
     let window = app.show(pinned.base_window().title("P"));
 
     let _second = app.start("U", 0);
     assert_eq!(rig.stack(), ["T", "U", "P"]);
     assert_eq!(rig.focus().as_deref(), Some("U"));
+
     assert_eq!(
         (window.frames().frame, window.configuration().windowing_mode),
         (Rect::new(0, 0, 200, 200), WindowingMode::Pinned)
@@ -83,7 +87,8 @@ fn scenario_05_a_pinned_task_stays_on_top_without_focus() {
 #[test]
 fn scenario_06_an_alerts_layer_depends_on_its_owner() {
     let rig = Rig::new();
-    let (system, app) = (rig.app("system"), rig.app("permitted"));
+    let system = rig.app("system");
+    let app = rig.app("permitted");
     let _overlay = app.show(titled(WindowType::APPLICATION_OVERLAY, "overlay"));
 
     let _internal = system.show(titled(WindowType::SYSTEM_ALERT, "internal alert"));

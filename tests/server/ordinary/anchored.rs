@@ -47,7 +47,8 @@ pub fn unlock(rig: &Rig) {
 #[test]
 fn a_bar_takes_room_from_apps_until_it_goes() {
     let rig = Rig::new();
-    let (app, shell) = (rig.client("app"), rig.client("shell"));
+    let app = rig.client("app");
+    let shell = rig.client("shell");
     let _window = app.window("app", BLUE);
 
     strip(&shell, "bar", Anchor::Top, 40);
@@ -78,10 +79,12 @@ fn a_subsurface_outside_of_a_bar_does_not_move_it() {
 #[test]
 fn a_lock_screen_that_crashes_leaves_apps_hidden_and_deaf_until_another_unlocks() {
     let rig = Rig::new();
-    let (app, locker) = (rig.client("app"), rig.client("locker"));
+    let app = rig.client("app");
+    let locker = rig.client("locker");
     let _window = app.window("app", BLUE);
 
-    let (lock, surface) = (lock(&rig, &locker), locker.surface("lock"));
+    let lock = lock(&rig, &locker);
+    let surface = locker.surface("lock");
     lock.get_lock_surface(&surface, &locker.bind::<WlOutput>(4), &locker.events, ());
     locker.sync().unwrap();
     locker.paint(&surface, 1000, 1000, 0xff00_0000 | GREEN);
@@ -92,7 +95,11 @@ fn a_lock_screen_that_crashes_leaves_apps_hidden_and_deaf_until_another_unlocks(
     drop(locker);
     rig.frame();
     rig.tap(500, 500);
-    [true, false].into_iter().for_each(|pressed| rig.key(KEY_A, pressed));
+
+    for pressed in [true, false] {
+        rig.key(KEY_A, pressed);
+    }
+
     assert_eq!((app.input(), rig.colors([(500, 500)])), (vec![], [0]));
 
     unlock(&rig);
@@ -102,7 +109,8 @@ fn a_lock_screen_that_crashes_leaves_apps_hidden_and_deaf_until_another_unlocks(
 #[test]
 fn a_second_lock_screen_is_turned_away() {
     let rig = Rig::new();
-    let (first, second) = (rig.client("first"), rig.client("second"));
+    let first = rig.client("first");
+    let second = rig.client("second");
     let _locks = (lock(&rig, &first), lock(&rig, &second));
     assert_eq!((first.log(), second.log()), (vec!["locked".into()], vec!["finished".into()]));
 }

@@ -27,20 +27,21 @@ type Offence = fn(&Client<'_>);
 const OFFENCES: [(&str, Offence); 17] = [
     ("no such edge", |client| {
         let resize = xdg_toplevel::Request::Resize { seat: client.seat.clone(), serial: 0, edges: WEnum::Unknown(3) };
-        client.toplevel("").role.send_request(resize).unwrap()
+        client.toplevel("").role.send_request(resize).unwrap();
     }),
     ("has had that serial", |client| {
-        let (shell, surface) = (client.bind::<ZwlrLayerShellV1>(4), client.surface(""));
-        shell.get_layer_surface(&surface, None, Layer::Top, "bar".into(), &client.events, "").ack_configure(7)
+        let shell = client.bind::<ZwlrLayerShellV1>(4);
+        let surface = client.surface("");
+        shell.get_layer_surface(&surface, None, Layer::Top, "bar".into(), &client.events, "").ack_configure(7);
     }),
     ("cannot shrink", |client| pool(client).resize(0)),
     ("ends at byte", |client| drop(pool(client).create_buffer(0, 100, 100, 400, Format::Argb8888, &client.events, ""))),
     ("do not suit", |client| {
-        drop(pool(client).create_buffer(-4, 1, 1, i32::MAX, Format::Argb8888, &client.events, ""))
+        drop(pool(client).create_buffer(-4, 1, 1, i32::MAX, Format::Argb8888, &client.events, ""));
     }),
     ("format must be", |client| drop(pool(client).create_buffer(0, 1, 1, 4, Format::Rgb565, &client.events, ""))),
     ("cannot be mapped", |client| {
-        drop(client.shm.create_pool(std::io::pipe().unwrap().0.as_fd(), 4096, &client.events, ()))
+        drop(client.shm.create_pool(std::io::pipe().unwrap().0.as_fd(), 4096, &client.events, ()));
     }),
     ("must have an area", |client| client.toplevel("").xdg.set_window_geometry(0, 0, -1, 5)),
     ("cannot be negative", |client| client.toplevel("").role.set_min_size(i32::MIN, 0)),
@@ -51,10 +52,12 @@ const OFFENCES: [(&str, Offence); 17] = [
         client.paint(&surface, 1, 1, 0);
     }),
     ("toplevel", |client| {
-        drop(client.bind::<ZxdgExporterV2>(1).export_toplevel(&client.surface(""), &client.events, ()))
+        drop(client.bind::<ZxdgExporterV2>(1).export_toplevel(&client.surface(""), &client.events, ()));
     }),
     ("needs a size", |client| {
-        let (parent, positioner) = (client.toplevel(""), client.shell.create_positioner(&client.events, ()));
+        let parent = client.toplevel("");
+        let positioner = client.shell.create_positioner(&client.events, ());
+
         client.shell.get_xdg_surface(&client.surface(""), &client.events, ()).get_popup(
             Some(&parent.xdg),
             &positioner,
@@ -74,7 +77,9 @@ const OFFENCES: [(&str, Offence); 17] = [
     }),
     ("4096 rectangles", |client| {
         let region = client.compositor.create_region(&client.events, ());
-        (0..4097).for_each(|x| region.add(x, 0, 1, 1));
+        for x in 0..4097 {
+            region.add(x, 0, 1, 1);
+        }
     }),
 ];
 
@@ -90,6 +95,7 @@ fn each_offence_is_named_and_ends_only_its_client() {
         let error = client.error();
         assert!(error.contains(complaint), "{error}");
     }
+
     assert_eq!((bystander.log(), rig.colors([(5, 5)])), (vec![], [0x00_00ff]));
 }
 
@@ -135,6 +141,7 @@ fn numbers_at_the_ends_of_their_range_are_survived() {
         client.settle();
         rig.tap(500, 500);
     }
+
     assert_eq!(rig.window("app")["visible"], true);
 }
 
@@ -142,6 +149,7 @@ fn numbers_at_the_ends_of_their_range_are_survived() {
 fn an_output_that_is_gone_can_still_be_bound_and_asked_about() {
     let rig = Rig::with("", &["100x100", "100x100"]);
     let client = rig.client("app");
+
     let name = client
         .globals
         .contents()

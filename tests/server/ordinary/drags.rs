@@ -10,7 +10,8 @@ use crate::rig::Rig;
 
 /// Drags from one client's window to another's bar. Returns what the source was told, and what was received.
 fn drag(rig: &Rig, by_touch: bool, accepts: bool) -> (Vec<String>, String) {
-    let (source, target) = (rig.client("source"), rig.client("target"));
+    let source = rig.client("source");
+    let target = rig.client("target");
     strip(&target, "target", Anchor::Top, 100);
     target.bind::<WlDataDeviceManager>(3).get_data_device(&target.seat, &target.events, ());
     let window = source.window("source", 0);
@@ -31,10 +32,11 @@ fn drag(rig: &Rig, by_touch: bool, accepts: bool) -> (Vec<String>, String) {
     source.forget();
 
     if by_touch {
-        rig.slide(0, 30, 40)
+        rig.slide(0, 30, 40);
     } else {
-        rig.mouse_to(30, 40)
+        rig.mouse_to(30, 40);
     }
+
     assert_eq!(target.log(), ["drag enters target 30,40"]);
     let offer = target.seen().dragged.clone().unwrap();
     offer.accept(0, accepts.then(|| "text/plain".into()));
@@ -42,10 +44,11 @@ fn drag(rig: &Rig, by_touch: bool, accepts: bool) -> (Vec<String>, String) {
     target.sync().unwrap();
 
     if by_touch {
-        rig.up(0)
+        rig.up(0);
     } else {
-        rig.button(false)
+        rig.button(false);
     }
+
     let (from, to) = std::io::pipe().unwrap();
     if target.log() == ["dropped"] {
         offer.receive("text/plain".into(), to.as_fd());

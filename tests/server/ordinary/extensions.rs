@@ -69,11 +69,15 @@ fn a_window_that_inhibits_shortcuts_gets_their_keys() {
     let window = client.window("app", 0);
     let manager: ZwpKeyboardShortcutsInhibitManagerV1 = client.bind(1);
     let inhibitor = manager.inhibit_shortcuts(&window.surface, &client.seat, &client.events, ());
+
     let press = || {
         client.sync().unwrap();
-        [true, false]
-            .into_iter()
-            .for_each(|pressed| [KEY_SUPER, KEY_Q].into_iter().for_each(|key| rig.key(key, pressed)));
+        for pressed in [true, false] {
+            for key in [KEY_SUPER, KEY_Q] {
+                rig.key(key, pressed);
+            }
+        }
+
         (client.input().contains(&"q down".into()), client.log())
     };
 
@@ -84,9 +88,12 @@ fn a_window_that_inhibits_shortcuts_gets_their_keys() {
 
 #[test]
 fn a_sandboxed_client_has_no_permissions() {
-    let (rig, folder) = (Rig::new(), tempfile::tempdir().unwrap());
-    let (engine, path) = (rig.client("engine"), folder.path().join("socket"));
-    let (listener, (hang_up, _keep_open)) = (UnixListener::bind(&path).unwrap(), std::io::pipe().unwrap());
+    let rig = Rig::new();
+    let folder = tempfile::tempdir().unwrap();
+    let engine = rig.client("engine");
+    let path = folder.path().join("socket");
+    let listener = UnixListener::bind(&path).unwrap();
+    let (hang_up, _keep_open) = std::io::pipe().unwrap();
 
     let manager: WpSecurityContextManagerV1 = engine.bind(1);
     let context = manager.create_listener(listener.as_fd(), hang_up.as_fd(), &engine.events, ());
@@ -97,6 +104,7 @@ fn a_sandboxed_client_has_no_permissions() {
     let connection = Connection::from_socket(UnixStream::connect(&path).unwrap()).unwrap();
     let globals = registry_queue_init::<Seen>(&connection).unwrap().0.contents().clone_list();
     let is_offered = |name| globals.iter().any(|global| global.interface == name);
+
     assert_eq!(
         ["xdg_wm_base", "zwlr_screencopy_manager_v1", "wp_security_context_manager_v1"].map(is_offered),
         [true, false, false]
@@ -111,9 +119,11 @@ fn a_pen_is_a_tablet_tool_to_an_app_that_asks_for_tablets() {
     let _window = client.window("app", 0);
 
     let pen = |contact, pressure| {
-        let (at, tilt) = (at(10, 10), (0.0, 0.0));
+        let at = at(10, 10);
+        let tilt = (0.0, 0.0);
         DeviceEvent::Stylus(StylusState { at, contact, is_eraser: false, pressure, tilt, moves_cursor: false })
     };
+
     rig.report(MOUSE, [pen(StylusContact::Down, 1.0), pen(StylusContact::Away, 0.0)]);
 
     let input = client.input();
@@ -126,7 +136,9 @@ fn a_pen_is_a_tablet_tool_to_an_app_that_asks_for_tablets() {
 fn a_modal_dialog_dims_its_parent_and_keeps_touches_from_it() {
     let rig = Rig::new();
     let client = rig.client("app");
-    let (parent, dialog) = (client.window("parent", 0xff_ffff), client.toplevel("dialog"));
+    let parent = client.window("parent", 0xff_ffff);
+    let dialog = client.toplevel("dialog");
+
     dialog.role.set_parent(Some(&parent.role));
     client.bind::<XdgWmDialogV1>(1).get_xdg_dialog(&dialog.role, &client.events, ()).set_modal();
     client.map(&dialog.surface, 100, 100, 0);
@@ -140,11 +152,13 @@ fn a_modal_dialog_dims_its_parent_and_keeps_touches_from_it() {
 #[test]
 fn another_clients_toplevel_becomes_a_dialog_of_an_exported_one() {
     let rig = Rig::new();
-    let (app, portal) = (rig.client("app"), rig.client("portal"));
+    let app = rig.client("app");
+    let portal = rig.client("portal");
     let parent = app.window("parent", 0);
     app.bind::<ZxdgExporterV2>(1).export_toplevel(&parent.surface, &app.events, ());
 
-    let (handle, dialog) = (app.log().remove(0), portal.toplevel("dialog"));
+    let handle = app.log().remove(0);
+    let dialog = portal.toplevel("dialog");
     portal.bind::<ZxdgImporterV2>(1).import_toplevel(handle, &portal.events, ()).set_parent_of(&dialog.surface);
     portal.map(&dialog.surface, 100, 100, 0);
     assert_eq!((rig.window("dialog")["type"].as_str(), rig.count("ActivityRecord")), (Some("application"), 1));

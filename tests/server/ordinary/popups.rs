@@ -59,8 +59,10 @@ fn nested_popups_are_panels_placed_by_their_positioners_and_kept_on_screen() {
 #[test]
 fn a_menu_has_the_keyboard_and_closes_on_a_touch_of_another_app() {
     let rig = Rig::new();
-    let (client, other) = (rig.client("app"), rig.app("other"));
+    let client = rig.client("app");
+    let other = rig.app("other");
     let window = client.window("app", 0);
+
     let _overlay = other.show(
         pane("overlay", fanlight_client::Rect::new(0, 900, 100, 1000))
             .flags(fanlight_client::WindowFlags::NOT_FOCUSABLE),
@@ -109,6 +111,7 @@ fn a_positioner_at_the_ends_of_the_range_overflows_nothing() {
         surface.commit();
         client.settle();
     }
+
     assert_eq!(rig.windows().len(), 2);
 }
 
@@ -135,13 +138,17 @@ fn the_newer_of_two_sibling_popups_is_on_top_and_focus_returns_as_each_goes() {
 #[test]
 fn a_tap_on_another_client_ends_a_grab_and_that_clients_menu_works() {
     let rig = Rig::new();
-    let (first, second, system) = (rig.client("first"), rig.client("second"), rig.app("system"));
+    let first = rig.client("first");
+    let second = rig.client("second");
+    let system = rig.app("system");
     let (left, right) = (first.window("left", 0), second.window("right", 0));
     let organizer = system.session.organize().unwrap();
     organizer.split(rig.task_of("first"), rig.task_of("second")).unwrap();
+
     for (client, window) in [(&first, &left), (&second, &right)] {
         client.map(&window.surface, 494, 1000, 0);
     }
+
     rig.frame();
 
     rig.tap(100, 100);

@@ -8,11 +8,14 @@ use crate::rig::*;
 #[test]
 fn keys_come_with_their_modifiers_and_are_released_as_focus_goes() {
     let rig = Rig::new();
-    let (client, other) = (rig.client("app"), rig.client("other"));
+    let client = rig.client("app");
+    let other = rig.client("other");
     let _window = client.window("app", 0);
+
     for (code, pressed) in [(KEY_SHIFT, true), (KEY_A, true), (KEY_SHIFT, false)] {
         rig.key(code, pressed);
     }
+
     assert_eq!(client.input(), ["Shift_L down", "A down", "Shift_L up"]);
 
     let _cover = other.window("cover", 0);
@@ -27,6 +30,7 @@ fn the_pointer_enters_each_surface_within_its_input_region() {
     let window = client.window("app", 0);
     let (child, role) = client.subsurface("child", &window.surface);
     let region = client.compositor.create_region(&client.events, ());
+
     region.add(0, 0, 50, 5000);
     child.set_input_region(Some(&region));
     role.set_position(100, 100);
@@ -34,10 +38,14 @@ fn the_pointer_enters_each_surface_within_its_input_region() {
     window.surface.commit();
     client.forget();
 
-    [(160, 110), (110, 110)].into_iter().for_each(|(x, y)| rig.mouse_to(x, y));
+    for (x, y) in [(160, 110), (110, 110)] {
+        rig.mouse_to(x, y);
+    }
+
     rig.button(true);
     rig.mouse_to(110, 300);
     rig.button(false);
+
     let expected = [
         "enter app 160,110",
         "leave app",
@@ -69,14 +77,19 @@ fn the_cursor_is_the_hovered_clients_and_is_left_out_of_screenshots() {
 #[test]
 fn a_window_that_stops_reading_under_a_storm_is_reported_and_loses_no_click() {
     let rig = Rig::new();
-    let (client, system) = (rig.client("frozen"), rig.app("system"));
-    let (_window, _organizer) = (client.window("app", 0), system.session.organize().unwrap());
+    let client = rig.client("frozen");
+    let system = rig.app("system");
+    let _window = client.window("app", 0);
+    let _organizer = system.session.organize().unwrap();
     let _other = system.show(pane("other", Rect::new(0, 0, 10, 10)).flags(WindowFlags::NOT_FOCUSABLE));
 
     for burst in 0..200 {
         rig.report(MOUSE, (0..100).map(move |step| DeviceEvent::MouseTo(at(100 + burst, 100 + step))));
-        [true, false].into_iter().filter(|_| burst % 10 == 0).for_each(|pressed| rig.button(pressed));
+        for pressed in [true, false].into_iter().filter(|_| burst % 10 == 0) {
+            rig.button(pressed);
+        }
     }
+
     rig.advance(10_000);
     assert_eq!(system.news(), ["frozen not responding: waited 5000 ms for an answer to mouse hover_enter"]);
 
@@ -102,6 +115,7 @@ fn keys_for_a_frozen_window_are_kept_in_order() {
         rig.key(code, pressed);
         rig.advance(if index % 400 == 3 { 2000 } else { 0 });
     }
+
     assert_eq!(
         (&rig.window("app")["responsive"], &rig.dump(Subject::Clients)[0]["backed_up"]),
         (&false.into(), &true.into())
@@ -112,8 +126,10 @@ fn keys_for_a_frozen_window_are_kept_in_order() {
 #[test]
 fn a_healthy_or_hidden_client_is_never_reported() {
     let rig = Rig::new();
-    let (client, other) = (rig.client("app"), rig.client("other"));
+    let client = rig.client("app");
+    let other = rig.client("other");
     let _window = client.window("app", 0);
+
     rig.tap(5, 5);
     client.sync().unwrap();
     rig.advance(10_000);
@@ -138,7 +154,9 @@ fn a_finger_that_has_not_moved_is_still_cancelled() {
 fn a_second_finger_goes_to_the_window_that_it_lands_on() {
     let rig = Rig::new();
     let client = rig.client("app");
-    let (main, dialog) = (client.window("main", 0), client.toplevel("dialog"));
+    let main = client.window("main", 0);
+    let dialog = client.toplevel("dialog");
+
     dialog.role.set_parent(Some(&main.role));
     client.map(&dialog.surface, 100, 100, 0);
     client.forget();
@@ -147,6 +165,7 @@ fn a_second_finger_goes_to_the_window_that_it_lands_on() {
     rig.down(1, 460, 460);
     rig.slide(1, 470, 460);
     rig.up(0);
+
     assert_eq!(
         client.input(),
         ["finger 0 down main 10,10", "finger 1 down dialog 10,10", "finger 1 at 20,10", "finger 0 up"]
@@ -157,7 +176,8 @@ fn a_second_finger_goes_to_the_window_that_it_lands_on() {
 fn a_touch_ends_with_its_surface_and_the_next_is_clean() {
     let rig = Rig::new();
     let client = rig.client("app");
-    let (_below, doomed) = (client.window("below", 0), client.window("doomed", 0));
+    let _below = client.window("below", 0);
+    let doomed = client.window("doomed", 0);
     rig.down(0, 10, 10);
     client.input();
 
@@ -166,6 +186,7 @@ fn a_touch_ends_with_its_surface_and_the_next_is_clean() {
     rig.slide(0, 20, 20);
     rig.up(0);
     rig.tap(30, 30);
+
     assert_eq!(
         client.input(),
         ["keyboard leave ?", "finger 0 up", "keyboard enter below", "finger 0 down below 30,30", "finger 0 up"]

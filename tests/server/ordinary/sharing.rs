@@ -32,6 +32,7 @@ pub fn capture(client: &Client<'_>, with_cursor: bool, area: Rect) -> Vec<u32> {
     );
     let mut pixels = vec![0; (area.width() * area.height()) as usize];
     let (buffer, mut file) = client.buffer_of("", area.width(), &pixels);
+
     frame.copy(&buffer);
     client.settle();
     assert_eq!(client.log().last().unwrap(), "ready");
@@ -44,7 +45,9 @@ pub fn capture(client: &Client<'_>, with_cursor: bool, area: Rect) -> Vec<u32> {
 #[test]
 fn the_clipboard_goes_to_whoever_has_focus_and_ends_with_its_owner() {
     let rig = Rig::new();
-    let (owner, reader) = (rig.client("owner"), rig.client("untrusted"));
+    let owner = rig.client("owner");
+    let reader = rig.client("untrusted");
+
     reader.bind::<WlDataDeviceManager>(3).get_data_device(&reader.seat, &reader.events, ());
     let _first = owner.window("owner", 0);
     copy(&owner, "copied");
@@ -81,6 +84,7 @@ fn screencopy_copies_a_region_and_can_wait_for_damage() {
         client.settle();
         client.log()
     };
+
     assert_eq!(watch(), ["capture 1000x1000", "damage 0,0 1000x1000", "ready"]);
     assert_eq!(watch(), ["capture 1000x1000"]);
 
@@ -92,8 +96,10 @@ fn screencopy_copies_a_region_and_can_wait_for_damage() {
 #[test]
 fn an_owner_that_never_writes_holds_nobody_up() {
     let rig = Rig::new();
-    let (owner, reader) = (rig.client("owner"), rig.client("reader"));
-    let (_first, _second) = (owner.window("owner", 0), reader.window("reader", 0));
+    let owner = rig.client("owner");
+    let reader = rig.client("reader");
+    let _first = owner.window("owner", 0);
+    let _second = reader.window("reader", 0);
 
     reader.bind::<WlDataDeviceManager>(3).get_data_device(&reader.seat, &reader.events, ());
     copy(&owner, "copied");

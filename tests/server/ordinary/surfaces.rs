@@ -14,6 +14,7 @@ fn a_synchronised_subsurface_changes_only_with_its_parent() {
     let client = rig.client("app");
     let parent = client.window("parent", 0);
     let (child, role) = client.subsurface("child", &parent.surface);
+
     role.set_position(100, 100);
     client.paint(&child, 10, 10, RED);
     client.settle();
@@ -37,6 +38,7 @@ fn a_desynchronised_subsurface_draws_alone_but_moves_and_restacks_with_its_paren
         client.settle();
         rig.colors([(0, 0), (50, 50)])
     };
+
     client.paint(&child, 10, 10, RED);
     role.set_position(50, 50);
     assert_eq!(look(), [0xff_0000, 0x00_00ff]);
@@ -93,12 +95,14 @@ fn a_viewport_crops_and_stretches_a_turned_buffer() {
 fn feedback_says_whether_a_commit_was_seen() {
     let rig = Rig::new();
     let client = rig.client("app");
-    let (window, presentation) = (client.window("app", 0), client.bind::<WpPresentation>(1));
+    let window = client.window("app", 0);
+    let presentation = client.bind::<WpPresentation>(1);
 
     for name in ["first", "second"] {
         presentation.feedback(&window.surface, &client.events, name);
         client.paint(&window.surface, 1000, 1000, RED);
     }
+
     client.settle();
     assert_eq!(client.log(), ["first discarded", "second presented, every 16666666 ns"]);
 }
@@ -108,6 +112,7 @@ fn frame_callbacks_keep_the_displays_pace_even_when_nothing_changes() {
     let rig = Rig::new();
     let client = rig.client("app");
     let window = client.window("app", 0);
+
     let ask = || {
         window.surface.frame(&client.events, "frame");
         window.surface.commit();
@@ -120,5 +125,6 @@ fn frame_callbacks_keep_the_displays_pace_even_when_nothing_changes() {
         rig.advance(4);
         frames += client.log().iter().inspect(|_| ask()).count();
     }
+
     assert!((29..=31).contains(&frames), "{frames} frames in half a second");
 }

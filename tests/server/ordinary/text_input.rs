@@ -34,8 +34,10 @@ fn input_method(client: &Client<'_>) -> ZwpInputMethodV2 {
 #[test]
 fn a_field_with_a_hint_and_a_purpose_from_the_future_still_gets_text() {
     let rig = Rig::new();
-    let (app, keyboard) = (rig.client("app"), rig.client("keyboard"));
-    let (method, _window) = (input_method(&keyboard), app.window("app", 0));
+    let app = rig.client("app");
+    let keyboard = rig.client("keyboard");
+    let method = input_method(&keyboard);
+    let _window = app.window("app", 0);
 
     let field = enabled_field(&app);
     field.send_request(Request::SetContentType { hint: WEnum::Unknown(7168), purpose: WEnum::Unknown(99) }).unwrap();
@@ -52,10 +54,14 @@ fn a_field_with_a_hint_and_a_purpose_from_the_future_still_gets_text() {
 #[test]
 fn a_native_window_gets_composed_text_and_dismisses_the_keyboard() {
     let rig = Rig::new();
-    let (app, keyboard) = (rig.app("app"), rig.client("keyboard"));
-    let (method, (_activity, window)) = (input_method(&keyboard), app.start("note", 0));
+    let app = rig.app("app");
+    let keyboard = rig.client("keyboard");
+    let method = input_method(&keyboard);
+    let (_activity, window) = app.start("note", 0);
     let mut field = TextField::default();
-    (field.text, field.cursor) = ("ni".repeat(5000), 10_000);
+
+    field.text = "ni".repeat(5000);
+    field.cursor = 10_000;
     window.set_text_field(&field).unwrap();
     app.settle();
     app.session.sync().unwrap();
@@ -81,8 +87,11 @@ fn a_native_window_gets_composed_text_and_dismisses_the_keyboard() {
 #[test]
 fn both_of_a_clients_text_inputs_follow_focus() {
     let rig = Rig::new();
-    let (app, other, keyboard) = (rig.client("app"), rig.client("other"), rig.client("keyboard"));
-    let (_method, _window) = (input_method(&keyboard), app.window("app", 0));
+    let app = rig.client("app");
+    let other = rig.client("other");
+    let keyboard = rig.client("keyboard");
+    let _method = input_method(&keyboard);
+    let _window = app.window("app", 0);
 
     let _fields = (field(&app, "one"), field(&app, "two"));
     assert_eq!(app.log(), ["one enters app", "two enters app"]);
@@ -107,8 +116,11 @@ fn a_field_enters_a_new_window_after_the_keyboard_does() {
 #[test]
 fn a_keyboard_shows_over_a_fullscreen_app_and_goes_with_the_fields_surface() {
     let rig = Rig::new();
-    let (app, keyboard) = (rig.client("app"), rig.client("keyboard"));
-    let (_method, below, window) = (input_method(&keyboard), app.window("below", 0), app.window("app", 0));
+    let app = rig.client("app");
+    let keyboard = rig.client("keyboard");
+    let _method = input_method(&keyboard);
+    let below = app.window("below", 0);
+    let window = app.window("app", 0);
     window.role.set_fullscreen(None);
     let _field = enabled_field(&app);
 
@@ -130,15 +142,19 @@ fn a_keyboard_shows_over_a_fullscreen_app_and_goes_with_the_fields_surface() {
 #[test]
 fn a_menu_opens_and_closes_while_an_input_method_has_the_keyboard() {
     let rig = Rig::new();
-    let (app, keyboard) = (rig.client("app"), rig.client("keyboard"));
-    let (method, window) = (input_method(&keyboard), app.window("app", 0));
+    let app = rig.client("app");
+    let keyboard = rig.client("keyboard");
+    let method = input_method(&keyboard);
+    let window = app.window("app", 0);
     let field = enabled_field(&app);
     let _grab = method.grab_keyboard(&keyboard.events, ());
     keyboard.sync().unwrap();
 
-    let (surface, positioner) = (app.surface("menu"), app.shell.create_positioner(&app.events, ()));
+    let surface = app.surface("menu");
+    let positioner = app.shell.create_positioner(&app.events, ());
     positioner.set_size(50, 50);
     positioner.set_anchor_rect(0, 0, 100, 100);
+
     let xdg = app.shell.get_xdg_surface(&surface, &app.events, ());
     let menu = xdg.get_popup(Some(&window.xdg), &positioner, &app.events, "menu");
     menu.grab(&app.seat, 0);
@@ -158,9 +174,12 @@ fn a_menu_opens_and_closes_while_an_input_method_has_the_keyboard() {
 #[test]
 fn candidates_show_under_the_caret_from_their_first_commit() {
     let rig = Rig::new();
-    let (app, keyboard) = (rig.client("app"), rig.client("keyboard"));
-    let (method, _window) = (input_method(&keyboard), app.window("app", 0));
+    let app = rig.client("app");
+    let keyboard = rig.client("keyboard");
+    let method = input_method(&keyboard);
+    let _window = app.window("app", 0);
     let field = enabled_field(&app);
+
     field.set_cursor_rectangle(100, 100, 2, 20);
     field.commit();
     app.sync().unwrap();

@@ -29,9 +29,11 @@ fn a_toplevel_is_the_base_window_of_its_own_task() {
 #[test]
 fn a_covered_toplevel_is_suspended_and_gets_no_frames_until_it_is_back() {
     let rig = Rig::new();
-    let (client, other) = (rig.client("app"), rig.client("other"));
+    let client = rig.client("app");
+    let other = rig.client("other");
     let first = client.window("first", 0xff_0000);
     let second = other.window("second", 0x00_ff00);
+
     first.surface.frame(&client.events, "frame");
     first.surface.commit();
     client.settle();
@@ -50,7 +52,8 @@ fn a_covered_toplevel_is_suspended_and_gets_no_frames_until_it_is_back() {
 #[test]
 fn a_toplevel_keeps_clear_of_bars_until_it_is_fullscreen() {
     let rig = Rig::new();
-    let (client, system) = (rig.client("app"), rig.app("system"));
+    let client = rig.client("app");
+    let system = rig.app("system");
     let toplevel = client.window("app", 0);
     let _bar = system.show(bar(WindowType::STATUS_BAR, "bar", Gravity::TOP, 40));
     assert_eq!(client.log(), ["app 1000x960 [Maximized, Activated]"]);
@@ -106,9 +109,10 @@ fn shortcuts_cycle_tasks_and_ask_a_window_to_close() {
     let _windows = [client.window("first", 0), client.window("second", 0)];
 
     let tab = 15;
-    [(KEY_SUPER, true), (tab, true), (tab, false), (KEY_Q, true)]
-        .into_iter()
-        .for_each(|(code, pressed)| rig.key(code, pressed));
+    for (code, pressed) in [(KEY_SUPER, true), (tab, true), (tab, false), (KEY_Q, true)] {
+        rig.key(code, pressed);
+    }
+
     assert_eq!((rig.focus().as_deref(), client.log().last().map(String::as_str)), (Some("first"), Some("first close")));
 }
 

@@ -15,7 +15,8 @@ use crate::rig::*;
 
 fn keyboard(client: &Client<'_>, layout: &str) -> ZwpVirtualKeyboardV1 {
     let keymap = xkb::Keymap::new_from_names(&xkb::Context::new(0), "", "", layout, "", None, 0).unwrap();
-    let (text, mut file) = (keymap.get_as_string(xkb::KEYMAP_FORMAT_TEXT_V1), tempfile::tempfile().unwrap());
+    let text = keymap.get_as_string(xkb::KEYMAP_FORMAT_TEXT_V1);
+    let mut file = tempfile::tempfile().unwrap();
     file.write_all(text.as_bytes()).unwrap();
 
     let keyboard =
@@ -27,8 +28,11 @@ fn keyboard(client: &Client<'_>, layout: &str) -> ZwpVirtualKeyboardV1 {
 #[test]
 fn a_virtual_keyboard_that_leaves_releases_its_keys_and_keymaps_do_not_mix() {
     let rig = Rig::new();
-    let (client, first, second) = (rig.client("app"), rig.client("first"), rig.client("second"));
+    let client = rig.client("app");
+    let first = rig.client("first");
+    let second = rig.client("second");
     let _window = client.window("app", 0);
+
     keyboard(&first, "us").key(0, KEY_CTRL, 1);
     first.sync().unwrap();
     drop(first);
@@ -36,12 +40,21 @@ fn a_virtual_keyboard_that_leaves_releases_its_keys_and_keymaps_do_not_mix() {
 
     // The French layout has Q where the American one has A.
     let french = keyboard(&second, "fr");
-    [(KEY_A, 1), (KEY_A, 0)].into_iter().for_each(|(code, state)| french.key(0, code, state));
+    for (code, state) in [(KEY_A, 1), (KEY_A, 0)] {
+        french.key(0, code, state);
+    }
+
     second.sync().unwrap();
-    [true, false].into_iter().for_each(|pressed| rig.key(KEY_A, pressed));
+    for pressed in [true, false] {
+        rig.key(KEY_A, pressed);
+    }
+
     assert_eq!(client.input(), ["q down", "q up", "a down", "a up"]);
 
-    [(KEY_SUPER, 1), (KEY_A, 1)].into_iter().for_each(|(code, state)| french.key(0, code, state));
+    for (code, state) in [(KEY_SUPER, 1), (KEY_A, 1)] {
+        french.key(0, code, state);
+    }
+
     second.sync().unwrap();
     assert_eq!(client.log(), ["app close"]);
 }
@@ -49,9 +62,11 @@ fn a_virtual_keyboard_that_leaves_releases_its_keys_and_keymaps_do_not_mix() {
 #[test]
 fn a_virtual_pointer_works_for_as_long_as_its_client_may_inject() {
     let rig = Rig::new();
-    let (client, remote) = (rig.client("app"), rig.client("remote"));
+    let client = rig.client("app");
+    let remote = rig.client("remote");
     let _window = client.window("app", 0);
     let pointer = remote.bind::<ZwlrVirtualPointerManagerV1>(2).create_virtual_pointer(None, &remote.events, ());
+
     pointer.motion_absolute(0, 1, 3, 4, 4);
     pointer.motion(0, 10.0, 0.0);
     pointer.axis_discrete(0, Axis::VerticalScroll, 15.0, 1);
@@ -66,6 +81,7 @@ fn a_virtual_pointer_works_for_as_long_as_its_client_may_inject() {
         permission: Permission::InjectInput,
         granted: false,
     });
+
     // It sends no frame this time, and is not waited for long.
     pointer.motion(0, 10.0, 0.0);
     remote.sync().unwrap();
@@ -79,7 +95,9 @@ fn privileged_globals_are_hidden_from_an_untrusted_client() {
     let globals = |app| {
         rig.client(app).globals.contents().clone_list().into_iter().map(|global| global.interface).collect::<Vec<_>>()
     };
-    let (all, public) = (globals("app"), globals("untrusted"));
+
+    let all = globals("app");
+    let public = globals("untrusted");
 
     let mut hidden: Vec<&String> = all.iter().filter(|name| !public.contains(name)).collect();
     hidden.sort();

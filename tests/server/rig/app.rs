@@ -168,6 +168,7 @@ impl App<'_> {
             Event::DisplayRemoved(id) => format!("display {id} removed"),
             other => format!("{other:?}"),
         };
+
         self.news.borrow_mut().push(news);
     }
 
@@ -184,6 +185,7 @@ impl App<'_> {
             }
             other => format!("{other:?}"),
         };
+
         self.inputs.borrow_mut().push(format!("{} {line}", self.title(input.window())));
 
         match &mut *self.unanswered.borrow_mut() {

@@ -30,10 +30,12 @@ impl Screen for Camera {
         let size = painter.size();
         self.0.show(painter)?;
 
-        let (pixels, mut frames) = (self.0.pixels().unwrap(), self.1.0.lock().unwrap());
+        let pixels = self.0.pixels().unwrap();
+        let mut frames = self.1.0.lock().unwrap();
         if frames.len() * pixels.len() > KEPT_PIXELS {
             frames.remove(0);
         }
+
         frames.push((size.width as usize, pixels.to_vec()));
         Ok(Vec::new())
     }

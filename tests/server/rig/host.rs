@@ -19,10 +19,14 @@ pub fn install_entries(folder: &Path) {
     let mut entry = String::from("[Desktop Entry]\nExec=/nonexistent\n");
     let mut add = |name: &str, key: &str| entry += &format!("[X-Fanlight Activity {name}]\n{key}\n");
 
-    ["a", "b", "c"].into_iter().for_each(|name| add(name, "Name=Plain"));
+    for name in ["a", "b", "c"] {
+        add(name, "Name=Plain");
+    }
+
     add("glass", "X-Fanlight-Translucent=true");
     add("portrait", "X-Fanlight-Orientation=portrait");
     add("elsewhere", "X-Fanlight-Affinity=elsewhere");
+
     for mode in ["singleTop", "singleTask", "singleInstance", "singleInstancePerTask"] {
         add(mode, &format!("X-Fanlight-LaunchMode={mode}"));
     }
@@ -57,6 +61,7 @@ impl Rig {
         let session = Session::from_stream(socket.try_clone().unwrap()).unwrap();
         session.attach(id).unwrap();
         let (instances, unanswered, log) = Default::default();
+
         Host {
             rig: self,
             id,
@@ -101,7 +106,9 @@ impl Host<'_> {
     /// Starts the first as a launcher would, and each of the others from the one before. Nothing is left in the log.
     pub fn stack(&self, names: &[&str]) {
         self.launch(&self.intent(names[0]));
-        names.windows(2).for_each(|pair| _ = self.start(pair[0], pair[1], IntentFlags::empty()));
+        for pair in names.windows(2) {
+            self.start(pair[0], pair[1], IntentFlags::empty());
+        }
         self.log();
     }
 
@@ -146,7 +153,9 @@ impl Host<'_> {
 
     pub fn draw_all(&self) {
         self.draws.set(true);
-        self.instances.borrow().iter().for_each(|instance| instance.window.invalidate());
+        for instance in self.instances.borrow().iter() {
+            instance.window.invalidate();
+        }
         self.settle();
     }
 
@@ -176,8 +185,8 @@ impl Host<'_> {
     }
 
     fn create(&self, Launch { activity, intent, saved_state, .. }: Launch) {
-        let (id, window) =
-            (activity.id(), self.session.add_window(activity.base_window().title(&intent.activity)).unwrap());
+        let id = activity.id();
+        let window = self.session.add_window(activity.base_window().title(&intent.activity)).unwrap();
         self.instances.borrow_mut().push(Instance { window, activity, name: intent.activity });
         self.note(id, &format!("create{}{}", entries(&intent.extras), entries(&saved_state.unwrap_or_default())));
     }

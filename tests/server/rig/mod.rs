@@ -82,10 +82,13 @@ impl Rig {
     }
 
     pub fn with(config: &str, outputs: &[&str]) -> Self {
-        let (folder, time) = (tempfile::tempdir().unwrap(), Arc::new(Mutex::new(Duration::from_secs(1))));
-        let (modes, film) = (outputs.iter().map(|mode| mode.parse().unwrap()).collect::<Vec<Mode>>(), Film::default());
+        let folder = tempfile::tempdir().unwrap();
+        let time = Arc::new(Mutex::new(Duration::from_secs(1)));
+        let modes = outputs.iter().map(|mode| mode.parse().unwrap()).collect::<Vec<Mode>>();
+        let film = Film::default();
         let camera = Camera(MemoryScreen::default(), film.clone());
         host::install_entries(folder.path());
+
         let options = Options {
             catalog: Catalog { folders: vec![folder.path().into()] },
             backend: Kind::Headless,
@@ -102,7 +105,9 @@ impl Rig {
             ..Options::default()
         };
 
-        let ((jobs, queue), (started, waker)) = (mpsc::channel::<Job>(), mpsc::channel());
+        let (jobs, queue) = mpsc::channel::<Job>();
+        let (started, waker) = mpsc::channel();
+
         let thread = thread::spawn(move || {
             let mut compositor = Compositor::start(options).unwrap();
             compositor.server.remove_screen(ScreenId(1));
@@ -118,6 +123,7 @@ impl Rig {
                     )
                     .unwrap();
             }
+
             started.send(compositor.event_loop.get_signal()).unwrap();
             loop {
                 match queue.try_recv() {
@@ -127,6 +133,7 @@ impl Rig {
                 }
             }
         });
+
         Self { jobs: Some(jobs), waker: waker.recv().unwrap(), thread: Some(thread), time, folder, film }
     }
 
@@ -155,6 +162,7 @@ impl Rig {
                 *time.lock().unwrap() = deadline.max(compositor.server.now());
                 come_to_rest(compositor);
             }
+
             *time.lock().unwrap() = end;
         });
     }
@@ -165,7 +173,8 @@ impl Rig {
     }
 
     pub fn connect(&self, app: &str) -> UnixStream {
-        let ((ours, theirs), app) = (UnixStream::pair().unwrap(), Arc::from(app));
+        let (ours, theirs) = UnixStream::pair().unwrap();
+        let app = Arc::from(app);
         self.call(|compositor| compositor.server.frontend.connect(theirs, Some(app)).unwrap());
         ours
     }
@@ -239,7 +248,9 @@ impl Rig {
 
     pub fn report(&self, device: DeviceId, reports: impl IntoIterator<Item = DeviceEvent> + Send + 'static) {
         self.call(move |Compositor { server, .. }| {
-            reports.into_iter().for_each(|event| server.report(device, Report::Pointer(event), server.now()))
+            for event in reports {
+                server.report(device, Report::Pointer(event), server.now());
+            }
         });
     }
 
@@ -270,7 +281,7 @@ impl Rig {
 
     pub fn key(&self, code: u32, pressed: bool) {
         self.call(move |Compositor { server, .. }| {
-            server.report(KEYBOARD, Report::Key { code, pressed }, server.now())
+            server.report(KEYBOARD, Report::Key { code, pressed }, server.now());
         });
     }
 

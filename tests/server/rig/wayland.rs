@@ -79,6 +79,7 @@ impl Rig {
         let seat: wl_seat::WlSeat = globals.bind(&events, 9..=9, ()).unwrap();
         seat.get_keyboard(&events, ());
         seat.get_touch(&events, ());
+
         Client {
             rig: self,
             compositor: globals.bind(&events, 6..=6, ()).unwrap(),

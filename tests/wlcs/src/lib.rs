@@ -122,7 +122,8 @@ fn drag_window(server: &mut Server, session: SessionId, surface: u32, (x, y): (i
         return Some(());
     }
 
-    let (task, layout) = (wm.activity_record(wm.window(window)?.token)?.task, &wm.window(window)?.layout);
+    let task = wm.activity_record(wm.window(window)?.token)?.task;
+    let layout = &wm.window(window)?.layout;
     let frame = layout.frames.frame;
     wm.drag_task_to(task, layout.configuration.bounds.offset(x - frame.left, y - frame.top));
     Some(())

@@ -47,7 +47,9 @@ impl Remote {
 }
 
 fn await_screen(compositor: &mut Compositor) {
-    let (deadline, mut wait) = (Instant::now() + PATIENCE, Duration::ZERO);
+    let deadline = Instant::now() + PATIENCE;
+    let mut wait = Duration::ZERO;
+
     loop {
         compositor.turn(Some(wait)).expect("a headless server has nothing to lose");
         let model = &compositor.server.frontend.model;
@@ -65,7 +67,8 @@ pub struct Running {
 
 impl Running {
     pub fn start() -> Self {
-        let ((jobs, queue), (started, waker)) = (mpsc::channel(), mpsc::channel());
+        let (jobs, queue) = mpsc::channel();
+        let (started, waker) = mpsc::channel();
         let thread = thread::spawn(move || serve(&queue, &started));
         Self { remote: Remote { jobs, waker: waker.recv().expect("the server starts") }, thread: Some(thread) }
     }

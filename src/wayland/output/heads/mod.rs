@@ -80,6 +80,7 @@ impl Heads {
         if states == self.states {
             return;
         }
+
         self.states = states;
         self.serial = self.serial.wrapping_add(1);
 
@@ -92,21 +93,28 @@ impl Heads {
         let areas = wm.display_areas();
         let state = |head: &Head| {
             let setting = head.display.and_then(|id| {
-                let (display, area) = (wm.display(id)?, areas.get(&id)?);
-                let (orientation, scale) = (display.projection().orientation, display.info.scale());
+                let display = wm.display(id)?;
+                let area = areas.get(&id)?;
+                let orientation = display.projection().orientation;
+                let scale = display.info.scale();
                 Some(Setting { mode: head.mode, position: (area.left, area.top), orientation, scale })
             });
+
             let modes = if head.panel.modes.is_empty() { vec![head.mode] } else { head.panel.modes.clone() };
             (head.screen, State { modes, setting })
         };
+
         self.all.iter().map(state).collect()
     }
 
     fn tell(&self, handle: &DisplayHandle, Watcher { manager, mirrors }: &mut Watcher) -> Option<()> {
         for (_, mirror) in mirrors.iter().filter(|(screen, _)| !self.states.contains_key(screen)) {
-            mirror.modes.iter().for_each(|(_, mode)| mode.finished());
+            for (_, mode) in &mirror.modes {
+                mode.finished();
+            }
             mirror.head.finished();
         }
+
         mirrors.retain(|screen, _| self.states.contains_key(screen));
 
         for Head { screen, panel, .. } in &self.all {
@@ -116,6 +124,7 @@ impl Heads {
             }
             mirrors.get_mut(screen)?.update(handle, *screen, state);
         }
+
         manager.done(self.serial);
         Some(())
     }
@@ -134,26 +143,35 @@ impl Mirror {
 
         head.name(panel.name.clone());
         head.description(format!("{} - {} - {}", panel.make, panel.model, panel.name));
-        panel.size_mm.into_iter().for_each(|size| head.physical_size(size.width, size.height));
+        if let Some(size) = panel.size_mm {
+            head.physical_size(size.width, size.height);
+        }
+
         if head.version() >= zwlr_output_head_v1::EVT_MAKE_SINCE {
             head.make(panel.make.clone());
             head.model(panel.model.clone());
         }
+
         Some(Self { head, modes: Vec::new() })
     }
 
     /// Does nothing for a head that the tool has released.
     fn update(&mut self, handle: &DisplayHandle, screen: ScreenId, state: &State) -> Option<()> {
-        let (head, client) = (&self.head, self.head.client()?);
+        let head = &self.head;
+        let client = self.head.client()?;
 
         if self.modes.iter().map(|(mode, _)| mode).ne(&state.modes) {
-            self.modes.drain(..).for_each(|(_, resource)| resource.finished());
+            for (_, resource) in self.modes.drain(..) {
+                resource.finished();
+            }
+
             for &mode in &state.modes {
                 let resource: ZwlrOutputModeV1 =
                     client.create_resource::<_, _, Frontend>(handle, head.version(), (screen, mode)).ok()?;
                 head.mode(&resource);
                 resource.size(mode.size.width, mode.size.height);
                 resource.refresh(mode.refresh_mhz as i32);
+
                 if self.modes.is_empty() {
                     resource.preferred();
                 }
@@ -164,7 +182,11 @@ impl Mirror {
         head.enabled(state.setting.is_some().into());
         let Setting { mode, position: (x, y), orientation, scale } = state.setting?;
         let current = self.modes.iter().find(|(own, resource)| *own == mode && resource.is_alive());
-        current.into_iter().for_each(|(_, resource)| head.current_mode(resource));
+
+        if let Some((_, resource)) = current {
+            head.current_mode(resource);
+        }
+
         head.position(x, y);
         head.transform(Transform::try_from(orientation.to_wire()).ok()?);
         head.scale(scale);
@@ -182,7 +204,9 @@ impl Object<ZwlrOutputManagerV1> for () {
 
     fn request(&self, _: &mut Frontend, call: Call<ZwlrOutputManagerV1>, request: Request) -> Handled {
         match request {
-            Request::CreateConfiguration { id, serial } => drop(call.init.init(id, proposal::Draft::new(serial))),
+            Request::CreateConfiguration { id, serial } => {
+                call.init.init(id, proposal::Draft::new(serial));
+            }
             _ => call.resource.finished(),
         }
         Ok(())

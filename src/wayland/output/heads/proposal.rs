@@ -66,7 +66,8 @@ impl Draft {
     }
 
     fn submit(&self, frontend: &mut Frontend, call: &Call<ZwlrOutputConfigurationV1>, is_test: bool) -> Handled {
-        let (wishes, states) = (self.lock().take().ok_or_else(spent)?, &frontend.outputs.heads.states);
+        let wishes = self.lock().take().ok_or_else(spent)?;
+        let states = &frontend.outputs.heads.states;
 
         if !frontend.model.wm.may(call.session, Permission::DisplaySettings) {
             call.resource.failed();
