@@ -90,7 +90,10 @@ impl Devices {
         }
 
         let keys: Vec<Key> = match report {
-            Report::Pointer(event) => return drop(self.point(model, device, event, time, None)),
+            Report::Pointer(event) => {
+                self.point(model, device, event, time, None);
+                return;
+            }
             Report::Key { code, pressed } => Vec::from_iter(self.keyboards.key(device, code, pressed, time)),
             Report::Layout(layout) => self.keyboards.set_layout(device, layout, time),
             Report::Modifiers(modifiers) => Vec::from_iter(self.keyboards.set_modifiers(device, modifiers, time)),

@@ -23,10 +23,15 @@ pub struct Insets {
 }
 
 impl Insets {
-    pub const NONE: Self = Self::new(0, 0, 0, 0);
+    pub const NONE: Self = Self::even(0);
 
     pub const fn new(left: i32, top: i32, right: i32, bottom: i32) -> Self {
         Self { left, top, right, bottom }
+    }
+
+    /// The same depth on every side.
+    pub const fn even(depth: i32) -> Self {
+        Self::new(depth, depth, depth, depth)
     }
 
     /// The deeper of the two on each side.

@@ -49,7 +49,9 @@ impl ActivityManager {
         }
 
         self.check_room(wm, existing)?;
-        request.display.map(|display| wm.existing_display(display)).transpose()?;
+        if let Some(display) = request.display {
+            wm.existing_display(display)?;
+        }
 
         let was_in_front = existing.is_some()
             && wm.focus().activity.and_then(|front| self.records.get(&front)).map(|front| front.task) == existing;

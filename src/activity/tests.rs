@@ -214,7 +214,10 @@ impl World {
                     self.draw(session, activity);
                 }
                 Some(Effect::Step { activity, step, serial }) => {
-                    (step == Lifecycle::Start).then(|| self.redraw(activity));
+                    if step == Lifecycle::Start {
+                        self.redraw(activity);
+                    }
+
                     self.model.activities.acknowledge(
                         &mut self.model.wm,
                         activity,

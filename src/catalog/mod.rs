@@ -20,6 +20,8 @@ use crate::config::xdg_folders;
 /// How many sub-folders deep an entry may lie.
 const MAX_DEPTH: usize = 2;
 
+const MAX_ID_BYTES: usize = 240;
+
 /// What `OnlyShowIn` and `NotShowIn` call us.
 const DESKTOP: &str = "Fanlight";
 
@@ -72,22 +74,37 @@ impl Catalog {
         apps
     }
 
-    /// An id's dashes may stand for sub-folders.
     fn locate(&self, app_id: &str) -> Option<PathBuf> {
-        let is_plain = !app_id.is_empty()
-            && app_id.len() <= 240
-            && !app_id.contains('/')
-            && !app_id.starts_with(['.', '-'])
-            && !app_id.contains("-.");
-        let names = || (0..=MAX_DEPTH).map(|depth| format!("{}.desktop", app_id.replacen('-', "/", depth)));
-        let mut paths = self.folders.iter().flat_map(|folder| names().map(|name| folder.join(name)));
-        paths.find(|path| is_plain && path.is_file())
+        if app_id.len() > MAX_ID_BYTES || app_id.contains('/') {
+            return None;
+        }
+
+        self.folders.iter().find_map(|folder| entry_under(folder, app_id, MAX_DEPTH))
     }
 }
 
 /// A refusal must fit one Wayland message, whatever it quotes.
 fn shortened(text: &str) -> String {
     text.chars().filter(|character| *character != '\0').take(240).collect()
+}
+
+/// Any of an id's dashes may stand for the end of a sub-folder's name.
+fn entry_under(folder: &Path, id: &str, depth: usize) -> Option<PathBuf> {
+    // A leading dot could lead out of the folder.
+    if id.is_empty() || id.starts_with(['.', '-']) {
+        return None;
+    }
+
+    let path = folder.join(format!("{id}.desktop"));
+    if path.is_file() {
+        return Some(path);
+    }
+
+    let deeper = depth.checked_sub(1)?;
+    id.match_indices('-').find_map(|(dash, _)| {
+        let inner = Some(folder.join(&id[..dash])).filter(|inner| inner.is_dir())?;
+        entry_under(&inner, &id[dash + 1..], deeper)
+    })
 }
 
 fn ids_under(folder: &Path, depth: usize) -> Vec<String> {

@@ -62,6 +62,7 @@ fn a_launcher_lists_what_wants_to_be_seen_and_can_run() {
         (0, "hidden-by-the-user", "Hidden=true"),
         (1, "hidden-by-the-user", ""),
         (1, "z", "Name=Apple"),
+        (1, "big-firm/web-apps/date-picker", "Name=Date"),
         (1, "b", "Name=Shadowed"),
         (1, "helper", "NoDisplay=true"),
         (1, "gnome", "OnlyShowIn=GNOME;"),
@@ -76,7 +77,25 @@ fn a_launcher_lists_what_wants_to_be_seen_and_can_run() {
 
     let listed = Catalog { folders: folders.iter().map(|folder| folder.path().into()).collect() }.list();
     let names: Vec<_> = listed.iter().map(|app| (&*app.id, &*app.label)).collect();
-    assert_eq!(names, [("z", "Apple"), ("b", "banana"), ("vendor-c", "Cherry")]);
+    assert_eq!(
+        names,
+        [("z", "Apple"), ("b", "banana"), ("vendor-c", "Cherry"), ("big-firm-web-apps-date-picker", "Date")]
+    );
+}
+
+#[test]
+fn no_id_leads_out_of_the_folder() {
+    let outer = tempfile::tempdir().unwrap();
+    let folder = outer.path().join("applications");
+    std::fs::create_dir_all(folder.join("vendor")).unwrap();
+    std::fs::write(outer.path().join("secret.desktop"), "[Desktop Entry]\nExec=app").unwrap();
+
+    let catalog = Catalog { folders: vec![folder] };
+    let whole_path = outer.path().join("secret");
+
+    for id in ["../secret", "..-secret", "vendor-..-secret", whole_path.to_str().unwrap()] {
+        assert!(catalog.find(id, "").unwrap_err().reason.contains("has no desktop entry"), "{id}");
+    }
 }
 
 #[test]

@@ -1,10 +1,11 @@
 //! What `fanlight screencap` can be asked for.
 
-use anyhow::{Context, Result};
+use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::inject::display_size;
 use crate::id::{DisplayId, LayerId, TaskId};
+use crate::model::Model;
 use crate::wayland::{Frontend, Subject};
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -16,22 +17,21 @@ pub enum Source {
 
 impl Source {
     pub fn resolve(self, frontend: &Frontend) -> Result<Subject> {
+        let Model { wm, scene, .. } = &frontend.model;
+
         match self {
-            Self::Display(id) => display_size(frontend, id).map(|_| Subject::Display {
-                id,
-                area: None,
-                with_cursor: false,
-                is_upright: true,
-            }),
-            Self::Task(id) => {
-                frontend.model.wm.task(id).map(|_| Subject::Task(id)).with_context(|| format!("there is no task {id}"))
+            Self::Display(id) => {
+                display_size(frontend, id)?;
+                Ok(Subject::Display { id, area: None, with_cursor: false, is_upright: true })
             }
-            Self::Layer(id) => frontend
-                .model
-                .scene
-                .layer(id)
-                .map(|_| Subject::Layer { id, area: None })
-                .with_context(|| format!("there is no layer {id}; `fanlight dump layers` lists them")),
+            Self::Task(id) => {
+                ensure!(wm.task(id).is_some(), "there is no task {id}");
+                Ok(Subject::Task(id))
+            }
+            Self::Layer(id) => {
+                ensure!(scene.layer(id).is_some(), "there is no layer {id}; `fanlight dump layers` lists them");
+                Ok(Subject::Layer { id, area: None })
+            }
         }
     }
 }

@@ -12,14 +12,16 @@ use std::collections::BTreeMap;
 use std::os::unix::net::UnixStream;
 use std::path::PathBuf;
 
-use fanlight_client::{Error, Event, InputEvent, MotionEvent, Organizer, Session, TaskFlags, TaskInfo, WindowId};
+use fanlight_client::{
+    Display, Error, Event, InputEvent, MotionEvent, Organizer, Session, TaskFlags, TaskInfo, WindowId,
+};
 
 use self::divider::Divider;
 use self::splash::Splash;
 use self::starting::StartingWindow;
 use self::title_bar::TitleBar;
 use crate::config::{Color, Theme};
-use crate::paint::Painter;
+use crate::paint::{Painter, Scale};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
@@ -84,56 +86,71 @@ impl Decorator {
     fn update(&mut self) -> Result<(), Error> {
         let tasks = self.organizer.tasks();
         let displays = self.session.displays();
-        let wanting = |flag: TaskFlags| tasks.iter().filter(move |task| task.flags.contains(flag | TaskFlags::VISIBLE));
 
+        self.update_starting_windows(&tasks)?;
+        self.update_title_bars(&tasks, &displays)?;
+        self.update_splashes(&tasks)?;
+        self.update_dividers(&tasks, &displays)
+    }
+
+    fn update_starting_windows(&mut self, tasks: &[TaskInfo]) -> Result<(), Error> {
+        let wanting = || visible_with(TaskFlags::WANTS_STARTING_WINDOW, tasks);
+        self.starting_windows.retain(|token, _| wanting().any(|task| task.token == *token));
+
+        for task in wanting() {
+            if !self.starting_windows.contains_key(&task.token)
+                && let Some(window) = unless_overtaken(StartingWindow::add(&self.session, task))?
+            {
+                self.starting_windows.insert(task.token.clone(), window);
+            }
+        }
+        Ok(())
+    }
+
+    fn update_title_bars(&mut self, tasks: &[TaskInfo], displays: &[Display]) -> Result<(), Error> {
+        let wanting = || visible_with(TaskFlags::WANTS_TITLE_BAR, tasks);
         let scale_of = |task: &TaskInfo| {
-            displays
-                .iter()
-                .find(|display| display.id == task.display)
-                .map_or(1.0, |display| display.density as f32 / 160.0)
+            let display = displays.iter().find(|display| display.id == task.display);
+            display.map_or(Scale(1.0), |display| Scale::of_density(display.density))
         };
 
-        self.starting_windows
-            .retain(|token, _| wanting(TaskFlags::WANTS_STARTING_WINDOW).any(|task| task.token == *token));
-        for task in wanting(TaskFlags::WANTS_STARTING_WINDOW) {
-            if !self.starting_windows.contains_key(&task.token) {
-                let added = unless_overtaken(StartingWindow::add(&self.session, task))?;
-                self.starting_windows.extend(added.map(|window| (task.token.clone(), window)));
+        self.title_bars.retain(|token, bar| wanting().any(|task| task.token == *token && bar.suits(scale_of(task))));
+
+        for task in wanting() {
+            if let Some(bar) = self.title_bars.get_mut(&task.token) {
+                bar.follow(task);
+            } else if let Some(bar) = unless_overtaken(TitleBar::add(&self.session, task, scale_of(task)))? {
+                self.title_bars.insert(task.token.clone(), bar);
             }
         }
+        Ok(())
+    }
 
-        self.title_bars.retain(|token, bar| {
-            wanting(TaskFlags::WANTS_TITLE_BAR).any(|task| task.token == *token && bar.suits(scale_of(task)))
-        });
+    fn update_splashes(&mut self, tasks: &[TaskInfo]) -> Result<(), Error> {
+        self.splashes.retain(|display, _| Splash::is_needed(*display, tasks));
 
-        for task in wanting(TaskFlags::WANTS_TITLE_BAR) {
-            match self.title_bars.get_mut(&task.token) {
-                Some(bar) => bar.follow(task),
-                None => {
-                    let added = unless_overtaken(TitleBar::add(&self.session, task, scale_of(task)))?;
-                    self.title_bars.extend(added.map(|bar| (task.token.clone(), bar)));
-                }
-            }
-        }
-
-        self.splashes.retain(|display, _| Splash::is_needed(*display, &tasks));
         for &display in &self.settings.kiosk_displays {
-            if Splash::is_needed(display, &tasks) && !self.splashes.contains_key(&display) {
-                let added = unless_overtaken(Splash::add(&self.session, display))?;
-                self.splashes.extend(added.map(|splash| (display, splash)));
+            if Splash::is_needed(display, tasks)
+                && !self.splashes.contains_key(&display)
+                && let Some(splash) = unless_overtaken(Splash::add(&self.session, display))?
+            {
+                self.splashes.insert(display, splash);
             }
         }
+        Ok(())
+    }
 
+    fn update_dividers(&mut self, tasks: &[TaskInfo], displays: &[Display]) -> Result<(), Error> {
         let mut old = std::mem::take(&mut self.dividers);
-        for display in &displays {
-            let Some(gap) =
-                self.organizer.divider(display.id).filter(|gap| Divider::is_in_sight(*gap, display.id, &tasks))
-            else {
-                continue;
-            };
 
-            let placed = unless_overtaken(Divider::place(old.remove(&display.id), &self.session, display, gap))?;
-            self.dividers.extend(placed.map(|divider| (display.id, divider)));
+        for display in displays {
+            let gap = self.organizer.divider(display.id).filter(|gap| Divider::is_in_sight(*gap, display.id, tasks));
+            let Some(gap) = gap else { continue };
+
+            let placed = Divider::place(old.remove(&display.id), &self.session, display, gap);
+            if let Some(divider) = unless_overtaken(placed)? {
+                self.dividers.insert(display.id, divider);
+            }
         }
         Ok(())
     }
@@ -152,6 +169,10 @@ impl Decorator {
         self.title_bars.values_mut().try_for_each(|bar| bar.point(window, motion, &self.organizer))?;
         self.dividers.values_mut().try_for_each(|divider| divider.point(window, motion, &self.organizer))
     }
+}
+
+fn visible_with(flag: TaskFlags, tasks: &[TaskInfo]) -> impl Iterator<Item = &TaskInfo> {
+    tasks.iter().filter(move |task| task.flags.contains(flag | TaskFlags::VISIBLE))
 }
 
 /// A task can change between our hearing of it and acting on that. News of the change is then on its way.

@@ -5,11 +5,11 @@ use fanlight_client::{
     WindowType,
 };
 
-use crate::paint::{Align, Painter, Sheet, Type};
+use crate::paint::{Align, Painter, Scale, Sheet, Type};
 
 /// These are in density-independent pixels.
-const ICON_SIDE: f64 = 96.0;
-const LABEL_HEIGHT: f64 = 48.0;
+const ICON_SIDE: i32 = 96;
+const LABEL_HEIGHT: i32 = 48;
 
 pub(super) struct StartingWindow {
     window: Window,
@@ -31,11 +31,12 @@ impl StartingWindow {
 
     pub fn draw(&mut self, organizer: &Organizer, painter: &mut Painter) -> Result<(), Error> {
         let size = self.window.frames().buffer_size;
-        let picture =
-            self.task.flags.contains(TaskFlags::HAS_PICTURE).then(|| organizer.capture(self.task.id, size).ok());
 
         // The size may have changed while the picture was being made.
-        if let Some(picture) = picture.flatten().filter(|_| self.window.frames().buffer_size == size) {
+        if self.task.flags.contains(TaskFlags::HAS_PICTURE)
+            && let Ok(picture) = organizer.capture(self.task.id, size)
+            && self.window.frames().buffer_size == size
+        {
             return self.window.draw(|canvas| canvas.pixels().copy_from_slice(&picture));
         }
 
@@ -46,9 +47,9 @@ impl StartingWindow {
             return Ok(());
         }
 
-        let pixels = |length: f64| (length * self.window.configuration().scale()) as i32;
-        let side = pixels(ICON_SIDE);
-        let line = pixels(LABEL_HEIGHT);
+        let scale = Scale::of(&self.window);
+        let side = scale.px(ICON_SIDE);
+        let line = scale.px(LABEL_HEIGHT);
 
         self.window.draw(|canvas| {
             let Size { width, height } = canvas.size();

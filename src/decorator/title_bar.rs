@@ -5,10 +5,10 @@ use fanlight_client::{
     Sides, Size, TITLE_BAR_HEIGHT, TaskFlags, TaskInfo, Window, WindowFlags, WindowId, WindowType, WindowingMode,
 };
 
-use crate::paint::{Align, Painter, Sheet, Symbol, Type, centred};
+use crate::paint::{Align, Painter, Scale, Sheet, Symbol, Type, centred};
 
 /// In density-independent pixels.
-const GRIP_SIDE: f32 = 20.0;
+const GRIP_SIDE: i32 = 20;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Button {
@@ -38,14 +38,14 @@ pub(super) struct TitleBar {
     bar: Window,
     grip: Window,
     task: TaskInfo,
-    scale: f32,
+    scale: Scale,
     pressed: Option<Button>,
 }
 
 impl TitleBar {
-    pub fn add(session: &Session, task: &TaskInfo, scale: f32) -> Result<Self, Error> {
-        let height = (TITLE_BAR_HEIGHT as f32 * scale).round() as i32;
-        let side = (GRIP_SIDE * scale) as i32;
+    pub fn add(session: &Session, task: &TaskInfo, scale: Scale) -> Result<Self, Error> {
+        let height = scale.px(TITLE_BAR_HEIGHT);
+        let side = scale.px(GRIP_SIDE);
         let params = LayoutParams::new(WindowType::APPLICATION).token(&task.token).edge_to_edge();
         let params = params.flags(WindowFlags::NOT_FOCUSABLE | WindowFlags::LAYOUT_NO_LIMITS);
 
@@ -63,7 +63,7 @@ impl TitleBar {
         })
     }
 
-    pub fn suits(&self, scale: f32) -> bool {
+    pub fn suits(&self, scale: Scale) -> bool {
         self.scale == scale
     }
 
@@ -96,20 +96,23 @@ impl TitleBar {
 
         match motion.action {
             MotionAction::Down if window == self.grip.id() => {
-                self.grip.start_task_drag(Sides::RIGHT | Sides::BOTTOM).map(drop)
+                self.grip.start_task_drag(Sides::RIGHT | Sides::BOTTOM)?;
             }
-            _ if window != self.bar.id() => Ok(()),
+            _ if window != self.bar.id() => {}
             MotionAction::Down => {
                 self.pressed = button;
-                button.is_none().then(|| self.bar.start_task_drag(Sides::empty())).transpose().map(drop)
+                if button.is_none() {
+                    self.bar.start_task_drag(Sides::empty())?;
+                }
             }
-            MotionAction::Up => self
-                .pressed
-                .take()
-                .filter(|pressed| button == Some(*pressed))
-                .map_or(Ok(()), |button| self.press(button, organizer)),
-            _ => Ok(()),
+            MotionAction::Up => {
+                if let Some(button) = self.pressed.take().filter(|pressed| button == Some(*pressed)) {
+                    self.press(button, organizer)?;
+                }
+            }
+            _ => {}
         }
+        Ok(())
     }
 
     fn press(&self, button: Button, organizer: &Organizer) -> Result<(), Error> {

@@ -9,8 +9,8 @@ mod text;
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use fanlight_client::{Rect, Size};
-pub use palette::{Palette, mix, with_alpha};
+use fanlight_client::{Rect, Size, Window};
+pub use palette::{Light, Palette, mix, with_alpha};
 pub use picture::{Fit, Picture};
 pub use sheet::Sheet;
 pub use symbol::Symbol;
@@ -29,6 +29,10 @@ pub struct Scale(pub f32);
 impl Scale {
     pub fn of_density(density: u32) -> Self {
         Self(density as f32 / 160.0)
+    }
+
+    pub fn of(window: &Window) -> Self {
+        Self::of_density(window.configuration().density)
     }
 
     pub fn px(self, independent: i32) -> i32 {
@@ -93,8 +97,8 @@ impl Painter {
             return sheet.picture(icon, area.left, area.top);
         }
 
-        let initial: String =
-            label.chars().find(|letter| letter.is_alphanumeric()).into_iter().flat_map(char::to_uppercase).collect();
+        let initial = label.chars().find(|letter| letter.is_alphanumeric());
+        let initial = initial.map(|letter| letter.to_uppercase().to_string()).unwrap_or_default();
         sheet.rounded(area, area.width() / 2, Palette::tint_for(label));
         self.text(sheet, area, &initial, Type::new(area.height() / 2, 0xffff_ffff).bold().aligned(Align::Centre));
     }
@@ -126,6 +130,9 @@ fn kept<K: Eq + std::hash::Hash>(
 }
 
 fn find_icon(name: &str, theme: &str, side: i32) -> Option<PathBuf> {
+    if name.is_empty() {
+        return None;
+    }
     if name.starts_with('/') {
         return Some(name.into());
     }
@@ -134,5 +141,5 @@ fn find_icon(name: &str, theme: &str, side: i32) -> Option<PathBuf> {
 
     // Shrinking a larger icon looks far better than stretching the nearest.
     let usual = [24, 48, 128, 256].into_iter().find(|usual| i32::from(*usual) >= side).unwrap_or(512);
-    (!name.is_empty()).then(|| freedesktop_icons::lookup(name).with_theme(theme).with_size(usual).find())?
+    freedesktop_icons::lookup(name).with_theme(theme).with_size(usual).find()
 }

@@ -15,6 +15,19 @@ pub struct Palette {
     pub danger: u32,
 }
 
+/// How much something stands out from its surface.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Light {
+    Faint,
+    Strong,
+}
+
+impl Light {
+    pub fn of_button(is_hovered: bool, is_pressed: bool) -> Option<Self> {
+        if is_pressed { Some(Self::Strong) } else { is_hovered.then_some(Self::Faint) }
+    }
+}
+
 impl Palette {
     pub fn new(theme: &Theme) -> Self {
         let is_dark = theme.scheme == Scheme::Dark;
@@ -29,9 +42,13 @@ impl Palette {
         Self { is_dark, surface, raised, text, faint, accent, on_accent, danger }
     }
 
-    /// For what is pointed at or pressed.
-    pub fn wash(&self, is_pressed: bool) -> u32 {
-        with_alpha(self.text, if is_pressed { 0.2 } else { 0.1 })
+    pub fn wash(&self, light: Light) -> u32 {
+        let alpha = match light {
+            Light::Faint => 0.1,
+            Light::Strong => 0.2,
+        };
+
+        with_alpha(self.text, alpha)
     }
 
     /// The same name always gets the same one.

@@ -28,7 +28,11 @@ pub enum Fit {
 impl Picture {
     pub fn draw(size: Size, paint: impl FnOnce(&mut Sheet<'_>)) -> Option<Self> {
         let mut pixels = vec![0; usize::try_from(size.width).ok()? * usize::try_from(size.height).ok()?];
-        (!pixels.is_empty()).then(|| paint(&mut Sheet::over(&mut pixels, size.width)))?;
+        if pixels.is_empty() {
+            return None;
+        }
+
+        paint(&mut Sheet::over(&mut pixels, size.width));
         Self::from_pixels(size, &pixels)
     }
 

@@ -38,17 +38,15 @@ impl Pixels {
     /// A transparent image, in memory of our own.
     pub fn blank(size: Size) -> Result<Self, String> {
         let memory = Mapping::anonymous(size.width as usize * size.height as usize * 4);
-        Self::new(
-            Arc::new(memory.map_err(|error| format!("no memory for an image: {error}"))?),
-            0,
-            size.width * 4,
-            size,
-        )
+        let memory = memory.map_err(|error| format!("no memory for an image: {error}"))?;
+        Self::new(Arc::new(memory), 0, size.width * 4, size)
     }
 
     /// An image of our own. `pixels` has its rows one after the other.
     pub fn owned(pixels: &[u32], size: Size) -> Result<Self, String> {
-        Self::blank(size).inspect(|image| _ = image.copy_from(pixels, size.width as usize, size.into()))
+        let image = Self::blank(size)?;
+        image.copy_from(pixels, size.width as usize, size.into());
+        Ok(image)
     }
 
     /// Three bytes a pixel, row after row.
@@ -69,7 +67,7 @@ impl Pixels {
 
     /// Reads its last pixel, so that its memory knows at once if the file is too short.
     pub fn probe(&self) {
-        super::memory::guarded([self.memory()], || std::hint::black_box(self.all().last().copied()));
+        guarded([self.memory()], || std::hint::black_box(self.all().last().copied()));
     }
 
     pub(super) fn stride(&self) -> usize {

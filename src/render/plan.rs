@@ -75,7 +75,7 @@ fn blur_source(area: Rect, radius: i32, picture: Size) -> Rect {
     let plan = blur_plan(radius);
     let cell = plan.cell;
     let margin = plan.reach() - plan.cell;
-    let grown = area.grow(Insets::new(margin, margin, margin, margin));
+    let grown = area.grow(Insets::even(margin));
 
     let down = |edge: i32| edge.div_euclid(cell) * cell;
     let up = |edge: i32| (edge + cell - 1).div_euclid(cell) * cell;

@@ -64,10 +64,6 @@ impl FrameClock {
         self.period = period;
     }
 
-    pub fn pacing(&self) -> Pacing {
-        self.pacing
-    }
-
     pub fn sequence(&self) -> u64 {
         self.sequence
     }

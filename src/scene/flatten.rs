@@ -190,7 +190,7 @@ impl<'a> Walk<'a> {
         if in_pixels(layer.shadow) > 0 {
             let caster = outline(layer, &own);
             let length = in_pixels(layer.shadow);
-            let dest = caster.rect.grow(Insets::new(length, length, length, length));
+            let dest = caster.rect.grow(Insets::even(length));
             let around = Inherited { clip: parent.clip, rounded: parent.rounded, ..own };
             self.add_item(id, Part::Shadow, Source::Shadow { caster, length }, dest, Region::default(), around);
         }

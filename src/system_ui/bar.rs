@@ -6,10 +6,6 @@ use fanlight_client::{
 
 use crate::paint::{Painter, Scale, Sheet};
 
-pub(super) fn scale_of(window: &Window) -> Scale {
-    Scale::of_density(window.configuration().density)
-}
-
 pub(super) struct Bar {
     pub window: Window,
     /// In density-independent pixels.
@@ -25,7 +21,8 @@ impl Bar {
         let params = params.size(MATCH_PARENT, Scale::of_density(display.density).px(height)).place(edge, 0, 0);
 
         let mut bar = Self { window: session.add_window_on(display.id, params.title(title))?, height, is_solid: false };
-        bar.fit(display).map(|()| bar)
+        bar.fit(display)?;
+        Ok(bar)
     }
 
     /// It is at least as deep as a cutout in its edge.

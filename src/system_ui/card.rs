@@ -2,7 +2,7 @@
 
 use fanlight_client::{Insets, Organizer, Rect, Size, TaskFlags, TaskInfo};
 
-use crate::paint::{Fit, Painter, Picture, Scale, Sheet, Symbol, Type, centred};
+use crate::paint::{Fit, Light, Painter, Picture, Scale, Sheet, Symbol, Type, centred};
 
 /// These are in density-independent pixels.
 const HEADER_HEIGHT: i32 = 48;
@@ -20,8 +20,7 @@ pub(super) struct Look {
     pub is_marked: bool,
     pub is_first_half: bool,
     pub can_split: bool,
-    /// Whether it is lit, and if so whether that is for being pressed.
-    pub light: Option<bool>,
+    pub light: Option<Light>,
 }
 
 pub(super) struct Card {
@@ -84,8 +83,8 @@ impl Card {
         };
 
         sheet.rounded(area, radius, paper);
-        if let Some(is_pressed) = look.light {
-            sheet.rounded(area, radius, palette.wash(is_pressed));
+        if let Some(light) = look.light {
+            sheet.rounded(area, radius, palette.wash(light));
         }
 
         let icon = Rect::at(area.left + scale.px(2), area.top, scale.square(HEADER_HEIGHT));
@@ -116,7 +115,7 @@ impl Card {
 
         if look.is_marked {
             let gap = scale.px(5);
-            sheet.outline(area.grow(Insets::new(gap, gap, gap, gap)), radius + gap, scale.0 * 2.5, palette.accent);
+            sheet.outline(area.grow(Insets::even(gap)), radius + gap, scale.0 * 2.5, palette.accent);
         }
     }
 }

@@ -9,10 +9,9 @@ use fanlight_client::{
 };
 
 use super::Context;
-use super::bar::scale_of;
 use super::keys::{self, Key};
 use super::navigation::Pressing;
-use crate::paint::{Align, Painter, Scale, Sheet, Type};
+use crate::paint::{Align, Light, Painter, Scale, Sheet, Type};
 
 /// How long the user is left in peace after choosing to wait.
 const RESPITE: Duration = Duration::from_secs(10);
@@ -102,11 +101,12 @@ impl Dialog {
         let (label, icon) =
             task.map_or((complaint.app_id.clone(), String::new()), |task| (task.label.clone(), task.icon.clone()));
         let dialog = Self { window, frozen, label, icon, pressing: Pressing::default(), selected: WAIT };
-        dialog.fit().map(|()| dialog)
+        dialog.fit()?;
+        Ok(dialog)
     }
 
     fn fit(&self) -> Result<(), Error> {
-        let scale = scale_of(&self.window);
+        let scale = Scale::of(&self.window);
         let room = self.window.frames().parent_frame;
         let width = scale.px(SIZE.width).min(room.width() - scale.px(24)).max(1);
 
@@ -142,9 +142,9 @@ impl Dialog {
     }
 
     fn content(&self) -> (Rect, Scale) {
-        let scale = scale_of(&self.window);
+        let scale = Scale::of(&self.window);
         let margin = scale.px(24);
-        (Rect::from(self.window.frames().buffer_size).shrink(Insets::new(margin, margin, margin, margin)), scale)
+        (Rect::from(self.window.frames().buffer_size).shrink(Insets::even(margin)), scale)
     }
 
     fn buttons(&self) -> [Rect; 2] {
@@ -173,12 +173,12 @@ impl Dialog {
         for (index, (area, label)) in self.buttons().into_iter().zip(BUTTONS).enumerate() {
             let (paper, ink) = match index == self.selected {
                 true => (palette.accent, palette.on_accent),
-                false => (palette.wash(false), palette.text),
+                false => (palette.wash(Light::Faint), palette.text),
             };
 
             sheet.rounded(area, area.height() / 2, paper);
-            if let Some(is_held) = self.pressing.light(index) {
-                sheet.rounded(area, area.height() / 2, palette.wash(is_held));
+            if let Some(light) = self.pressing.light(index) {
+                sheet.rounded(area, area.height() / 2, palette.wash(light));
             }
             painter.text(sheet, area, label, Type::new(scale.px(15), ink).bold().aligned(Align::Centre));
         }

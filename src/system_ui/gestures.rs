@@ -118,11 +118,9 @@ impl EdgeGestures {
             }
             MotionAction::Move => self.move_to(at, motion.time, session)?,
             MotionAction::Up => {
-                let swipe = self.swipe.take().filter(|swipe| swipe.is_ours);
-                let _ = self.hint.take();
-                return Ok(swipe
-                    .filter(|swipe| swipe.is_far_enough(at, self.scale()))
-                    .map(|swipe| swipe.outcome(motion)));
+                let swipe = self.swipe.take().filter(|swipe| swipe.is_ours && swipe.is_far_enough(at, self.scale()));
+                self.hint = None;
+                return Ok(swipe.map(|swipe| swipe.outcome(motion)));
             }
             MotionAction::Cancel | MotionAction::PointerDown => {
                 self.swipe = None;

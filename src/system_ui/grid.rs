@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use fanlight_client::{MotionAction, MotionEvent, Rect, Size, Window};
 
-use crate::paint::Scale;
+use crate::paint::{Light, Scale};
 
 /// How far a finger may stray and still be tapping, in density-independent pixels.
 const SLOP: i32 = 10;
@@ -71,10 +71,10 @@ impl Grid {
     }
 
     pub fn rewind(&mut self) {
-        self.scroll = Default::default();
-        self.speed = Default::default();
-        self.selected = Default::default();
-        self.hovered = Default::default();
+        self.scroll = 0.0;
+        self.speed = 0.0;
+        self.selected = None;
+        self.hovered = None;
     }
 
     /// The cells that are in view, each where it is now.
@@ -102,11 +102,10 @@ impl Grid {
         sweeping.map_or(0, |touch| (touch.latest.0 - touch.start.0) as i32)
     }
 
-    /// Whether a cell is lit, and if so whether that is for being pressed.
-    pub fn light(&self, index: usize) -> Option<bool> {
+    pub fn light(&self, index: usize) -> Option<Light> {
         let is_pressed =
             self.touch.as_ref().is_some_and(|touch| (touch.cell, touch.dragging) == (Some(index), Dragging::Not));
-        (is_pressed || self.hovered == Some(index)).then_some(is_pressed)
+        Light::of_button(self.hovered == Some(index), is_pressed)
     }
 
     /// The thumb of a scroll bar of this width, if there is more than fits.
@@ -161,7 +160,8 @@ impl Grid {
         if motion.action != MotionAction::HoverMove || hovered != self.hovered {
             window.invalidate();
         }
-        (motion.action == MotionAction::Up).then(|| self.lift(motion, window))?
+
+        if motion.action == MotionAction::Up { self.lift(motion, window) } else { None }
     }
 
     /// Carries a fling on to the time of the next frame.

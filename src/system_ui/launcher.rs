@@ -5,12 +5,11 @@ use fanlight_client::{
     Rect, Size, TaskFlags, TextField, Window, WindowFlags,
 };
 
-use super::bar::scale_of;
 use super::grid::{Grid, Outcome};
 use super::keys::{self, Key};
 use super::{Context, IDENTITY};
 use crate::catalog::Listing;
-use crate::paint::{Align, Painter, Scale, Sheet, Symbol, Type, centred, with_alpha};
+use crate::paint::{Align, Light, Painter, Scale, Sheet, Symbol, Type, centred, with_alpha};
 
 /// These are in density-independent pixels.
 const CELL: Size = Size::new(128, 124);
@@ -184,7 +183,7 @@ impl Launcher {
 
     fn lay_out(&mut self) -> Layout {
         let content = self.window.content();
-        let scale = scale_of(&self.window);
+        let scale = Scale::of(&self.window);
         let band = |top: i32, height: i32| Rect { top, bottom: top + scale.px(height), ..content };
 
         let clock = (content.height() >= scale.px(HEIGHT_FOR_CLOCK))
@@ -260,9 +259,9 @@ impl Launcher {
 
         for (index, cell) in self.grid.cells() {
             let app = &self.matches[index];
-            let tile = cell.shrink(Insets::new(margin, margin, margin, margin));
-            if let Some(is_pressed) = self.grid.light(index) {
-                sheet.rounded(tile, scale.px(18), palette.wash(is_pressed));
+            let tile = cell.shrink(Insets::even(margin));
+            if let Some(light) = self.grid.light(index) {
+                sheet.rounded(tile, scale.px(18), palette.wash(light));
             }
 
             if self.grid.selected == Some(index) {
@@ -279,7 +278,7 @@ impl Launcher {
             painter.text(sheet, self.grid.viewport().shrink(Insets::new(0, scale.px(32), 0, 0)), text, label);
         }
         if let Some(thumb) = self.grid.thumb(margin) {
-            sheet.rounded(thumb, margin, palette.wash(true));
+            sheet.rounded(thumb, margin, palette.wash(Light::Strong));
         }
     }
 }

@@ -3,8 +3,8 @@
 use fanlight_client::{Display, Error, Event, InputEvent, MotionAction, MotionEvent, Rect, Session, Size, WindowType};
 
 use super::Context;
-use super::bar::{Bar, scale_of};
-use crate::paint::{Symbol, centred};
+use super::bar::Bar;
+use crate::paint::{Light, Scale, Symbol, centred};
 
 const HEIGHT: i32 = 48;
 const BUTTON_WIDTH: i32 = 112;
@@ -43,9 +43,8 @@ impl Pressing {
         None
     }
 
-    /// Whether a button is lit, and if so whether that is for being held.
-    pub fn light(self, button: usize) -> Option<bool> {
-        [self.hovered, self.held].contains(&Some(button)).then_some(self.held == Some(button))
+    pub fn light(self, button: usize) -> Option<Light> {
+        Light::of_button(self.hovered == Some(button), self.held == Some(button))
     }
 }
 
@@ -78,18 +77,18 @@ impl NavigationBar {
 
     fn buttons(&self) -> [Rect; 3] {
         let area = self.bar.area();
-        let width = scale_of(&self.bar.window).px(BUTTON_WIDTH).min(area.width() / 3);
+        let width = Scale::of(&self.bar.window).px(BUTTON_WIDTH).min(area.width() / 3);
         [-1, 0, 1].map(|place| centred(Size::new(width, area.height()), area).offset(place * width, 0))
     }
 
     fn draw(&self, context: &mut Context) -> Result<(), Error> {
-        let scale = scale_of(&self.bar.window);
+        let scale = Scale::of(&self.bar.window);
 
         self.bar.draw(&mut context.painter, |sheet, painter| {
             for (index, (button, (_, symbol))) in self.buttons().into_iter().zip(BUTTONS).enumerate() {
-                if let Some(is_held) = self.pressing.light(index) {
+                if let Some(light) = self.pressing.light(index) {
                     let pill = centred(Size::new(scale.px(72), scale.px(36)), button);
-                    sheet.rounded(pill, scale.px(18), painter.palette.wash(is_held));
+                    sheet.rounded(pill, scale.px(18), painter.palette.wash(light));
                 }
 
                 painter.symbol(sheet, centred(scale.square(24), button), symbol, painter.palette.text);

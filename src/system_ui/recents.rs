@@ -7,12 +7,11 @@ use fanlight_client::{
     WindowFlags, WindowingMode,
 };
 
-use super::bar::scale_of;
 use super::card::{Card, Look, Part};
 use super::grid::{Grid, Outcome};
 use super::keys::{self, Key};
 use super::{Context, IDENTITY};
-use crate::paint::{Align, Sheet, Type, with_alpha};
+use crate::paint::{Align, Light, Scale, Sheet, Type, with_alpha};
 
 /// These are in density-independent pixels.
 const HEADING_HEIGHT: i32 = 56;
@@ -65,7 +64,7 @@ impl Recents {
                 InputEvent::Key(key) => return keys::read(key).map_or(Ok(true), |key| self.press(key, context)),
                 InputEvent::Motion(motion) => match self.grid.point(motion, &self.window) {
                     Some(Outcome::Tapped(Some(index), x, y)) => {
-                        let part = Card::part_at(self.card_area(index), scale_of(&self.window), x, y);
+                        let part = Card::part_at(self.card_area(index), Scale::of(&self.window), x, y);
                         self.act(index, part, context)?;
                     }
                     Some(Outcome::Tapped(None, ..)) => return Ok(self.first_half.take().is_some()),
@@ -118,8 +117,9 @@ impl Recents {
 
     fn follow_tasks(&mut self, context: &Context) -> bool {
         self.cards.retain_mut(|card| {
-            let task = context.tasks.iter().find(|task| task.id == card.task.id);
-            task.map(|task| card.task = task.clone()).is_some()
+            let Some(task) = context.tasks.iter().find(|task| task.id == card.task.id) else { return false };
+            card.task = task.clone();
+            true
         });
 
         self.first_half.take_if(|first| self.cards.iter().all(|card| card.task.id != *first));
@@ -135,17 +135,14 @@ impl Recents {
     }
 
     fn card_area(&self, index: usize) -> Rect {
-        let margin = scale_of(&self.window).px(MARGIN);
-        self.grid
-            .place_of(index)
-            .shrink(Insets::new(margin, margin, margin, margin))
-            .offset(self.grid.sweep_of(index), 0)
+        let margin = Scale::of(&self.window).px(MARGIN);
+        self.grid.place_of(index).shrink(Insets::even(margin)).offset(self.grid.sweep_of(index), 0)
     }
 
     /// Uses the fewest columns that show every card at once, so that they are as large as can be. Returns the heading's area.
     fn lay_out(&mut self) -> Rect {
         let content = self.window.content();
-        let scale = scale_of(&self.window);
+        let scale = Scale::of(&self.window);
         let count = self.cards.len() as i32;
         let mut viewport = content.shrink(Insets::new(0, scale.px(HEADING_HEIGHT), 0, 0));
         let room = content.width() - scale.px(2 * MARGIN);
@@ -170,7 +167,7 @@ impl Recents {
 
     fn draw(&mut self, context: &mut Context) -> Result<(), Error> {
         let heading = self.lay_out();
-        let scale = scale_of(&self.window);
+        let scale = Scale::of(&self.window);
         let palette = context.painter.palette;
         let shown: Vec<(usize, Rect)> = self.grid.cells().map(|(index, _)| (index, self.card_area(index))).collect();
 
@@ -206,7 +203,7 @@ impl Recents {
             }
 
             if let Some(thumb) = self.grid.thumb(scale.px(4)) {
-                sheet.rounded(thumb, scale.px(4), palette.wash(true));
+                sheet.rounded(thumb, scale.px(4), palette.wash(Light::Strong));
             }
         })
     }

@@ -47,8 +47,12 @@ impl Shell {
     }
 
     pub fn follow_display(&mut self, display: &Display) -> Result<(), Error> {
-        self.status_bar.iter_mut().try_for_each(|status| status.bar.fit(display))?;
-        self.navigation_bar.iter_mut().try_for_each(|navigation| navigation.bar.fit(display))?;
+        if let Some(status) = &mut self.status_bar {
+            status.bar.fit(display)?;
+        }
+        if let Some(navigation) = &mut self.navigation_bar {
+            navigation.bar.fit(display)?;
+        }
         if let Some(gestures) = &mut self.gestures {
             gestures.fit(display);
         }
@@ -65,29 +69,43 @@ impl Shell {
         if let Some(status) = &self.status_bar {
             status.bar.window.invalidate();
         }
-        self.launcher.iter().for_each(Launcher::invalidate);
+        if let Some(launcher) = &self.launcher {
+            launcher.invalidate();
+        }
     }
 
     pub fn handle(&mut self, event: &Event, context: &mut Context) -> Result<(), Error> {
         self.wallpaper.handle(event, context)?;
-        self.status_bar.iter().try_for_each(|status| status.handle(event, context))?;
-        self.launcher.iter_mut().try_for_each(|launcher| launcher.handle(event, context))?;
 
-        if self.recents.as_mut().map(|recents| recents.handle(event, context)).transpose()? == Some(false) {
+        if let Some(status) = &self.status_bar {
+            status.handle(event, context)?;
+        }
+        if let Some(launcher) = &mut self.launcher {
+            launcher.handle(event, context)?;
+        }
+        if let Some(recents) = &mut self.recents
+            && !recents.handle(event, context)?
+        {
             self.recents = None;
         }
-        if matches!(event, Event::TasksChanged) {
-            self.follow_tasks(context);
+
+        if let Some(navigation) = &mut self.navigation_bar
+            && let Some(destination) = navigation.handle(event, context)?
+        {
+            return self.go(destination, context);
+        }
+        if let Some(gestures) = &mut self.gestures
+            && let Some(destination) = gestures.handle(event, context)?
+        {
+            return self.go(destination, context);
         }
 
-        let pressed = self.navigation_bar.as_mut().map(|navigation| navigation.handle(event, context)).transpose()?;
-        let swiped = self.gestures.as_mut().map(|gestures| gestures.handle(event, context)).transpose()?;
-        let is_asked = matches!(event, Event::RecentsRequested(display) if *display == self.display);
-
-        match pressed.flatten().or(swiped.flatten()).or(is_asked.then_some(Destination::Recents)) {
-            Some(destination) => self.go(destination, context),
-            None => Ok(()),
+        match event {
+            Event::TasksChanged => self.follow_tasks(context),
+            Event::RecentsRequested(display) if *display == self.display => self.go(Destination::Recents, context)?,
+            _ => {}
         }
+        Ok(())
     }
 
     fn go(&mut self, destination: Destination, context: &mut Context) -> Result<(), Error> {
@@ -98,11 +116,12 @@ impl Shell {
         }
 
         match destination {
-            Destination::Back => context.organizer.go_back(),
-            Destination::Home => context.organizer.go_home(),
-            Destination::Recents if self.recents.take().is_some() => Ok(()),
-            Destination::Recents => Recents::open(self.display, context).map(|recents| self.recents = recents),
+            Destination::Back => context.organizer.go_back()?,
+            Destination::Home => context.organizer.go_home()?,
+            Destination::Recents if self.recents.is_some() => self.recents = None,
+            Destination::Recents => self.recents = Recents::open(self.display, context)?,
         }
+        Ok(())
     }
 
     /// The bars are clear over the wallpaper, and solid over an app.

@@ -3,7 +3,7 @@
 use fanlight_client::{Display, Error, Event, Insets, Rect, Session, Size, WindowType};
 
 use super::Context;
-use super::bar::{Bar, scale_of};
+use super::bar::Bar;
 use super::battery::Battery;
 use crate::paint::{Align, Painter, Scale, Sheet, Symbol, Type, centred};
 
@@ -32,7 +32,7 @@ impl StatusBar {
             return Ok(());
         }
 
-        let scale = scale_of(&self.bar.window);
+        let scale = Scale::of(&self.bar.window);
         let area = self.bar.area().shrink(Insets::new(scale.px(16), 0, scale.px(16), 0));
         let side = area.width() / 3;
 
@@ -56,7 +56,7 @@ fn paint_battery(sheet: &mut Sheet<'_>, painter: &mut Painter, area: Rect, batte
     let body = centred(Size::new(scale.px(22), scale.px(12)), slot(25, 3));
     let rim = scale.px(2).max(2);
 
-    let inside = body.shrink(Insets::new(rim, rim, rim, rim));
+    let inside = body.shrink(Insets::even(rim));
     let charge = Rect { right: inside.left + (inside.width() * battery.percent as i32 / 100).max(1), ..inside };
     let color = match battery {
         Battery { is_charging: true, .. } => palette.accent,

@@ -37,8 +37,12 @@ impl Wallpaper {
 
         let size = self.window.frames().buffer_size;
         self.picture = self.picture.take().filter(|picture| picture.size() == size).or_else(|| paint(size, context));
-        self.window
-            .draw(|canvas| self.picture.iter().for_each(|picture| canvas.pixels().copy_from_slice(picture.pixels())))
+
+        self.window.draw(|canvas| {
+            if let Some(picture) = &self.picture {
+                canvas.pixels().copy_from_slice(picture.pixels());
+            }
+        })
     }
 }
 

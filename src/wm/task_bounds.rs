@@ -147,9 +147,7 @@ impl WindowManager {
 
         self.tree.set(
             container,
-            Change::Crop(
-                bounds.filter(|_| is_cropped).map(|bounds| bounds.grow(Insets::new(margin, margin, margin, margin))),
-            ),
+            Change::Crop(bounds.filter(|_| is_cropped).map(|bounds| bounds.grow(Insets::even(margin)))),
         );
         let overrides = self.tree.overrides_mut(container);
         overrides.bounds = bounds;

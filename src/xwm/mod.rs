@@ -1,6 +1,7 @@
 //! The window manager that Xwayland needs. It has threads of its own, so a stuck X server holds up nobody else, and it
 //! decides nothing: it reports windows, and does what it is told.
 
+mod properties;
 mod selections;
 mod windows;
 
@@ -127,14 +128,18 @@ impl Manager {
 
         let reader = connection.clone();
         let read = move || {
-            let events = std::iter::from_fn(|| reader.wait_for_event().ok()).map(|event| Input::Event(event.into()));
-            _ = events.chain([Input::Lost]).try_for_each(|input| inputs.send(input).map_err(drop));
+            while let Ok(event) = reader.wait_for_event() {
+                if inputs.send(Input::Event(event.into())).is_err() {
+                    return;
+                }
+            }
+            _ = inputs.send(Input::Lost);
         };
 
         thread::Builder::new().name("xwm events".into()).spawn(read)?;
 
-        let (windows, selections) = Default::default();
-        let mut manager = Self { connection, root, own: 0, atoms, windows, selections, tell };
+        let mut manager =
+            Self { connection, root, own: 0, atoms, windows: BTreeMap::new(), selections: Selections::default(), tell };
         manager.own = manager.create_helper()?;
         manager.take_office()?;
         Ok(manager)
@@ -149,17 +154,11 @@ impl Manager {
         self.watch_selections()?;
 
         let supported = [atoms._NET_ACTIVE_WINDOW, atoms._NET_WM_STATE, atoms._NET_WM_STATE_FULLSCREEN];
-        connection.change_property32(PropMode::REPLACE, *root, atoms._NET_SUPPORTED, AtomEnum::ATOM, &supported)?;
+        self.set_words(*root, atoms._NET_SUPPORTED, AtomEnum::ATOM, &supported)?;
         connection.change_property8(PropMode::REPLACE, *own, atoms._NET_WM_NAME, atoms.UTF8_STRING, b"Fanlight")?;
 
         for window in [*root, *own] {
-            connection.change_property32(
-                PropMode::REPLACE,
-                window,
-                atoms._NET_SUPPORTING_WM_CHECK,
-                AtomEnum::WINDOW,
-                &[*own],
-            )?;
+            self.set_words(window, atoms._NET_SUPPORTING_WM_CHECK, AtomEnum::WINDOW, &[*own])?;
         }
 
         for selection in [atoms._NET_WM_CM_S0, atoms.WM_S0] {
@@ -188,7 +187,9 @@ impl Manager {
                 Input::Lost => return,
             };
 
-            outcome.unwrap_or_else(|error| tracing::debug!("a request to Xwayland failed: {error:#}"));
+            if let Err(error) = outcome {
+                tracing::debug!("a request to Xwayland failed: {error:#}");
+            }
             _ = self.connection.flush();
         }
     }

@@ -70,12 +70,10 @@ impl Manager {
 
     /// The oldest fetch makes way, as its app may never answer.
     pub(super) fn fetch(&mut self, board: Board, mime_type: &str, to: OwnedFd) -> Result<()> {
-        if self.selections.fetches.len() == MAX_TRANSFERS {
-            self.selections
-                .fetches
-                .pop_first()
-                .into_iter()
-                .try_for_each(|(id, _)| self.connection.destroy_window(id).map(drop))?;
+        if self.selections.fetches.len() == MAX_TRANSFERS
+            && let Some((oldest, _)) = self.selections.fetches.pop_first()
+        {
+            self.connection.destroy_window(oldest)?;
         }
 
         let id = self.create_helper()?;
@@ -135,7 +133,10 @@ impl Manager {
             .reply()?;
 
         let goes_on = part.type_ == self.atoms.INCR || (fetch.is_in_parts && !part.value.is_empty());
-        fetch.bytes.extend(part.value.iter().filter(|_| part.type_ != self.atoms.INCR));
+        if part.type_ != self.atoms.INCR {
+            fetch.bytes.extend(part.value);
+        }
+
         if goes_on && fetch.bytes.len() <= MAX_BYTES {
             self.selections.fetches.insert(id, Fetch { is_in_parts: true, ..fetch });
             return Ok(());
@@ -156,13 +157,7 @@ impl Manager {
             let targets = offered.iter().filter_map(|mime_type| self.target_for(mime_type).ok());
             let targets: Vec<Atom> = targets.chain([self.atoms.TARGETS]).collect();
 
-            connection.change_property32(
-                PropMode::REPLACE,
-                request.requestor,
-                request.property,
-                AtomEnum::ATOM,
-                &targets,
-            )?;
+            self.set_words(request.requestor, request.property, AtomEnum::ATOM, &targets)?;
             return answer(&connection, &request, true);
         }
 

@@ -5,18 +5,14 @@ use x11rb::properties::{WmClass, WmSizeHints};
 use x11rb::protocol::Event;
 use x11rb::protocol::xproto::{
     Atom, AtomEnum, CONFIGURE_NOTIFY_EVENT, ChangeWindowAttributesAux, ClientMessageEvent, ConfigureNotifyEvent,
-    ConfigureRequestEvent, ConfigureWindowAux, ConnectionExt as _, EventMask, InputFocus, PropMode, StackMode,
+    ConfigureRequestEvent, ConfigureWindowAux, ConnectionExt as _, EventMask, InputFocus, StackMode,
 };
-use x11rb::wrapper::ConnectionExt as _;
 
 use super::{Manager, News, WindowInfo, XWindow};
 use crate::geometry::{Rect, Size};
 
 const WITHDRAWN: u32 = 0;
 const NORMAL: u32 = 1;
-
-/// The most that is read of a property, in words.
-const MAX_WORDS: u32 = 256;
 
 /// A window that Xwayland has made a surface for.
 #[derive(Default)]
@@ -68,13 +64,7 @@ impl Manager {
         let Self { connection, root, atoms, .. } = self;
         connection.set_input_focus(InputFocus::NONE, id.unwrap_or(x11rb::NONE), x11rb::CURRENT_TIME)?;
 
-        connection.change_property32(
-            PropMode::REPLACE,
-            *root,
-            atoms._NET_ACTIVE_WINDOW,
-            AtomEnum::WINDOW,
-            &[id.unwrap_or(x11rb::NONE)],
-        )?;
+        self.set_words(*root, atoms._NET_ACTIVE_WINDOW, AtomEnum::WINDOW, &[id.unwrap_or(x11rb::NONE)])?;
 
         if let Some(id) = id {
             connection.configure_window(id, &ConfigureWindowAux::new().stack_mode(StackMode::ABOVE))?;
@@ -139,25 +129,13 @@ impl Manager {
         if [first, second].contains(&fullscreen) {
             // The actions are to remove, to add and to toggle.
             let states = Vec::from_iter((action == 1 || (action == 2 && !was_on)).then_some(fullscreen));
-            self.connection.change_property32(
-                PropMode::REPLACE,
-                message.window,
-                self.atoms._NET_WM_STATE,
-                AtomEnum::ATOM,
-                &states,
-            )?;
+            self.set_words(message.window, self.atoms._NET_WM_STATE, AtomEnum::ATOM, &states)?;
         }
         Ok(())
     }
 
     fn set_state(&self, id: XWindow, state: u32) -> Result<()> {
-        self.connection.change_property32(
-            PropMode::REPLACE,
-            id,
-            self.atoms.WM_STATE,
-            self.atoms.WM_STATE,
-            &[state, x11rb::NONE],
-        )?;
+        self.set_words(id, self.atoms.WM_STATE, self.atoms.WM_STATE, &[state, x11rb::NONE])?;
         Ok(())
     }
 
@@ -196,20 +174,5 @@ impl Manager {
                 Size::new(geometry.width.into(), geometry.height.into()),
             ),
         })
-    }
-
-    fn text(&self, id: XWindow, property: Atom) -> Result<String> {
-        let reply = self.connection.get_property(false, id, property, AtomEnum::ANY, 0, MAX_WORDS)?.reply()?;
-        let is_latin = reply.type_ == u32::from(AtomEnum::STRING);
-        Ok(if is_latin {
-            reply.value.into_iter().map(char::from).collect()
-        } else {
-            String::from_utf8_lossy(&reply.value).into()
-        })
-    }
-
-    pub(super) fn words(&self, id: XWindow, property: Atom) -> Result<Vec<u32>> {
-        let reply = self.connection.get_property(false, id, property, AtomEnum::ANY, 0, MAX_WORDS)?.reply()?;
-        Ok(reply.value32().into_iter().flatten().collect())
     }
 }

@@ -31,10 +31,11 @@ impl<P: Proxy> Device<P> {
             return None;
         }
 
-        Some(self.proxy.take()?)
-            .filter(|proxy| proxy.version() >= wl_pointer::REQ_RELEASE_SINCE)
-            .iter()
-            .for_each(release);
+        let proxy = self.proxy.take()?;
+        if proxy.version() >= wl_pointer::REQ_RELEASE_SINCE {
+            release(&proxy);
+        }
+
         Some(News::Report(self.id, Report::Reset))
     }
 }
@@ -79,21 +80,12 @@ impl Dispatch<WlSeat, ()> for Nested {
         let wl_seat::Event::Capabilities { capabilities: WEnum::Value(has) } = event else { return };
         let Seat { keyboard, pointer, touch, .. } = &mut nested.seat;
 
-        nested.news.extend(keyboard.update(
-            has.contains(Capability::Keyboard),
-            || seat.get_keyboard(events, ()),
-            WlKeyboard::release,
-        ));
-        nested.news.extend(pointer.update(
-            has.contains(Capability::Pointer),
-            || seat.get_pointer(events, ()),
-            WlPointer::release,
-        ));
-        nested.news.extend(touch.update(
-            has.contains(Capability::Touch),
-            || seat.get_touch(events, ()),
-            WlTouch::release,
-        ));
+        let losses = [
+            keyboard.update(has.contains(Capability::Keyboard), || seat.get_keyboard(events, ()), WlKeyboard::release),
+            pointer.update(has.contains(Capability::Pointer), || seat.get_pointer(events, ()), WlPointer::release),
+            touch.update(has.contains(Capability::Touch), || seat.get_touch(events, ()), WlTouch::release),
+        ];
+        nested.news.extend(losses.into_iter().flatten());
     }
 }
 

@@ -168,7 +168,9 @@ impl Screen for WindowScreen {
             if std::mem::take(&mut self.is_bare) { vec![whole] } else { painter.damage.within(whole).collect() };
 
         self.memory.show(painter)?;
-        changed.into_iter().try_for_each(|rect| self.send(rect, whole.width() as usize))?;
+        for rect in changed {
+            self.send(rect, whole.width() as usize)?;
+        }
 
         if self.link.pacing == Pacing::Host {
             // This asks for word of the monitor's next refresh.

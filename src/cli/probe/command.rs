@@ -176,7 +176,7 @@ impl Probe {
             }
             Command::FinishDrawing { name } => self.window(&name)?.window.finish_drawing(),
             Command::Remove { name } => {
-                drop(self.things.remove(&name).with_context(|| format!("nothing is named {name:?}"))?);
+                self.things.remove(&name).with_context(|| format!("nothing is named {name:?}"))?;
             }
             Command::Acknowledge { name, enabled, handled } => {
                 let window = self.window(&name)?;

@@ -137,9 +137,10 @@ impl Probe {
             target = target.parent((!parent.is_empty()).then(|| self.layer(parent)).transpose()?);
         }
 
-        target = match &edit.relative_to {
-            Some(other) => target.relative_z(self.layer(other)?, edit.z.unwrap_or_default()),
-            None => edit.z.into_iter().fold(target, LayerEdit::z),
+        target = match (&edit.relative_to, edit.z) {
+            (Some(other), z) => target.relative_z(self.layer(other)?, z.unwrap_or_default()),
+            (None, Some(z)) => target.z(z),
+            (None, None) => target,
         };
 
         target = match (image, edit.color, &edit.mirror) {
@@ -149,18 +150,33 @@ impl Probe {
             _ => target,
         };
 
-        target = edit.position.into_iter().fold(target, |target, [x, y]| target.position(x.0, y.0));
-        target = edit.scale.into_iter().fold(target, |target, [x, y]| target.scale(x.0, y.0));
-        target = edit
-            .crop
-            .into_iter()
-            .fold(target, |target, crop| target.crop(Some(crop).filter(|crop| *crop != Rect::EMPTY)));
-        target = edit.alpha.into_iter().fold(target, |target, alpha| target.alpha(alpha.0));
-        target = edit.corner_radius.into_iter().fold(target, |target, radius| target.corner_radius(radius.0));
-        target = edit.shadow.into_iter().fold(target, |target, length| target.shadow(length.0));
-        target = edit.blur.into_iter().fold(target, |target, radius| target.background_blur(radius.0));
-        target = edit.visible.into_iter().fold(target, LayerEdit::visible);
-        edit.secure.into_iter().fold(target, LayerEdit::secure);
+        if let Some([x, y]) = edit.position {
+            target = target.position(x.0, y.0);
+        }
+        if let Some([x, y]) = edit.scale {
+            target = target.scale(x.0, y.0);
+        }
+        if let Some(crop) = edit.crop {
+            target = target.crop((crop != Rect::EMPTY).then_some(crop));
+        }
+        if let Some(Number(alpha)) = edit.alpha {
+            target = target.alpha(alpha);
+        }
+        if let Some(Number(radius)) = edit.corner_radius {
+            target = target.corner_radius(radius);
+        }
+        if let Some(Number(length)) = edit.shadow {
+            target = target.shadow(length);
+        }
+        if let Some(Number(radius)) = edit.blur {
+            target = target.background_blur(radius);
+        }
+        if let Some(is_visible) = edit.visible {
+            target = target.visible(is_visible);
+        }
+        if let Some(is_secure) = edit.secure {
+            target.secure(is_secure);
+        }
         Ok(())
     }
 }

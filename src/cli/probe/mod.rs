@@ -116,12 +116,16 @@ impl Probe {
         let start = Instant::now();
 
         while let Some(event) = self.session.next_event_within(duration.saturating_sub(start.elapsed()))? {
-            report::event(self, &event)
-                .or_else(|| self.follow_transaction(&event))
-                .map(|line| print::json(&line))
-                .transpose()?;
+            if let Some(line) = report::event(self, &event).or_else(|| self.follow_transaction(&event)) {
+                print::json(&line)?;
+            }
+
             match event {
-                Event::Redraw(id) => self.find(id).map(|(_, window)| window.redraw(true)).transpose().map(drop)?,
+                Event::Redraw(id) => {
+                    if let Some((_, window)) = self.find(id) {
+                        window.redraw(true)?;
+                    }
+                }
                 Event::Input(input) => self.answer(input),
                 event => self.follow_lifecycle(event)?,
             }
@@ -167,7 +171,9 @@ impl ProbeWindow {
     fn redraw(&self, finish: bool) -> Result<()> {
         if let Some(Color(color)) = self.color {
             self.window.draw_unfinished(|canvas| canvas.fill(color))?;
-            finish.then(|| self.window.finish_drawing());
+            if finish {
+                self.window.finish_drawing();
+            }
         }
         Ok(())
     }

@@ -9,7 +9,6 @@ use crate::wayland::Frontend;
 pub(super) fn dump(frontend: &Frontend, with_keys: bool) -> Value {
     let model = &frontend.model;
     let now = frontend.clock.now();
-    let gesture = |PointerUse { device, display, hovering, pointers, windows }| json!({ "device": device, "display": display, "hovering": hovering, "pointers": pointers, "windows": windows });
 
     json!({
         "focus": model.input.focused_window(),
@@ -25,6 +24,10 @@ pub(super) fn dump(frontend: &Frontend, with_keys: bool) -> Value {
 
 fn device((id, info): (&DeviceId, &DeviceInfo)) -> Value {
     json!({ "id": id, "name": info.name, "kinds": info.kinds, "display": info.display })
+}
+
+fn gesture(PointerUse { device, display, hovering, pointers, windows }: PointerUse) -> Value {
+    json!({ "device": device, "display": display, "hovering": hovering, "pointers": pointers, "windows": windows })
 }
 
 fn queue(frontend: &Frontend, window: WindowId) -> Option<Value> {

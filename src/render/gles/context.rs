@@ -76,7 +76,7 @@ impl Gl {
         // SAFETY: the slice has just been given the rectangle's size.
         unsafe {
             self.read_pixels(rect.left, rect.top, rect.width(), rect.height(), glow::RGBA, glow::UNSIGNED_BYTE, bytes);
-        };
+        }
     }
 }
 
@@ -107,7 +107,7 @@ impl Texture {
                 glow::UNSIGNED_BYTE,
                 nothing,
             );
-        };
+        }
 
         gl.check().map(|()| texture)
     }

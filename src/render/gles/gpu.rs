@@ -74,7 +74,8 @@ impl Gpu {
 
     /// A software driver reads in this process, so it gets only the formats whose extent we can check.
     pub fn texture_formats(&self) -> impl Iterator<Item = Format> {
-        let is_safe = |format: &Format| !self.is_software() || get_bpp(format.code).is_some();
+        let is_software = self.is_software();
+        let is_safe = move |format: &Format| !is_software || get_bpp(format.code).is_some();
         self.display.dmabuf_texture_formats().iter().copied().filter(is_safe)
     }
 

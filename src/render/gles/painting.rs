@@ -146,9 +146,7 @@ impl Job<'_> {
 fn needed(strokes: &Strokes<'_>) -> Vec<Rect> {
     let read = |item: &Item, rect: Rect| {
         let RectF { min, max } = rect.into();
-        RectF::spanning(plan::to_buffer(item, min), plan::to_buffer(item, max))
-            .round_out()
-            .grow(Insets::new(1, 1, 1, 1))
+        RectF::spanning(plan::to_buffer(item, min), plan::to_buffer(item, max)).round_out().grow(Insets::even(1))
     };
 
     let rects = [&strokes.replacing, &strokes.blending, &strokes.trimming].into_iter().flat_map(Region::rects);

@@ -172,7 +172,10 @@ impl Frontend {
             wm.permissions(session).require(Permission::ManageTasks, "naming a windowing mode")?;
         }
 
-        request.display.map(|display| wm.check_display(display, session)).transpose()?;
+        if let Some(display) = request.display {
+            wm.check_display(display, session)?;
+        }
+
         activities.check_foreground(wm, session, self.clients.since(session), activation.as_deref(), self.clock.now())
     }
 

@@ -119,7 +119,7 @@ fn a_buffer_can_be_stretched_or_reach_beyond_the_frame() {
     let scaled = app.adopt(scaled, 0xff_0000);
 
     let mut params = pane("shadowed", CORNER).size(WRAP_CONTENT, 100).place(Gravity::RIGHT | Gravity::BOTTOM, 100, 100);
-    params.surface_insets = Insets::new(10, 10, 10, 10);
+    params.surface_insets = Insets::even(10);
     let shadowed = app.add(params);
     shadowed.relayout(None, Some(Size::new(50, 100)), None).unwrap();
     let shadowed = app.adopt(shadowed, 0x00_ff00);

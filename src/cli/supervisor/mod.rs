@@ -1,5 +1,7 @@
 //! A small process that holds the public socket, runs the compositor, and runs it again when it crashes or hangs.
 
+mod reprieve;
+
 use std::os::fd::{AsRawFd, BorrowedFd};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
@@ -14,6 +16,7 @@ use rustix::io::{FdFlags, fcntl_setfd};
 use rustix::process::{self, Pid, WaitOptions, kill_process, set_parent_process_death_signal, waitpid};
 use rustix::time::{TimerfdClockId, TimerfdFlags, timerfd_create};
 
+use self::reprieve::{Reprieves, is_held_up};
 use super::service::{self, watch_counter};
 use crate::backend::{Backend, Kind};
 use crate::clock::Clock;
@@ -26,10 +29,6 @@ use crate::watchdog::Alarm;
 const STARTING: Duration = Duration::from_secs(120);
 const ENDING: Duration = Duration::from_secs(5);
 const STOPPED: Duration = Duration::from_millis(400);
-
-/// A compositor that seems stuck but is only held up gets this much longer, up to this many times in a row.
-const REPRIEVE: Duration = Duration::from_millis(800);
-const MAX_REPRIEVES: u32 = 25;
 
 /// After this many short runs in a row, one of the saved tasks may be the cause. Further runs then wait their turn.
 const MAX_SHORT_RUNS: u32 = 5;
@@ -53,9 +52,7 @@ struct Supervisor {
     has_been_ready: bool,
     is_ending: bool,
     short_runs: u32,
-    /// How many there have been in a row.
-    reprieves: u32,
-    last_reprieve: Time,
+    reprieves: Reprieves,
     outcome: Option<Result<()>>,
 }
 
@@ -94,8 +91,7 @@ pub(super) fn run(backend: Kind, runtime_dir: &Path, socket: Option<&str>, is_pu
         has_been_ready: false,
         is_ending: false,
         short_runs: 0,
-        reprieves: 0,
-        last_reprieve: Time::ZERO,
+        reprieves: Reprieves::default(),
         outcome: None,
         handle,
         handover,
@@ -155,23 +151,14 @@ impl Supervisor {
 
     fn on_alarm(&mut self) {
         let Some((pid, _)) = self.child else { return self.start() };
-        if !self.reprieve(pid) {
+
+        // This comes first, so that it cannot undo a compositor's clearing of the alarm as it gets on again.
+        self.set_alarm(Reprieves::LENGTH);
+
+        if !self.reprieves.take(Clock::Monotonic.now()) || !is_held_up(pid) {
             tracing::warn!("the compositor is stuck, so it is killed");
             _ = kill_process(pid, process::Signal::KILL);
         }
-    }
-
-    /// Returns whether it gets one.
-    fn reprieve(&mut self, pid: Pid) -> bool {
-        // This comes first, so that it cannot undo a compositor's clearing of the alarm as it gets on again.
-        self.set_alarm(REPRIEVE);
-
-        let now = Clock::Monotonic.now();
-        let is_in_a_row = now < self.last_reprieve + 2 * REPRIEVE;
-        self.reprieves = if is_in_a_row { self.reprieves + 1 } else { 1 };
-        self.last_reprieve = now;
-
-        self.reprieves <= MAX_REPRIEVES && is_held_up(pid)
     }
 
     fn on_signal(&mut self, signal: Signal) {
@@ -225,21 +212,4 @@ impl Supervisor {
     fn set_alarm(&self, after: Duration) {
         self.alarm.set(Some(Clock::Monotonic.now() + after));
     }
-}
-
-/// Whether a process waits for a disk or for a processor, as opposed to spinning or sleeping.
-fn is_held_up(pid: Pid) -> bool {
-    const SAMPLE: Duration = Duration::from_millis(40);
-
-    let read = |file: &str| std::fs::read_to_string(format!("/proc/{}/{file}", pid.as_raw_pid())).unwrap_or_default();
-    let time_run = || read("schedstat").split(' ').next()?.parse().ok().map(Duration::from_nanos);
-
-    let status = read("status");
-    if !status.contains("\nState:\tR") {
-        return status.contains("\nState:\tD");
-    }
-
-    let before = time_run();
-    std::thread::sleep(SAMPLE);
-    time_run().zip(before).is_some_and(|(after, before)| after < before + SAMPLE / 2)
 }
