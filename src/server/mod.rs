@@ -16,6 +16,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use calloop::LoopHandle;
+use rustix::io::retry_on_intr;
+use rustix::rand::{GetRandomFlags, getrandom};
 use wayland_server::Display;
 
 use self::callers::Callers;
@@ -219,6 +221,8 @@ impl Server {
 
 fn mint_handle() -> u128 {
     let mut bytes = [0; 16];
-    getrandom::fill(&mut bytes).expect("the kernel has random numbers");
+
+    // A request this short is never cut short.
+    retry_on_intr(|| getrandom(&mut bytes, GetRandomFlags::empty())).expect("the kernel has random numbers");
     u128::from_ne_bytes(bytes)
 }

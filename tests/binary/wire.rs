@@ -26,7 +26,7 @@ pub fn text(text: &str) -> Vec<u32> {
     [text.len() as u32 + 1].into_iter().chain(bytes.as_chunks().0.iter().copied().map(u32::from_ne_bytes)).collect()
 }
 
-fn text_at(words: &[u32]) -> String {
+pub fn text_at(words: &[u32]) -> String {
     String::from_utf8_lossy(&bytemuck::cast_slice(&words[1..])[..words[0] as usize - 1]).into()
 }
 
@@ -98,10 +98,11 @@ impl Wire {
     /// Reads until all that was sent has been served. Fails with the compositor's reason for ending it.
     pub fn sync(&mut self) -> Result<(), String> {
         let callback = self.create(DISPLAY, 0, &[]);
-        self.await_event_of(callback)
+        self.await_event_of(callback).map(drop)
     }
 
-    pub fn await_event_of(&mut self, awaited: u32) -> Result<(), String> {
+    /// Returns its arguments.
+    pub fn await_event_of(&mut self, awaited: u32) -> Result<Vec<u32>, String> {
         _ = self.flush();
 
         loop {
@@ -113,7 +114,7 @@ impl Wire {
                 (REGISTRY, 0) => {
                     self.globals.insert(text_at(&body[1..]), body[0]);
                 }
-                _ if object == awaited => return Ok(()),
+                _ if object == awaited => return Ok(body),
                 _ => {}
             }
         }

@@ -103,3 +103,21 @@ fn a_client_that_passes_a_limit_is_told_which_and_ended() {
         }
     });
 }
+
+#[test]
+#[ignore = "needs the release build; scripts/test --all runs it"]
+fn once_others_have_taken_most_of_the_mappings_a_client_can_have_only_a_few_pools() {
+    beside_a_bystander(&[], |fanlight| {
+        let mut crowd = Vec::from_iter((0..5).map(|_| Glutton::new(fanlight)));
+        for own in &mut crowd {
+            for _ in 0..7998 {
+                own.wire.pool(own.shm, 4096);
+                own.wire.sync().unwrap();
+            }
+        }
+
+        let refusal =
+            Glutton::new(fanlight).until_ended("pools", Instant::now(), |own| _ = own.wire.pool(own.shm, 4096));
+        assert!(refusal.contains("32 pools"), "{refusal}");
+    });
+}

@@ -7,7 +7,7 @@ use fanlight_client::{ActivityOptions, Error, Gravity, LayoutParams, ResultCode,
 
 use super::{Glutton, TIME_CAP, beside_a_bystander};
 use crate::support::*;
-use crate::wire::Wire;
+use crate::wire::{Wire, text, text_at};
 
 #[track_caller]
 fn await_refused_transaction(session: &Session, reason: &str, mut apply: impl FnMut()) {
@@ -94,6 +94,27 @@ fn one_app_can_have_only_so_many_connections() {
         let mut callers =
             Vec::from_iter((0..129).map(|_| UnixStream::connect(fanlight.place.file("control-wayland-1")).unwrap()));
         assert!(std::io::read_to_string(callers.pop().unwrap()).unwrap().contains("128 commands at once"));
+    });
+}
+
+#[test]
+#[ignore = "needs the release build; scripts/test --all runs it"]
+fn an_intent_can_have_only_so_much_text() {
+    const START_ACTIVITY: u32 = 4;
+
+    beside_a_bystander(&[], |fanlight| {
+        // The client crate would refuse it first.
+        let mut wire = Wire::new(fanlight.connect()).unwrap();
+        let manager = wire.bind("fanlight_activity_manager_v1", 1);
+
+        let mut refusal_of = |data_bytes: usize| {
+            let texts = [text("absent"), text(""), text(&"d".repeat(data_bytes))].concat();
+            let reply = wire.create(manager, START_ACTIVITY, &[&texts[..], &[0; 7]].concat());
+            text_at(&wire.await_event_of(reply).unwrap()[1..])
+        };
+
+        assert!(refusal_of(1025).contains("1024 bytes"));
+        assert!(refusal_of(1024).contains("no desktop entry"));
     });
 }
 
