@@ -125,13 +125,27 @@ fn imports_run_one_way() {
     }
 }
 
-/// Within a folder, `mod.rs` holds what its files share, and may use them all. The files must have an order.
+/// Within a folder, `mod.rs` holds what its files share, and may use them all. The files and sub-folders must have an order.
 #[test]
-fn the_files_of_a_folder_form_no_circle() {
-    let mut imports = BTreeMap::new();
-    for (file, code) in [code_in("src"), code_in("client/src")].concat() {
-        let module = if file.ends_with("mod.rs") { file.parent().unwrap().into() } else { file.with_extension("") };
-        imports.insert(module.clone(), names_after("super::", &code).map(|name| module.with_file_name(name)).collect());
+fn the_parts_of_a_folder_form_no_circle() {
+    let mut imports = BTreeMap::<PathBuf, BTreeSet<PathBuf>>::new();
+
+    for root in ["src", "client/src"] {
+        let source = Path::new(env!("CARGO_MANIFEST_DIR")).join(root);
+
+        for (file, code) in code_in(root) {
+            let module = if file.ends_with("mod.rs") { file.parent().unwrap().into() } else { file.with_extension("") };
+            let siblings = names_after("super::", &code).map(|name| module.with_file_name(name));
+            imports.entry(module.clone()).or_default().extend(siblings);
+
+            // What a file takes from beside one of its folders, that whole folder takes.
+            for part in module.ancestors().take_while(|part| *part != source) {
+                let around = part.parent().unwrap().strip_prefix(&source).unwrap();
+                let prefix = Path::new("crate").join(around).join("").to_str().unwrap().replace('/', "::");
+                let neighbours = names_after(&prefix, &code).map(|name| part.with_file_name(name));
+                imports.entry(part.into()).or_default().extend(neighbours.filter(|neighbour| neighbour != part));
+            }
+        }
     }
 
     assert_no_circle(imports);

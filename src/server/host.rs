@@ -13,7 +13,7 @@ use crate::time::Time;
 impl Host for Server {
     fn choose_renderer(&mut self, card: Option<&DrmDeviceFd>) -> Result<()> {
         if let Some(gpu) = self.screens.choose_renderer(card)? {
-            self.frontend.buffers.device.accept(gpu, card);
+            self.frontend.dmabufs.accept(gpu, card);
         }
         Ok(())
     }

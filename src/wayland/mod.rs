@@ -7,6 +7,7 @@ mod capture;
 mod connection;
 mod courier;
 mod cursor;
+mod dmabuf;
 mod exchange;
 mod frames;
 mod grab;
@@ -17,6 +18,7 @@ mod object;
 mod ordinary;
 mod output;
 mod seat;
+mod security_context;
 mod settling;
 mod surface;
 mod tasks;
@@ -31,9 +33,10 @@ use self::buffer::Buffers;
 pub use self::buffer::Loan;
 use self::capture::Captures;
 pub use self::capture::{ClientCapture, Subject, View};
+pub use self::connection::Ready;
 use self::connection::{Clients, Serving};
-pub use self::connection::{Ready, Sandbox};
 use self::cursor::Cursor;
+use self::dmabuf::Dmabufs;
 use self::exchange::Exchange;
 use self::frames::Frames;
 pub use self::frames::{Beat, Feedback};
@@ -45,6 +48,7 @@ use self::ordinary::Ordinary;
 use self::output::Outputs;
 pub use self::output::Proposal;
 use self::seat::Seat;
+pub use self::security_context::Sandbox;
 use self::surface::Surfaces;
 use self::tasks::Tasks;
 pub use self::tasks::{Apps, Launching};
@@ -92,6 +96,7 @@ pub struct Frontend {
 
     surfaces: Surfaces,
     pub buffers: Buffers,
+    pub dmabufs: Dmabufs,
     pub outputs: Outputs,
     pub frames: Frames,
     captures: Captures,
@@ -126,6 +131,7 @@ impl Frontend {
         let handle = display.handle();
         frames::offer(&handle);
         injection::offer(&handle);
+        security_context::offer(&handle);
 
         let mut surfaces = Surfaces::new(&handle);
         let clients = Clients::new(&handle, access)?;
@@ -137,6 +143,7 @@ impl Frontend {
             serving: Serving::new()?,
             surfaces,
             buffers,
+            dmabufs: Dmabufs::new(&handle),
             outputs: Outputs::new(&handle),
             frames: Frames::default(),
             captures: Captures::new(&handle),

@@ -81,9 +81,10 @@ impl<I: Resource, U: Object<I>> Dispatch<I, U> for Frontend {
         init: &mut DataInit<'_, Self>,
     ) {
         let call = Call { resource, client, session: Peer::of(client).session, init };
-        if let Err(Violation { code, message }) =
-            frontend.check_turn().and_then(|()| data.request(frontend, call, request))
-        {
+        let handled =
+            frontend.check_turn().map_err(Violation::uncoded).and_then(|()| data.request(frontend, call, request));
+
+        if let Err(Violation { code, message }) = handled {
             frontend.handle.post_error(resource, code, message);
         }
     }

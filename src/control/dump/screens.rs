@@ -14,8 +14,8 @@ pub(super) fn dump(frontend: &Frontend) -> Value {
             "built_in": panel.is_built_in,
             "covered": is_covered,
             "display": display,
-            "renderer": frontend.buffers.device.gpu_name().map_or("cpu", |_| "gles"),
-            "gpu": frontend.buffers.device.gpu_name(),
+            "renderer": frontend.dmabufs.gpu_name().map_or("cpu", |_| "gles"),
+            "gpu": frontend.dmabufs.gpu_name(),
             "mode": as_in_config(mode),
             "modes": panel.modes.iter().map(as_in_config).collect::<Vec<_>>(),
         })

@@ -1,7 +1,6 @@
 //! Clients' buffers: when each can be shown, which is once its GPU has finished it, and when each is given back,
 //! which is once no layer shows it and no thread or plane reads it.
 
-mod dmabuf;
 mod shm;
 mod single_pixel;
 
@@ -19,7 +18,6 @@ use wayland_server::protocol::wl_buffer::WlBuffer;
 use wayland_server::protocol::wl_shm;
 use wayland_server::{DisplayHandle, Resource};
 
-use self::dmabuf::DeviceBuffers;
 use super::Frontend;
 use super::connection::poller::{Origin, Poller, Watched};
 use super::object::Object;
@@ -118,7 +116,6 @@ pub(super) struct Attached {
 }
 
 pub struct Buffers {
-    pub device: DeviceBuffers,
     /// All clients' pools.
     mapped: Arc<Usage>,
     uses: FxHashMap<BufferId, Arc<Use>>,
@@ -135,7 +132,6 @@ impl Buffers {
         single_pixel::offer(handle);
 
         Self {
-            device: DeviceBuffers::new(handle),
             mapped: Arc::default(),
             uses: FxHashMap::default(),
             leases: FxHashMap::default(),

@@ -4,7 +4,6 @@ mod admission;
 mod census;
 pub(super) mod poller;
 mod pressure;
-mod security_context;
 mod serving;
 mod turnstile;
 
@@ -22,7 +21,6 @@ use wayland_server::{Client, DisplayHandle};
 
 use self::census::Census;
 use self::poller::{Poller, Watched};
-pub use self::security_context::Sandbox;
 pub use self::serving::Ready;
 pub(super) use self::serving::Serving;
 use crate::access::{Access, Identity};
@@ -91,7 +89,6 @@ pub struct Clients {
 
 impl Clients {
     pub(super) fn new(handle: &DisplayHandle, access: Access) -> io::Result<Self> {
-        security_context::offer(handle);
         handle.set_default_max_buffer_size(MAX_UNREAD_BYTES);
 
         let backend = handle.backend_handle();
@@ -116,6 +113,10 @@ impl Clients {
 
     pub fn is_backed_up(&self, session: SessionId) -> bool {
         self.links.get(&session).is_some_and(|link| link.socket.is_full())
+    }
+
+    pub(super) fn is_sandboxed(&self, session: SessionId) -> bool {
+        self.links.get(&session).is_some_and(|link| link.identity.is_sandboxed)
     }
 
     /// Ends a connection at once, without waiting for its process to die.

@@ -15,7 +15,6 @@ use crate::clock::Clock;
 use crate::id::SessionId;
 use crate::time::{Time, earliest};
 use crate::wayland::Frontend;
-use crate::wayland::object::{Handled, ensure};
 
 /// After a turn that is longer than this, a client rests for as long as it took.
 const LONG_TURN: Duration = Duration::from_millis(1);
@@ -123,9 +122,12 @@ impl Frontend {
         now
     }
 
-    pub(in crate::wayland) fn check_turn(&mut self) -> Handled {
-        let is_in_time = self.note_progress() < self.serving.turn_began + LONGEST_TURN;
-        ensure(is_in_time, 0_u32, "a client's requests can take 1 s for each 4 KiB of them")
+    /// Fails with the limit, once the client whose requests are being served has had too long.
+    pub(in crate::wayland) fn check_turn(&mut self) -> Result<(), &'static str> {
+        if self.note_progress() < self.serving.turn_began + LONGEST_TURN {
+            return Ok(());
+        }
+        Err("a client's requests can take 1 s for each 4 KiB of them")
     }
 
     fn give_turn(&mut self, display: &mut Display<Self>, session: SessionId) {

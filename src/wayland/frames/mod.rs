@@ -81,7 +81,7 @@ impl Frontend {
             feedback.surfaces.append(&mut surface.feedback);
         }
 
-        self.buffers.device.advise(beat.display, &frame.picture, &self.outputs.heads, &self.surfaces);
+        self.dmabufs.advise(beat.display, &frame.picture, &self.outputs.heads, &self.surfaces);
         self.native.choreographers.send_vsyncs(beat, &self.model.wm, &mut self.frames);
         self.lift_barriers(beat.display);
         Some((frame, feedback))

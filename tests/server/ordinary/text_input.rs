@@ -25,18 +25,18 @@ fn enabled_field(client: &Client<'_>) -> ZwpTextInputV3 {
     field
 }
 
-fn input_method(client: &Client<'_>) -> ZwpInputMethodV2 {
+fn input_method(rig: &Rig) -> (Client<'_>, ZwpInputMethodV2) {
+    let client = rig.client("keyboard");
     let method = client.bind::<ZwpInputMethodManagerV2>(1).get_input_method(&client.seat, &client.events, ());
     client.sync().unwrap();
-    method
+    (client, method)
 }
 
 #[test]
 fn a_field_with_a_hint_and_a_purpose_from_the_future_still_gets_text() {
     let rig = Rig::new();
     let app = rig.client("app");
-    let keyboard = rig.client("keyboard");
-    let method = input_method(&keyboard);
+    let (keyboard, method) = input_method(&rig);
     let _window = app.window("app", 0);
 
     let field = enabled_field(&app);
@@ -55,8 +55,7 @@ fn a_field_with_a_hint_and_a_purpose_from_the_future_still_gets_text() {
 fn a_native_window_gets_composed_text_and_dismisses_the_keyboard() {
     let rig = Rig::new();
     let app = rig.app("app");
-    let keyboard = rig.client("keyboard");
-    let method = input_method(&keyboard);
+    let (keyboard, method) = input_method(&rig);
     let (_activity, window) = app.start("note", 0);
     let mut field = TextField::default();
 
@@ -89,8 +88,7 @@ fn both_of_a_clients_text_inputs_follow_focus() {
     let rig = Rig::new();
     let app = rig.client("app");
     let other = rig.client("other");
-    let keyboard = rig.client("keyboard");
-    let _method = input_method(&keyboard);
+    let (keyboard, _method) = input_method(&rig);
     let _window = app.window("app", 0);
 
     let _fields = (field(&app, "one"), field(&app, "two"));
@@ -117,8 +115,7 @@ fn a_field_enters_a_new_window_after_the_keyboard_does() {
 fn a_keyboard_shows_over_a_fullscreen_app_and_goes_with_the_fields_surface() {
     let rig = Rig::new();
     let app = rig.client("app");
-    let keyboard = rig.client("keyboard");
-    let _method = input_method(&keyboard);
+    let (keyboard, _method) = input_method(&rig);
     let below = app.window("below", 0);
     let window = app.window("app", 0);
     window.role.set_fullscreen(None);
@@ -143,8 +140,7 @@ fn a_keyboard_shows_over_a_fullscreen_app_and_goes_with_the_fields_surface() {
 fn a_menu_opens_and_closes_while_an_input_method_has_the_keyboard() {
     let rig = Rig::new();
     let app = rig.client("app");
-    let keyboard = rig.client("keyboard");
-    let method = input_method(&keyboard);
+    let (keyboard, method) = input_method(&rig);
     let window = app.window("app", 0);
     let field = enabled_field(&app);
     let _grab = method.grab_keyboard(&keyboard.events, ());
@@ -175,8 +171,7 @@ fn a_menu_opens_and_closes_while_an_input_method_has_the_keyboard() {
 fn candidates_show_under_the_caret_from_their_first_commit() {
     let rig = Rig::new();
     let app = rig.client("app");
-    let keyboard = rig.client("keyboard");
-    let method = input_method(&keyboard);
+    let (keyboard, method) = input_method(&rig);
     let _window = app.window("app", 0);
     let field = enabled_field(&app);
 

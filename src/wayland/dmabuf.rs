@@ -24,16 +24,16 @@ use wayland_server::protocol::wl_buffer::WlBuffer;
 use wayland_server::protocol::wl_surface::WlSurface;
 use wayland_server::{DisplayHandle, delegate_dispatch, delegate_global_dispatch};
 
+use super::Frontend;
+use super::object::{Call, Handled, Object, ensure};
+use super::output::Heads;
+use super::surface::{Surfaces, layer_of};
 use crate::geometry::MAX_SIDE;
 use crate::id::{DisplayId, LayerId};
 use crate::render::Gpu;
 use crate::scene::{Item, Picture, Source};
-use crate::wayland::Frontend;
-use crate::wayland::object::{Call, Handled, Object, ensure};
-use crate::wayland::output::Heads;
-use crate::wayland::surface::{Surfaces, layer_of};
 
-pub struct DeviceBuffers {
+pub struct Dmabufs {
     handle: DisplayHandle,
     smithay: DmabufState,
     syncobj: Option<DrmSyncobjState>,
@@ -44,7 +44,7 @@ pub struct DeviceBuffers {
     fillers: BTreeMap<DisplayId, LayerId>,
 }
 
-impl DeviceBuffers {
+impl Dmabufs {
     pub(super) fn new(handle: &DisplayHandle) -> Self {
         Self {
             handle: handle.clone(),
@@ -72,13 +72,7 @@ impl DeviceBuffers {
         Some(&self.gpu.as_ref()?.name)
     }
 
-    pub(in crate::wayland) fn advise(
-        &mut self,
-        display: DisplayId,
-        picture: &Picture,
-        heads: &Heads,
-        surfaces: &Surfaces,
-    ) {
+    pub(super) fn advise(&mut self, display: DisplayId, picture: &Picture, heads: &Heads, surfaces: &Surfaces) {
         let Some(usual) = &self.feedback else { return };
         let fills =
             |item: &&Item| matches!(item.source, Source::Buffer { .. }) && item.bounds.encloses(picture.size.into());
@@ -132,12 +126,12 @@ fn open_render_node(node: DrmNode) -> Option<DrmDeviceFd> {
 
 impl DmabufHandler for Frontend {
     fn dmabuf_state(&mut self) -> &mut DmabufState {
-        &mut self.buffers.device.smithay
+        &mut self.dmabufs.smithay
     }
 
     fn dmabuf_imported(&mut self, _: &DmabufGlobal, dmabuf: Dmabuf, notifier: ImportNotifier) {
         let fits = dmabuf.size().w.max(dmabuf.size().h) <= MAX_SIDE;
-        if fits && self.buffers.device.gpu.as_ref().is_some_and(|gpu| gpu.can_read(&dmabuf)) {
+        if fits && self.dmabufs.gpu.as_ref().is_some_and(|gpu| gpu.can_read(&dmabuf)) {
             _ = notifier.successful::<Self>();
         } else {
             notifier.failed();
@@ -145,8 +139,8 @@ impl DmabufHandler for Frontend {
     }
 
     fn new_surface_feedback(&mut self, surface: &WlSurface, _: &DmabufGlobal) -> Option<DmabufFeedback> {
-        let (display, _) = self.buffers.device.fillers.iter().find(|(_, layer)| **layer == layer_of(surface))?;
-        self.buffers.device.feedback_for_planes(*display, &self.outputs.heads)
+        let (display, _) = self.dmabufs.fillers.iter().find(|(_, layer)| **layer == layer_of(surface))?;
+        self.dmabufs.feedback_for_planes(*display, &self.outputs.heads)
     }
 }
 
@@ -156,7 +150,7 @@ impl Object<ZwpLinuxBufferParamsV1> for DmabufParamsData {
         if let Request::Create { width, height, format, .. } | Request::CreateImmed { width, height, format, .. } =
             request
         {
-            let mut offered = frontend.buffers.device.gpu.iter().flat_map(Gpu::texture_formats);
+            let mut offered = frontend.dmabufs.gpu.iter().flat_map(Gpu::texture_formats);
             let is_offered = offered.any(|known| known.code as u32 == format);
 
             ensure(width > 0 && height > 0, Error::InvalidDimensions, "a buffer's sides must be above 0")?;
@@ -169,7 +163,7 @@ impl Object<ZwpLinuxBufferParamsV1> for DmabufParamsData {
 
 impl DrmSyncobjHandler for Frontend {
     fn drm_syncobj_state(&mut self) -> Option<&mut DrmSyncobjState> {
-        self.buffers.device.syncobj.as_mut()
+        self.dmabufs.syncobj.as_mut()
     }
 }
 

@@ -13,13 +13,13 @@ use wayland_protocols::wp::security_context::v1::server::wp_security_context_v1:
 };
 use wayland_server::DisplayHandle;
 
+use super::object::{Call, Handled, Object, Violation, ensure, shortened};
+use super::{Frontend, Notice, object};
 use crate::mutex::Unpoisoned;
 use crate::permission::Permission;
-use crate::wayland::object::{Call, Handled, Object, Violation, ensure, shortened};
-use crate::wayland::{Frontend, Notice, object};
 
 /// It can give a client any app's name, which is why it takes this permission.
-pub(in crate::wayland) fn offer(handle: &DisplayHandle) {
+pub(super) fn offer(handle: &DisplayHandle) {
     object::offer::<WpSecurityContextManagerV1>(handle, 1, Some(Permission::ManagePermissions));
 }
 
@@ -49,7 +49,7 @@ impl Object<WpSecurityContextManagerV1> for () {
         request: manager::Request,
     ) -> Handled {
         let manager::Request::CreateListener { id, listen_fd, close_fd } = request else { return Ok(()) };
-        let is_sandboxed = frontend.clients.links.get(&call.session).is_some_and(|link| link.identity.is_sandboxed);
+        let is_sandboxed = frontend.clients.is_sandboxed(call.session);
         ensure(!is_sandboxed, manager::Error::Nested, "a sandbox cannot make another")?;
 
         ensure(
