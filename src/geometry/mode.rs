@@ -3,7 +3,7 @@ use std::str::FromStr;
 
 use super::Size;
 
-/// The longest side of an image. pixman's coordinates end soon after.
+/// The longest side of an image. Its size in bytes then fits Wayland's `int`.
 pub const MAX_SIDE: i32 = 16_384;
 
 /// What a screen runs at.
