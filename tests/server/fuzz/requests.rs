@@ -295,5 +295,6 @@ fn no_sequence_of_requests_harms_the_server_or_leaves_a_trace() {
         assert_eq!(state(), before);
     });
 
-    assert!(tried.len() > 120, "only {} kinds of request were tried", tried.len());
+    let is_a_repeat = std::env::var_os("FANLIGHT_TEST_CASES").is_some();
+    assert!(is_a_repeat || tried.len() > 120, "only {} kinds of request were tried", tried.len());
 }

@@ -88,7 +88,7 @@ fn both_of_a_clients_text_inputs_follow_focus() {
     let rig = Rig::new();
     let app = rig.client("app");
     let other = rig.client("other");
-    let (keyboard, _method) = input_method(&rig);
+    let (_keyboard, _method) = input_method(&rig);
     let _window = app.window("app", 0);
 
     let _fields = (field(&app, "one"), field(&app, "two"));

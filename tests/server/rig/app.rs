@@ -8,7 +8,7 @@ use fanlight_client::{
     Session, Window, WindowFlags, WindowId, WindowType,
 };
 
-use super::Rig;
+use super::{Hangup, Rig};
 
 pub const GREY: u32 = 0x80_8080;
 
@@ -21,6 +21,7 @@ pub struct App<'a> {
     unanswered: RefCell<Option<Vec<Input>>>,
     inputs: RefCell<Vec<String>>,
     news: RefCell<Vec<String>>,
+    _hangup: Hangup,
 }
 
 /// A window that needs no token, at exactly this place, which takes touches only there.
@@ -44,9 +45,12 @@ pub fn sub_window(window_type: WindowType, title: &str, parent: &Window) -> Layo
 
 impl Rig {
     pub fn app(&self, name: &str) -> App<'_> {
+        let stream = self.connect(name);
+
         App {
             rig: self,
-            session: Session::from_stream(self.connect(name)).unwrap(),
+            _hangup: Hangup::of(&stream),
+            session: Session::from_stream(stream).unwrap(),
             handles_keys: Cell::new(true),
             windows: RefCell::default(),
             unanswered: RefCell::default(),

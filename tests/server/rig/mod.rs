@@ -290,6 +290,22 @@ impl Rig {
     }
 }
 
+/// Ends a connection as it is dropped. Closing it is not enough while another test's child, between fork and exec,
+/// holds a copy.
+struct Hangup(UnixStream);
+
+impl Hangup {
+    fn of(stream: &UnixStream) -> Self {
+        Self(stream.try_clone().unwrap())
+    }
+}
+
+impl Drop for Hangup {
+    fn drop(&mut self) {
+        _ = self.0.shutdown(std::net::Shutdown::Both);
+    }
+}
+
 impl Drop for Rig {
     fn drop(&mut self) {
         self.jobs = None;

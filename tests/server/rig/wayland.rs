@@ -32,7 +32,7 @@ use wayland_protocols_misc::zwp_virtual_keyboard_v1::client::{
 use wayland_protocols_wlr::screencopy::v1::client::{zwlr_screencopy_frame_v1, zwlr_screencopy_manager_v1};
 use wayland_protocols_wlr::virtual_pointer::v1::client::{zwlr_virtual_pointer_manager_v1, zwlr_virtual_pointer_v1};
 
-use super::Rig;
+use super::{Hangup, Rig};
 
 #[derive(Default)]
 pub struct Seen {
@@ -59,6 +59,7 @@ pub struct Client<'a> {
     connection: Connection,
     queue: RefCell<EventQueue<Seen>>,
     seen: RefCell<Seen>,
+    _hangup: Hangup,
 }
 
 pub struct Toplevel {
@@ -72,7 +73,9 @@ pub type Name = &'static str;
 
 impl Rig {
     pub fn client(&self, app: &str) -> Client<'_> {
-        let connection = Connection::from_socket(self.connect(app)).unwrap();
+        let stream = self.connect(app);
+        let hangup = Hangup::of(&stream);
+        let connection = Connection::from_socket(stream).unwrap();
         let (globals, queue) = registry_queue_init(&connection).unwrap();
         let events = queue.handle();
 
@@ -92,6 +95,7 @@ impl Rig {
             globals,
             seat,
             connection,
+            _hangup: hangup,
         }
     }
 }
