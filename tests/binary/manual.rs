@@ -13,11 +13,15 @@ use crate::apps::signal_owner;
 use crate::running::{Place, Running};
 use crate::support::*;
 
+fn blocks_in(page: &str, language: &str) -> Vec<String> {
+    let opening = format!("```{language}\n");
+    page.split(&opening).skip(1).map(|rest| rest.split("```").next().unwrap().into()).collect()
+}
+
 /// The first block of code in this language on a page of the manual.
 pub fn example_in(page: &str, language: &str) -> String {
-    let text = std::fs::read_to_string(format!("{PROJECT}/docs/{page}")).unwrap();
-    let (_, rest) = text.split_once(&format!("```{language}\n")).expect("a block of code");
-    rest.split("```").next().unwrap().into()
+    let text = fs::read_to_string(format!("{PROJECT}/docs/{page}")).unwrap();
+    blocks_in(&text, language).into_iter().next().expect("a block of code")
 }
 
 fn script(place: &Place, text: &str) -> Command {
@@ -63,7 +67,7 @@ fn every_example_in_the_docs_and_every_shipped_config_loads() {
 
     let mut examples = Vec::from_iter(files_in("resources/examples").map(|path| fs::read_to_string(path).unwrap()));
     for page in pages.map(|path| fs::read_to_string(path).unwrap()) {
-        let blocks = page.split("```toml\n").skip(1).map(|rest| rest.split("```").next().unwrap().to_owned());
+        let blocks = blocks_in(&page, "toml").into_iter();
         examples.extend(blocks.filter(|block| !block.contains("[dependencies]")));
     }
 

@@ -108,9 +108,10 @@ fn a_client_that_passes_a_limit_is_told_which_and_ended() {
 #[ignore = "needs the release build; scripts/test --all runs it"]
 fn once_others_have_taken_most_of_the_mappings_a_client_can_have_only_a_few_pools() {
     beside_a_bystander(&[], |fanlight| {
+        // They stop just short of 40,000, as the terminal has a few pools too and none of them must be the one ended.
         let mut crowd = Vec::from_iter((0..5).map(|_| Glutton::new(fanlight)));
         for own in &mut crowd {
-            for _ in 0..7998 {
+            for _ in 0..7995 {
                 own.wire.pool(own.shm, 4096);
                 own.wire.sync().unwrap();
             }

@@ -295,6 +295,6 @@ fn no_sequence_of_requests_harms_the_server_or_leaves_a_trace() {
         assert_eq!(state(), before);
     });
 
-    let is_a_repeat = std::env::var_os("FANLIGHT_TEST_CASES").is_some();
+    let is_a_repeat = std::env::var("FANLIGHT_TEST_CASES").is_ok_and(|cases| cases == "1");
     assert!(is_a_repeat || tried.len() > 120, "only {} kinds of request were tried", tried.len());
 }
